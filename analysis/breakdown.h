@@ -1,0 +1,38 @@
+/* Splits one round trip into parts, each a difference on one clock, that add up to it. */
+#pragma once
+
+#include "core/base.h"
+#include "core/sample.h"
+
+enum part {
+    PART_STACK_OUT,    /* t1 in user space to t1 in the kernel */
+    PART_NETWORK,      /* network_rtt */
+    PART_REFLECTOR,    /* t3 - t2 */
+    PART_STACK_IN,     /* t4 in the kernel to t4 in user space */
+    PART_SENDER_OTHER, /* between the sender's NIC stamps and its nearest software ones */
+    PARTS,
+};
+
+extern const char *const part_names[PARTS];
+
+enum split_result {
+    SPLIT_DONE,
+    SPLIT_UNSTAMPED,
+    SPLIT_NEAR_IMPLAUSIBLE,
+    SPLIT_FAR_IMPLAUSIBLE,
+};
+
+static inline int64_t sample_rtt_ns(const struct sample *sample)
+{
+    return difference(sample->at[T4].ns[STAMP_USER], sample->at[T1].ns[STAMP_USER]);
+}
+
+static inline bool sample_has_rtt(const struct sample *sample)
+{
+    return (sample->flags & SAMPLE_ANSWERED) && sample->at[T1].ns[STAMP_USER] != STAMP_ABSENT &&
+           sample->at[T4].ns[STAMP_USER] != STAMP_ABSENT;
+}
+
+/* For a sample that has an rtt. A part that its stamps cannot separate is STAMP_ABSENT. */
+enum split_result sample_split(const struct sample *sample,
+                               const enum stamp_source sources[STAMP_POINTS], int64_t parts[PARTS]);

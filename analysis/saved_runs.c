@@ -1,0 +1,58 @@
+#include "analysis/saved_runs.h"
+
+#include <stdlib.h>
+
+#include "analysis/interval.h"
+#include "analysis/summary.h"
+#include "core/base.h"
+#include "core/text.h"
+
+/* The row of a comparison that a run is a round of, or -1. */
+static int64_t row_of(const struct saved_run *run)
+{
+    return json_object_get(run->conditions, "round") ? member_integer(run->conditions, "row") : -1;
+}
+
+/* Pools run `first` with the later rounds of its row, and marks them all as done. */
+static json_t *summarise_from(const struct run_file *file, size_t first, bool *done,
+                              json_t *warnings)
+{
+    struct summary *summary = summary_create(false);
+    int64_t row = row_of(&file->runs[first]);
+
+    for (size_t i = first; i < (row < 0 ? first + 1 : file->count); i++) {
+        if (row_of(&file->runs[i]) != row)
+            continue;
+        summary_begin_round(summary, file->runs[i].conditions);
+        saved_run_replay(&file->runs[i], summary_sink(summary));
+        summary_end_round(summary, file->runs[i].conditions);
+        done[i] = true;
+    }
+    json_t *run = summary_json(summary, warnings);
+
+    summary_destroy(summary);
+    return run;
+}
+
+json_t *run_file_summarise(const struct run_file *file, json_t *warnings)
+{
+    json_t *runs = json_array();
+    bool *done = allocate(file->count, sizeof(*done));
+
+    for (size_t i = 0; i < file->count; i++) {
+        if (done[i])
+            continue;
+        json_t *own = json_array();
+        json_t *run = summarise_from(file, i, done, own);
+
+        for (size_t j = 0; j < json_array_size(own); j++)
+            warn_once(warnings, "%s%s%s", file->count > 1 ? member_text(run, "label") : "",
+                      file->count > 1 ? ": " : "", json_string_value(json_array_get(own, j)));
+        json_array_append_new(runs, run);
+        json_decref(own);
+    }
+    if (row_of(&file->runs[0]) >= 0)
+        comparison_add_intervals(runs);
+    free(done);
+    return runs;
+}

@@ -1,0 +1,68 @@
+/* Collects the values of one distribution, in constant time each. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* A value, and how often it occurred. */
+struct bin {
+    int64_t value;
+    int64_t count;
+};
+
+struct bins {
+    struct bin *items; /* in rising order of value */
+    size_t size;
+};
+
+enum {
+    TALLY_DENSE_SIZE = 1 << 17,
+    TALLY_ROUNDED_BITS = 13, /* so a rounded value is within 0.013% */
+};
+
+/*
+ * Values near the early median are counted in place; the others are listed. Zero is an empty tally
+ * that stays exact.
+ */
+struct tally {
+    int64_t count;
+    int64_t *dense;
+    int64_t dense_base;
+    int64_t *listed;
+    size_t listed_size;
+    size_t listed_capacity;
+
+    /* If not 0, a list this long is rounded and folded into bins, which bounds the memory. */
+    size_t list_limit;
+    struct bins folded;
+    int64_t folded_min;
+    int64_t folded_max;
+};
+
+void tally_list(struct tally *tally, int64_t value);
+
+static inline void tally_add(struct tally *tally, int64_t value)
+{
+    uint64_t index = (uint64_t)value - (uint64_t)tally->dense_base;
+
+    tally->count++;
+    if (tally->dense && index < TALLY_DENSE_SIZE)
+        tally->dense[index]++;
+    else
+        tally_list(tally, value);
+}
+
+/* True if some values were rounded. The extremes never are. */
+static inline bool tally_is_rounded(const struct tally *tally)
+{
+    return tally->folded.size > 0;
+}
+
+/* The caller frees the items. */
+struct bins tally_bins(struct tally *tally);
+
+/* Leaves it empty, with the same limit. */
+void tally_clear(struct tally *tally);
+
+void sort_integers(int64_t *values, size_t count);

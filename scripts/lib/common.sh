@@ -1,0 +1,86 @@
+# shellcheck shell=bash
+# Shared by the scripts: package installation and the build.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+
+# shellcheck disable=SC2034
+build_packages=(gcc libc6-dev meson ninja-build pkg-config libjansson-dev liburing-dev libdpdk-dev
+    iproute2 util-linux)
+# shellcheck disable=SC2034
+test_packages=(libcriterion-dev python3-pytest python3-scapy python3-numpy python3-scipy nftables
+    ethtool tcpdump strace)
+
+say() {
+    printf '%s\n' "$*" >&2
+}
+
+die() {
+    say "$(basename "$0"): $*"
+    exit 1
+}
+
+# Succeeds if this user is root or can become root, asking for a password at most once.
+can_be_root() {
+    [ "$(id -u)" = 0 ] || { command -v sudo >/dev/null && { sudo -n true 2>/dev/null || sudo -v; }; }
+}
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then
+        "$@"
+    else
+        can_be_root || die "this step needs root, and sudo is not available: $*"
+        sudo "$@"
+    fi
+}
+
+# Runs a command with root's rights where they can be had, and without them elsewhere.
+as_root_if_possible() {
+    if can_be_root; then
+        as_root "$@"
+    else
+        "$@"
+    fi
+}
+
+# Runs a command, and shows its output only if it fails.
+quietly() {
+    local log status=0
+    log=$(mktemp)
+    "$@" >"$log" 2>&1 || status=$?
+    [ "$status" = 0 ] || cat "$log" >&2
+    rm -f "$log"
+    return "$status"
+}
+
+install_packages() {
+    local package missing=()
+    if ! command -v dpkg-query >/dev/null; then
+        say "Not a Debian system: assuming that the equivalents of these are installed: $*"
+        return
+    fi
+    for package in "$@"; do
+        if [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" != installed ]; then
+            missing+=("$package")
+        fi
+    done
+    [ "${#missing[@]}" != 0 ] || return 0
+    say "Installing ${missing[*]}"
+    can_be_root || die "root is needed for: apt-get install ${missing[*]}"
+    # One unreachable third-party source must not stop the installation.
+    quietly as_root apt-get update || true
+    quietly as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y --no-install-recommends "${missing[@]}"
+}
+
+# build DIRECTORY [MESON_OPTION...]
+build() {
+    local directory=$root/$1
+    shift
+    say "Building in ${directory#"$root"/}/"
+    if [ ! -f "$directory/build.ninja" ]; then
+        quietly meson setup "$directory" "$root" "$@"
+    elif [ "$#" != 0 ]; then
+        quietly meson configure "$directory" "$@"
+    fi
+    quietly ninja -C "$directory"
+}

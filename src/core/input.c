@@ -1,0 +1,80 @@
+#include "core/input.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "core/base.h"
+
+enum {
+    READ_SIZE = 1 << 16,
+    PIPE_LIMIT = 1 << 30,
+};
+
+static bool read_stream(struct input *input, int descriptor, struct error *error)
+{
+    uint8_t *bytes = NULL;
+    size_t capacity = 0;
+    ssize_t got;
+
+    do {
+        bytes = grow(bytes, &capacity, input->size + READ_SIZE, 1);
+        got = read(descriptor, bytes + input->size, READ_SIZE);
+        input->size += (size_t)MAX(got, 0);
+    } while (got > 0 && input->size < PIPE_LIMIT);
+    if (got == 0) {
+        input->bytes = bytes;
+        return true;
+    }
+    if (got < 0)
+        error_set(error, STATUS_USAGE, "cannot read %s: %s", input->name, errno_text(errno));
+    else
+        error_set(error, STATUS_USAGE, "%s is a stream of over 1 GiB; save it to a file first",
+                  input->name);
+    free(bytes);
+    return false;
+}
+
+bool input_from_descriptor(struct input *input, int descriptor, const char *name,
+                           struct error *error)
+{
+    struct stat status;
+
+    *input = (struct input){.name = name};
+    if (fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0) {
+        void *bytes = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, descriptor, 0);
+
+        if (bytes != MAP_FAILED) {
+            *input = (struct input){name, bytes, (size_t)status.st_size, true};
+            return true;
+        }
+    }
+    return read_stream(input, descriptor, error);
+}
+
+bool input_open(struct input *input, const char *path, struct error *error)
+{
+    if (strcmp(path, "-") == 0)
+        return input_from_descriptor(input, STDIN_FILENO, "the standard input", error);
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+
+    if (descriptor < 0)
+        return REFUSE(error, "cannot open %s: %s", path, errno_text(errno));
+    bool loaded = input_from_descriptor(input, descriptor, path, error);
+
+    close(descriptor);
+    return loaded;
+}
+
+void input_close(struct input *input)
+{
+    if (input->mapped)
+        munmap((void *)input->bytes, input->size);
+    else
+        free((void *)input->bytes);
+    *input = (struct input){0};
+}

@@ -1,0 +1,20 @@
+/* A whole input file in memory: mapped where it can be, and read where it is a pipe. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/error.h"
+
+struct input {
+    const char *name;
+    const uint8_t *bytes;
+    size_t size;
+    bool mapped;
+};
+
+/* "-" is the standard input. */
+bool input_open(struct input *input, const char *path, struct error *error);
+bool input_from_descriptor(struct input *input, int descriptor, const char *name,
+                           struct error *error);
+void input_close(struct input *input);

@@ -1,0 +1,28 @@
+/* Appends runs to a run file. */
+#pragma once
+
+#include <jansson.h>
+
+#include "core/error.h"
+#include "core/sample.h"
+
+struct run_writer;
+
+/* Creates the file, refusing one that exists unless `overwrite`. A NULL path keeps it in memory. */
+struct run_writer *run_writer_create(const char *path, bool overwrite, struct error *error);
+
+/* The open file, for reading back. Processes that share it must take turns to write. */
+int run_writer_descriptor(const struct run_writer *writer);
+
+/* Starts a run whose samples have the columns in the bit mask `columns`. */
+void run_writer_begin(struct run_writer *writer, const json_t *conditions, uint32_t columns);
+void run_writer_put(struct run_writer *writer, const struct sample *sample);
+
+/* Adds to the current run's conditions, replacing members of the same name. */
+void run_writer_amend(struct run_writer *writer, const json_t *conditions);
+
+/* Hands all samples to the kernel. Returns false if this or any earlier write failed. */
+bool run_writer_flush(struct run_writer *writer, struct error *error);
+
+/* A new file that no run was written to is removed, and an old one is left as it was. */
+void run_writer_destroy(struct run_writer *writer);

@@ -1,0 +1,110 @@
+/* The sample: one probe and everything that was learnt about it. */
+#pragma once
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#define STAMP_ABSENT INT64_MIN
+
+/* In rising order of closeness to the wire. */
+enum stamp_source {
+    STAMP_USER,
+    STAMP_KERNEL,
+    STAMP_NIC_CLOCK, /* the NIC's clock, read just before the packet was handed to it */
+    STAMP_HARDWARE,
+    STAMP_SOURCES,
+    STAMP_NONE = STAMP_SOURCES,
+};
+
+enum stamp_point {
+    T1, /* the probe leaves */
+    T2, /* the probe arrives */
+    T3, /* the reply leaves */
+    T4, /* the reply arrives */
+    STAMP_POINTS,
+};
+
+/*
+ * One event as each source saw it. On one host, user and kernel stamps share a clock, and the
+ * other two share the NIC's. Stamps of different clocks are never subtracted.
+ */
+struct stamps {
+    int64_t ns[STAMP_SOURCES];
+};
+
+#define NO_STAMPS ((struct stamps){{STAMP_ABSENT, STAMP_ABSENT, STAMP_ABSENT, STAMP_ABSENT}})
+
+static inline bool stamp_is_from_nic(enum stamp_source source)
+{
+    return source == STAMP_NIC_CLOCK || source == STAMP_HARDWARE;
+}
+
+enum sample_flag {
+    SAMPLE_ANSWERED = 1,
+    SAMPLE_LATE = 2,
+    SAMPLE_REORDERED = 4,
+    SAMPLE_UNSENT = 8,
+    SAMPLE_CLOCK_STEPPED = 16, /* the near wall clock stepped between t1 and t4 */
+};
+
+/*
+ * Near user and kernel stamps are monotonic; adding the offset gives the time of day (or the raw
+ * clock, if the run chose it). Far stamps are as the far end sent them.
+ */
+struct sample {
+    int64_t sequence;
+    int64_t flags;
+    int64_t due_ns;
+    int64_t t1_offset_ns;
+    int64_t t4_offset_ns;
+    struct stamps at[STAMP_POINTS];
+};
+
+/* A sample is also a row of 64-bit columns, of which a run stores those that it can fill. */
+enum {
+    COLUMN_SEQUENCE,
+    COLUMN_FLAGS,
+    COLUMN_DUE,
+    COLUMN_T1_OFFSET,
+    COLUMN_T4_OFFSET,
+    COLUMN_FIRST_STAMP,
+    SAMPLE_COLUMNS = COLUMN_FIRST_STAMP + STAMP_POINTS * STAMP_SOURCES,
+};
+
+union sample_row {
+    struct sample sample;
+    int64_t columns[SAMPLE_COLUMNS];
+};
+
+_Static_assert(sizeof(struct sample) == SAMPLE_COLUMNS * sizeof(int64_t), "no padding");
+
+static inline uint32_t stamp_column_bit(enum stamp_point point, enum stamp_source source)
+{
+    return 1U << (COLUMN_FIRST_STAMP + point * STAMP_SOURCES + source);
+}
+
+/* Receives samples in order of sequence. A sequence that comes again replaces its earlier self. */
+struct sample_sink {
+    void (*put)(void *context, const struct sample *sample);
+    void *context;
+};
+
+extern const char *const stamp_source_names[STAMP_SOURCES + 1];
+extern const char *const stamp_point_names[STAMP_POINTS];
+extern const char *const sample_column_names[SAMPLE_COLUMNS];
+
+/* No flags, and every time absent. */
+void sample_clear(struct sample *sample, int64_t sequence);
+
+/* {"t1": "kernel", ...}, with null for STAMP_NONE, and back. */
+json_t *stamp_sources_json(const enum stamp_source sources[STAMP_POINTS]);
+void stamp_sources_from_json(const json_t *object, enum stamp_source sources[STAMP_POINTS]);
+
+/*
+ * The four stamps of `sources`, with t1 and t4 moved onto the near end's chosen clock, for
+ * comparing the two ends' clocks. Returns false if one is absent or the near clock stepped.
+ */
+bool sample_clock_readings(const struct sample *sample,
+                           const enum stamp_source sources[STAMP_POINTS],
+                           int64_t ns[STAMP_POINTS]);

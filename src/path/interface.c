@@ -1,0 +1,181 @@
+#include "path/interface.h"
+
+#include <errno.h>
+#include <ifaddrs.h>
+#include <linux/ethtool.h>
+#include <linux/rtnetlink.h>
+#include <linux/sockios.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+static int control(const char *name, unsigned long request, struct ifreq *argument)
+{
+    if (strlen(name) >= IF_NAMESIZE)
+        return ENODEV;
+    int descriptor = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+
+    if (descriptor < 0)
+        return errno;
+    memcpy(argument->ifr_name, name, strlen(name) + 1);
+    int result = ioctl(descriptor, request, argument) == 0 ? 0 : errno;
+
+    close(descriptor);
+    return result;
+}
+
+int interface_request(const char *name, unsigned long request, void *data)
+{
+    return control(name, request, &(struct ifreq){.ifr_data = data});
+}
+
+int interface_mtu(const char *name)
+{
+    struct ifreq argument = {0};
+
+    return control(name, SIOCGIFMTU, &argument) == 0 ? argument.ifr_mtu : -1;
+}
+
+int interface_flags(const char *name)
+{
+    struct ifreq argument = {0};
+
+    return control(name, SIOCGIFFLAGS, &argument) == 0 ? (unsigned short)argument.ifr_flags : -1;
+}
+
+static unsigned route_interface(const struct nlmsghdr *answer, size_t size)
+{
+    size_t at = NLMSG_SPACE(sizeof(struct rtmsg));
+    unsigned index = 0;
+
+    while (answer->nlmsg_type == RTM_NEWROUTE && at + RTA_LENGTH(sizeof(index)) <= size) {
+        const struct rtattr *attribute = (const void *)((const char *)answer + at);
+
+        if (attribute->rta_len < sizeof(*attribute))
+            break;
+        if (attribute->rta_type == RTA_OIF)
+            memcpy(&index, RTA_DATA(attribute), sizeof(index));
+        at += RTA_ALIGN(attribute->rta_len);
+    }
+    return index;
+}
+
+bool interface_towards(const union address *destination, char name[IF_NAMESIZE])
+{
+    bool v6 = destination->any.sa_family == AF_INET6;
+    size_t length = v6 ? sizeof(struct in6_addr) : sizeof(struct in_addr);
+    struct {
+        struct nlmsghdr header;
+        struct rtmsg route;
+        struct rtattr attribute;
+        uint8_t rest[1024];
+    } message = {
+        .header = {.nlmsg_len = (uint32_t)NLMSG_LENGTH(sizeof(struct rtmsg) + RTA_LENGTH(length)),
+                   .nlmsg_type = RTM_GETROUTE,
+                   .nlmsg_flags = NLM_F_REQUEST},
+        .route = {.rtm_family = (uint8_t)destination->any.sa_family},
+        .attribute = {(uint16_t)RTA_LENGTH(length), RTA_DST},
+    };
+    ssize_t size = -1;
+
+    if (v6 && destination->v6.sin6_scope_id)
+        return if_indextoname(destination->v6.sin6_scope_id, name) != NULL;
+    memcpy(message.rest, v6 ? (const void *)&destination->v6.sin6_addr : &destination->v4.sin_addr,
+           length);
+    int descriptor = socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, NETLINK_ROUTE);
+
+    if (descriptor < 0)
+        return false;
+    if (send(descriptor, &message, message.header.nlmsg_len, 0) > 0)
+        size = recv(descriptor, &message, sizeof(message), MSG_DONTWAIT);
+    close(descriptor);
+    return size > 0 && if_indextoname(route_interface(&message.header, (size_t)size), name);
+}
+
+bool interface_owning(const union address *address, char name[IF_NAMESIZE])
+{
+    struct ifaddrs *all;
+    bool several = false;
+
+    name[0] = '\0';
+    if (getifaddrs(&all) != 0)
+        return false;
+    for (const struct ifaddrs *at = all; at; at = at->ifa_next) {
+        union address own = {.any.sa_family = at->ifa_addr ? at->ifa_addr->sa_family : AF_UNSPEC};
+
+        if (!at->ifa_addr || (own.any.sa_family != AF_INET && own.any.sa_family != AF_INET6))
+            continue;
+        memcpy(&own, at->ifa_addr, address_size(&own));
+        if (address_is_wildcard(address)
+                ? (at->ifa_flags & IFF_UP) && interface_abilities(at->ifa_name).clock_index >= 0
+                : address_same_host(address, &own)) {
+            several |= name[0] && strcmp(name, at->ifa_name) != 0;
+            snprintf(name, IF_NAMESIZE, "%s", at->ifa_name);
+        }
+    }
+    freeifaddrs(all);
+    return name[0] && !several;
+}
+
+struct interface_abilities interface_abilities(const char *name)
+{
+    struct interface_abilities abilities = {.hardware_transmit = FAULT_UNSUPPORTED,
+                                            .hardware_receive = FAULT_UNSUPPORTED,
+                                            .clock_index = -1};
+    struct ethtool_drvinfo driver = {.cmd = ETHTOOL_GDRVINFO};
+    struct ethtool_ts_info info = {.cmd = ETHTOOL_GET_TS_INFO};
+
+    if (interface_request(name, SIOCETHTOOL, &driver) == 0) {
+        snprintf(abilities.driver, sizeof(abilities.driver), "%.31s", driver.driver);
+        snprintf(abilities.bus, sizeof(abilities.bus), "%.31s", driver.bus_info);
+    } else if (strcmp(name, "lo") == 0) {
+        snprintf(abilities.driver, sizeof(abilities.driver), "loopback");
+    }
+    if (interface_request(name, SIOCETHTOOL, &info) != 0)
+        return abilities;
+    abilities.kernel_transmit = info.so_timestamping & SOF_TIMESTAMPING_TX_SOFTWARE;
+    if (info.phc_index < 0)
+        return abilities;
+    abilities.clock_index = info.phc_index;
+    if (info.tx_types & 1U << HWTSTAMP_TX_ON)
+        abilities.hardware_transmit = FAULT_NONE;
+    if (info.rx_filters & 1U << HWTSTAMP_FILTER_ALL)
+        abilities.hardware_receive = FAULT_NONE;
+    else if (info.rx_filters & ~(1U << HWTSTAMP_FILTER_NONE))
+        abilities.hardware_receive = FAULT_PTP_ONLY;
+    return abilities;
+}
+
+int stamping_switch_on(struct stamping_switch *state, const char *name, bool receive)
+{
+    *state = (struct stamping_switch){0};
+    snprintf(state->name, sizeof(state->name), "%s", name);
+
+    /* A setting that cannot be read may be ptp4l's, and could not be put back. */
+    int result = interface_request(name, SIOCGHWTSTAMP, &state->found);
+
+    if (result != 0)
+        return result;
+    state->set = state->found;
+    /* ptp4l's one-step modes stamp other packets too, and writing ON would end them. */
+    if (state->set.tx_type == HWTSTAMP_TX_OFF)
+        state->set.tx_type = HWTSTAMP_TX_ON;
+    if (receive)
+        state->set.rx_filter = HWTSTAMP_FILTER_ALL;
+    if (memcmp(&state->set, &state->found, sizeof(state->set)) == 0)
+        return 0;
+    result = interface_request(name, SIOCSHWTSTAMP, &state->set);
+    state->changed = result == 0;
+    return result;
+}
+
+void stamping_switch_restore(struct stamping_switch *state)
+{
+    struct hwtstamp_config now = {0};
+
+    if (state->changed && interface_request(state->name, SIOCGHWTSTAMP, &now) == 0 &&
+        memcmp(&now, &state->set, sizeof(now)) == 0)
+        interface_request(state->name, SIOCSHWTSTAMP, &state->found);
+    state->changed = false;
+}

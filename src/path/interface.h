@@ -1,0 +1,50 @@
+/* What the kernel knows about a network interface, and its hardware stamping switch. */
+#pragma once
+
+#include <linux/net_tstamp.h>
+#include <net/if.h>
+#include <stdbool.h>
+
+#include "core/address.h"
+#include "path/stamp_fault.h"
+
+/* An ioctl whose argument is ifr_data. Returns 0 or an errno value. */
+int interface_request(const char *name, unsigned long request, void *data);
+
+/* These two return -1 if there is no such interface. */
+int interface_mtu(const char *name);
+int interface_flags(const char *name);
+
+/* The interface that a datagram to `destination` leaves by. */
+bool interface_towards(const union address *destination, char name[IF_NAMESIZE]);
+
+/* The interface that has `address`; for a wildcard, the only one that is up and has a NIC clock. */
+bool interface_owning(const union address *address, char name[IF_NAMESIZE]);
+
+struct interface_abilities {
+    char driver[32];
+    char bus[32];
+    bool kernel_transmit;
+    enum stamp_fault hardware_transmit;
+    enum stamp_fault hardware_receive;
+    int clock_index; /* N in /dev/ptpN, or -1 */
+};
+
+struct interface_abilities interface_abilities(const char *name);
+
+/* The NIC's stamping switch, which all programs on the host share. */
+struct stamping_switch {
+    char name[IF_NAMESIZE];
+    bool changed;
+    struct hwtstamp_config found;
+    struct hwtstamp_config set;
+};
+
+/*
+ * Switches on transmit stamps and, if `receive`, stamps for every arriving packet. It never narrows
+ * what another program has set. Returns 0 or an errno value.
+ */
+int stamping_switch_on(struct stamping_switch *state, const char *name, bool receive);
+
+/* Puts back what was found, unless another program has changed the setting since. */
+void stamping_switch_restore(struct stamping_switch *state);

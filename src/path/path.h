@@ -1,0 +1,166 @@
+/* The path interface: one way of moving datagrams, with whatever stamps it can take. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/address.h"
+#include "core/clock.h"
+#include "core/error.h"
+#include "core/sample.h"
+#include "path/stamp_fault.h"
+
+enum {
+    DATAGRAM_LIMIT = 65536
+};
+
+enum wait_mode {
+    WAIT_BLOCK,
+    WAIT_EPOLL,
+    WAIT_SPIN,
+    WAIT_SLEEP,
+    WAIT_SQPOLL,
+    WAIT_MODES,
+};
+
+struct dpdk_settings {
+    const char *device;
+    const char *partner; /* a second device to start with it, for a two-port loop */
+    const char *ip;      /* ADDRESS/PREFIX */
+    const char *gateway;
+    const char *eal;
+    int64_t vlan;
+};
+
+struct path_settings {
+    bool listen;           /* a reflector's end */
+    union address address; /* the far end's; a reflector's own, where AF_UNSPEC means every one */
+    enum wait_mode wait;
+    int64_t sleep_ns;
+    enum stamp_source stamps; /* the best source to switch on */
+    size_t size;              /* a sender's largest datagram */
+    struct dpdk_settings dpdk;
+};
+
+/* Where a datagram came from: all that is needed to answer it from the address it was sent to. */
+struct peer {
+    union address address;
+    struct in6_addr local; /* IPv4 in the last four bytes */
+    int interface;
+    uint8_t mac[6];
+    bool ptp_shaped;
+};
+
+struct arrival {
+    uint8_t *data; /* writable up to 44 bytes or its size, and valid until the next receive */
+    size_t size;
+    struct stamps stamps;
+    enum stamp_fault fault; /* set if the path had a hardware stamp and withheld it */
+    /* The rest is filled only for a reflector. */
+    struct peer peer;
+    uint8_t ttl;
+    bool to_group; /* sent to a broadcast or multicast address */
+};
+
+struct outgoing {
+    const uint8_t *data;
+    size_t size;
+    const struct peer *peer; /* of a sender's, only ptp_shaped is read */
+    enum stamp_source stamp; /* anything better than STAMP_USER is reported as a departure */
+    uint64_t tag;
+};
+
+/* One source's transmit stamp for the datagram that was sent with `tag`. */
+struct departure {
+    uint64_t tag;
+    enum stamp_source source;
+    int64_t ns; /* STAMP_ABSENT if the path withheld it, for the reason in `fault` */
+    enum stamp_fault fault;
+};
+
+struct path;
+
+struct path_ops {
+    /* Returns 0 or an errno value. */
+    int (*send)(struct path *path, const struct outgoing *outgoing);
+    /*
+     * Returns 0 with a datagram, EAGAIN without one, or the errno value of an ICMP error. It looks
+     * at least once, and may return before the deadline.
+     */
+    int (*receive)(struct path *path, int64_t deadline_ns, struct arrival *arrival);
+    /* Never waits. */
+    bool (*departure)(struct path *path, struct departure *departure);
+    /* The clock of the hardware stamps, or STAMP_ABSENT. */
+    int64_t (*nic_clock)(struct path *path);
+    void (*close)(struct path *path);
+    /* Only a path that lives in simulated time has these two. */
+    int64_t (*now)(struct path *path);
+    int64_t (*clock_offset)(struct path *path);
+};
+
+/* What a device claims about hardware stamps. The self-test finds out whether it is true. */
+struct nic_offer {
+    enum stamp_fault receive;
+    enum stamp_fault transmit;
+    bool clock_before_send; /* STAMP_NIC_CLOCK can stand in for a transmit stamp */
+    bool needs_ptp_shape;
+    bool needs_ieee1588_build; /* the likely cause, if stamps turn out to be missing */
+    char clock_name[32];       /* ports with different names have different clocks */
+    double rate_tolerance_ppm; /* not 0 if the clock's rate was calibrated against the host's */
+};
+
+struct path {
+    const struct path_ops *ops;
+    union address local;
+    char interface[64];
+    char driver[32];
+    bool crosses_kernel;
+    bool kernel_stamps;
+    bool takes_ptp_shape;
+    size_t unfragmented_size; /* the largest payload that fits one frame; 0 if not known */
+    struct nic_offer nic;
+};
+
+struct path_kind {
+    const char *name;
+    unsigned waits; /* a bit for each wait_mode that it has */
+    enum wait_mode default_wait;
+    struct path *(*open)(const struct path_settings *settings, struct error *error);
+};
+
+static inline int64_t path_now(struct path *path)
+{
+    return path->ops->now ? path->ops->now(path) : monotonic_ns();
+}
+
+static inline int64_t path_clock_offset(struct path *path, enum host_clock clock)
+{
+    return path->ops->clock_offset ? path->ops->clock_offset(path) : clock_offset_ns(clock);
+}
+
+static inline void path_close(struct path *path)
+{
+    if (path)
+        path->ops->close(path);
+}
+
+/*
+ * The pause of WAIT_SLEEP: `sleep_ns`, over as many calls as it takes. Returns false if the
+ * deadline or a signal came first, and it is not yet time to read.
+ */
+static inline bool path_doze(int64_t *wake_ns, int64_t sleep_ns, int64_t deadline_ns)
+{
+    if (*wake_ns == 0)
+        *wake_ns = monotonic_ns() + sleep_ns;
+    if (deadline_ns > monotonic_ns())
+        sleep_until(*wake_ns < deadline_ns ? *wake_ns : deadline_ns);
+    if (monotonic_ns() < *wake_ns)
+        return false;
+    *wake_ns = 0;
+    return true;
+}
+
+struct path *udp_path_open(const struct path_settings *settings, struct error *error);
+struct path *uring_path_open(const struct path_settings *settings, struct error *error);
+struct path *dpdk_path_open(const struct path_settings *settings, struct error *error);

@@ -1,0 +1,41 @@
+#include "path/stamp_fault.h"
+
+static const struct fault_text texts[STAMP_FAULTS + 1] = {
+    [FAULT_NONE] = {"ok", "they work", ""},
+    [FAULT_NOT_ASKED] = {"not_asked", "--stamps rules them out",
+                         "run both ends with --stamps best"},
+    [FAULT_UNSUPPORTED] = {"unsupported", "the device offers none",
+                           "twohop doctor shows which interfaces stamp in hardware"},
+    [FAULT_NOT_PERMITTED] = {"not_permitted", "switching them on is not permitted",
+                             "run as root, or with CAP_NET_ADMIN and read access to /dev/ptp*"},
+    [FAULT_NO_INTERFACE] = {"no_interface", "the socket is not tied to one NIC",
+                            "start the reflector with --bind and the NIC's address"},
+    [FAULT_PTP_ONLY] = {"ptp_only", "the NIC's receive filter stamps only PTP frames",
+                        "use --path dpdk at both ends of one Ethernet segment: it shapes its "
+                        "probes as PTP"},
+    [FAULT_MISSING] = {"missing", "they are missing although the device accepted the request",
+                       "check the driver and firmware, and that no other program takes the stamps"},
+    [FAULT_STALE] = {"stale", "they are stale: the device repeats an old one",
+                     "check the driver and firmware; the manual's table of NICs lists known cases"},
+    [FAULT_OUTSIDE] = {"outside", "they lie outside the clock readings taken around them",
+                       "the driver stamps on another timescale than its clock's, or something is "
+                       "stepping that clock"},
+    [FAULT_CLOCK_STOPPED] = {"clock_stopped", "the NIC's clock does not keep time",
+                             "some NICs run their clock only at certain link speeds; check the "
+                             "speed, and that no other program has disabled the clock"},
+    [FAULT_NO_IEEE1588] = {"no_ieee1588",
+                           "they are missing, as when DPDK is built without RTE_LIBRTE_IEEE1588",
+                           "distributions build DPDK that way: rebuild the driver with meson "
+                           "setup -Dc_args=-DRTE_LIBRTE_IEEE1588"},
+    [FAULT_NO_ROOM] = {"no_room", "a probe under 64 bytes has no room to carry them",
+                       "use --size 64 or more"},
+    [FAULT_FOREIGN] = {"not_reported", "the reflector does not report any",
+                       "run twohop reflect at the far end"},
+    [STAMP_FAULTS] = {"unknown", "of a reason that this version does not know",
+                      "use the same version of twohop at both ends"},
+};
+
+const struct fault_text *stamp_fault_text(unsigned fault)
+{
+    return &texts[fault < STAMP_FAULTS ? fault : STAMP_FAULTS];
+}

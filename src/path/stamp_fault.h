@@ -1,0 +1,28 @@
+/* Why a source of stamps cannot be used. The numbers travel in the greeting: only append. */
+#pragma once
+
+enum stamp_fault {
+    FAULT_NONE,
+    FAULT_NOT_ASKED,
+    FAULT_UNSUPPORTED,
+    FAULT_NOT_PERMITTED,
+    FAULT_NO_INTERFACE,
+    FAULT_PTP_ONLY,
+    FAULT_MISSING,
+    FAULT_STALE,
+    FAULT_OUTSIDE,
+    FAULT_CLOCK_STOPPED,
+    FAULT_NO_IEEE1588,
+    FAULT_NO_ROOM,
+    FAULT_FOREIGN,
+    STAMP_FAULTS,
+};
+
+struct fault_text {
+    const char *name; /* as it stands in JSON */
+    const char *cause;
+    const char *remedy;
+};
+
+/* Takes any number, since one may come from a newer peer. */
+const struct fault_text *stamp_fault_text(unsigned fault);

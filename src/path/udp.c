@@ -1,0 +1,161 @@
+/* The udp path: one system call to send, and one of four ways to wait. */
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <sys/epoll.h>
+#include <unistd.h>
+
+#include "core/base.h"
+#include "path/udp_socket.h"
+
+/*
+ * A blocking receive gives up after this long. The kernel counts it in ticks, so a nearer deadline
+ * is waited for with ppoll(), at the cost of a second system call.
+ */
+#define BLOCK_SLICE_NS (20 * MILLISECOND)
+
+struct udp_path {
+    struct udp_socket udp;
+    enum wait_mode wait;
+    int64_t sleep_ns;
+    int64_t wake_ns;
+    bool awake;
+    int epoll;
+    uint8_t buffer[DATAGRAM_LIMIT];
+};
+
+static int udp_send(struct path *path, const struct outgoing *outgoing)
+{
+    struct udp_socket *udp = (struct udp_socket *)path;
+    struct udp_message message;
+    ssize_t sent;
+
+    udp_socket_prepare(udp, outgoing, &message);
+    if (message.header.msg_controllen == 0)
+        sent = sendto(udp->descriptor, outgoing->data, outgoing->size, MSG_DONTWAIT,
+                      (const struct sockaddr *)message.header.msg_name, message.header.msg_namelen);
+    else
+        sent = sendmsg(udp->descriptor, &message.header, MSG_DONTWAIT);
+    return udp_socket_sent(udp, outgoing, sent < 0 ? errno : 0);
+}
+
+static int read_datagram(struct udp_path *self, int flags, struct arrival *arrival)
+{
+    _Alignas(struct cmsghdr) char control[CONTROL_SIZE];
+    struct iovec data = {self->buffer, sizeof(self->buffer)};
+    struct msghdr message = {0};
+    ssize_t size;
+
+    if (udp_socket_is_plain(&self->udp)) {
+        size = recv(self->udp.descriptor, self->buffer, sizeof(self->buffer), flags);
+    } else {
+        message = (struct msghdr){&arrival->peer.address, sizeof(arrival->peer.address), &data, 1,
+                                  control, sizeof(control), 0};
+        size = recvmsg(self->udp.descriptor, &message, flags);
+    }
+    if (size < 0)
+        return errno == EINTR ? EAGAIN : errno;
+    udp_socket_arrived(&self->udp, &message, monotonic_ns(), arrival);
+    arrival->data = self->buffer;
+    arrival->size = (size_t)size;
+    return 0;
+}
+
+/* Returns what poll() would say of the socket. */
+static unsigned await_readable(struct udp_path *self, int64_t wait_ns)
+{
+    struct timespec timeout = ns_timespec(MAX(wait_ns, 0));
+    struct pollfd watched = {.fd = self->udp.descriptor, .events = POLLIN};
+    struct epoll_event event = {0};
+
+    if (self->wait == WAIT_EPOLL) {
+        if (epoll_pwait2(self->epoll, &event, 1, &timeout, NULL) < 0 && errno != EINTR)
+            epoll_wait(self->epoll, &event, 1, (int)(MAX(wait_ns, 0) / MILLISECOND));
+        return event.events;
+    }
+    return ppoll(&watched, 1, &timeout, NULL) > 0 ? (unsigned)watched.revents : 0;
+}
+
+static int receive_when_ready(struct udp_path *self, int64_t deadline_ns, struct arrival *arrival)
+{
+    int64_t wait_ns = deadline_ns - monotonic_ns();
+
+    if (self->wait == WAIT_BLOCK && wait_ns > 2 * BLOCK_SLICE_NS)
+        return read_datagram(self, 0, arrival);
+    if (wait_ns > 0 && !await_readable(self, wait_ns))
+        return EAGAIN;
+    int result = read_datagram(self, MSG_DONTWAIT, arrival);
+
+    /* Woken for nothing to read: it was a transmit stamp. */
+    if (result == EAGAIN && wait_ns > 0)
+        socket_stamps_collect(&self->udp.stamps);
+    return result;
+}
+
+static int udp_receive(struct path *path, int64_t deadline_ns, struct arrival *arrival)
+{
+    struct udp_path *self = (struct udp_path *)path;
+    int result;
+
+    switch (self->wait) {
+    case WAIT_SPIN:
+        do
+            result = read_datagram(self, MSG_DONTWAIT, arrival);
+        while (result == EAGAIN && monotonic_ns() < deadline_ns);
+        return result;
+    case WAIT_SLEEP:
+        if (!self->awake && !path_doze(&self->wake_ns, self->sleep_ns, deadline_ns))
+            return EAGAIN;
+        result = read_datagram(self, MSG_DONTWAIT, arrival);
+        self->awake = result != EAGAIN;
+        return result;
+    default:
+        return receive_when_ready(self, deadline_ns, arrival);
+    }
+}
+
+static void udp_close(struct path *path)
+{
+    struct udp_path *self = (struct udp_path *)path;
+
+    if (self->epoll >= 0)
+        close(self->epoll);
+    udp_socket_close(&self->udp);
+    free(self);
+}
+
+static bool start_epoll(struct udp_path *self, struct error *error)
+{
+    struct epoll_event event = {.events = EPOLLIN};
+
+    self->epoll = epoll_create1(EPOLL_CLOEXEC);
+    return (self->epoll >= 0 &&
+            epoll_ctl(self->epoll, EPOLL_CTL_ADD, self->udp.descriptor, &event) == 0) ||
+           FAIL(error, "cannot set up epoll: %s", errno_text(errno));
+}
+
+struct path *udp_path_open(const struct path_settings *settings, struct error *error)
+{
+    static const struct path_ops ops = {.send = udp_send,
+                                        .receive = udp_receive,
+                                        .departure = udp_socket_departure,
+                                        .nic_clock = udp_socket_nic_clock,
+                                        .close = udp_close};
+    const struct timeval slice = {.tv_usec = BLOCK_SLICE_NS / MICROSECOND};
+    struct udp_path *self = allocate_touched(1, sizeof(*self));
+
+    if (!udp_socket_open(&self->udp, settings, error)) {
+        free(self);
+        return NULL;
+    }
+    self->udp.path.ops = &ops;
+    self->wait = settings->wait;
+    self->sleep_ns = settings->sleep_ns;
+    self->epoll = -1;
+    setsockopt(self->udp.descriptor, SOL_SOCKET, SO_RCVTIMEO, &slice, sizeof(slice));
+    if (self->wait == WAIT_EPOLL && !start_epoll(self, error)) {
+        udp_close(&self->udp.path);
+        return NULL;
+    }
+    return &self->udp.path;
+}

@@ -1,0 +1,232 @@
+#include "path/udp_socket.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    BUFFER_SIZE = 4 << 20, /* holds what arrives during a stall of the process */
+    IPV4_OVERHEAD = 28,
+    IPV6_OVERHEAD = 48,
+    MAPPED_IPV4_AT = 12,
+};
+
+static bool set_option(int descriptor, int level, int name, int value)
+{
+    return setsockopt(descriptor, level, name, &value, sizeof(value)) == 0;
+}
+
+static bool explain_bind(const union address *address, int number, struct error *error)
+{
+    if (address_is_wildcard(address))
+        error_set(error, STATUS_FAILED, "cannot listen on port %u: %s", address_port(address),
+                  errno_text(number));
+    else
+        error_set(error, STATUS_FAILED, "cannot listen on %s: %s", address_text(address).text,
+                  errno_text(number));
+    if (number == EACCES)
+        return ADVISE(error, "ports below 1024 need root or CAP_NET_BIND_SERVICE; try --port 8620");
+    if (number == EADDRINUSE)
+        return ADVISE(error, "another program has the port (ss -ulpn names it); try another --port");
+    return ADVISE(error, "--bind takes an address of this host (ip address lists them)");
+}
+
+static bool bind_socket(struct udp_socket *udp, const union address *address, struct error *error)
+{
+    set_option(udp->descriptor, SOL_IP, IP_RECVTTL, 1);
+    udp->wildcard = address_is_wildcard(address);
+    if (udp->wildcard)
+        set_option(udp->descriptor, SOL_IP, IP_PKTINFO, 1);
+    if (address->any.sa_family == AF_INET6) {
+        set_option(udp->descriptor, SOL_IPV6, IPV6_V6ONLY, 0);
+        set_option(udp->descriptor, SOL_IPV6, IPV6_RECVHOPLIMIT, 1);
+        set_option(udp->descriptor, SOL_IPV6, IPV6_RECVPKTINFO, udp->wildcard);
+    }
+    if (bind(udp->descriptor, &address->any, address_size(address)) != 0)
+        return explain_bind(address, errno, error);
+    if (!interface_owning(address, udp->path.interface)) {
+        if (udp->path.interface[0])
+            udp->path.nic.receive = udp->path.nic.transmit = FAULT_NO_INTERFACE;
+        udp->path.interface[0] = '\0';
+    }
+    return true;
+}
+
+static bool connect_socket(struct udp_socket *udp, const union address *address,
+                           struct error *error)
+{
+    bool v6 = address->any.sa_family == AF_INET6;
+    int overhead = v6 ? IPV6_OVERHEAD : IPV4_OVERHEAD;
+    int mtu = 0;
+    socklen_t size = sizeof(mtu);
+
+    if (connect(udp->descriptor, &address->any, address_size(address)) != 0)
+        return FAIL(error, "cannot reach %s: %s", address_text(address).text, errno_text(errno)) ||
+               ADVISE(error, "check the address and this host's routes (ip route)");
+    getsockopt(udp->descriptor, v6 ? SOL_IPV6 : SOL_IP, v6 ? IPV6_MTU : IP_MTU, &mtu, &size);
+    udp->path.unfragmented_size = mtu > overhead ? (size_t)(mtu - overhead) : 0;
+    interface_towards(address, udp->path.interface);
+    return true;
+}
+
+static int create_socket(union address *address)
+{
+    bool either = address->any.sa_family == AF_UNSPEC;
+
+    if (either)
+        address->any.sa_family = AF_INET6;
+    int descriptor = socket(address->any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+
+    if (descriptor >= 0 || !either)
+        return descriptor;
+    address->any.sa_family = AF_INET;
+    return socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+}
+
+bool udp_socket_open(struct udp_socket *udp, const struct path_settings *settings,
+                     struct error *error)
+{
+    union address address = settings->address;
+    socklen_t size = sizeof(udp->path.local);
+
+    udp->listen = settings->listen;
+    udp->path.crosses_kernel = true;
+    udp->path.nic.receive = udp->path.nic.transmit = FAULT_UNSUPPORTED;
+    udp->descriptor = create_socket(&address);
+    if (udp->descriptor < 0)
+        return FAIL(error, "cannot open a UDP socket: %s", errno_text(errno));
+    if (!set_option(udp->descriptor, SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_SIZE))
+        set_option(udp->descriptor, SOL_SOCKET, SO_RCVBUF, BUFFER_SIZE);
+    if (!set_option(udp->descriptor, SOL_SOCKET, SO_SNDBUFFORCE, BUFFER_SIZE))
+        set_option(udp->descriptor, SOL_SOCKET, SO_SNDBUF, BUFFER_SIZE);
+    if (!(udp->listen ? bind_socket(udp, &address, error) : connect_socket(udp, &address, error))) {
+        close(udp->descriptor);
+        return false;
+    }
+    getsockname(udp->descriptor, &udp->path.local.any, &size);
+    if (udp->path.interface[0])
+        snprintf(udp->path.driver, sizeof(udp->path.driver), "%s",
+                 interface_abilities(udp->path.interface).driver);
+    socket_stamps_start(&udp->stamps, udp->descriptor, settings->stamps, &udp->path);
+    return true;
+}
+
+void udp_socket_close(struct udp_socket *udp)
+{
+    socket_stamps_stop(&udp->stamps);
+    close(udp->descriptor);
+}
+
+static void add_control(struct udp_message *message, int level, int type, const void *data,
+                        size_t size)
+{
+    struct cmsghdr *at = (struct cmsghdr *)(message->control + message->header.msg_controllen);
+
+    memset(at, 0, CMSG_SPACE(size));
+    *at = (struct cmsghdr){.cmsg_len = CMSG_LEN(size), .cmsg_level = level, .cmsg_type = type};
+    memcpy(CMSG_DATA(at), data, size);
+    message->header.msg_control = message->control;
+    message->header.msg_controllen += CMSG_SPACE(size);
+}
+
+/* Without this, a host with two addresses would answer from the one that its routes prefer. */
+static void add_source(struct udp_message *message, const struct peer *peer)
+{
+    if (peer->address.any.sa_family == AF_INET6 &&
+        !IN6_IS_ADDR_V4MAPPED(&peer->address.v6.sin6_addr)) {
+        struct in6_pktinfo source = {.ipi6_addr = peer->local};
+
+        if (IN6_IS_ADDR_LINKLOCAL(&peer->local))
+            source.ipi6_ifindex = (unsigned)peer->interface;
+        add_control(message, SOL_IPV6, IPV6_PKTINFO, &source, sizeof(source));
+    } else {
+        struct in_pktinfo source = {0};
+
+        memcpy(&source.ipi_spec_dst, peer->local.s6_addr + MAPPED_IPV4_AT, sizeof(struct in_addr));
+        add_control(message, SOL_IP, IP_PKTINFO, &source, sizeof(source));
+    }
+}
+
+void udp_socket_prepare(struct udp_socket *udp, const struct outgoing *outgoing,
+                        struct udp_message *message)
+{
+    uint32_t request = socket_stamps_request(&udp->stamps, outgoing->stamp);
+
+    message->data = (struct iovec){(void *)outgoing->data, outgoing->size};
+    message->header = (struct msghdr){.msg_iov = &message->data, .msg_iovlen = 1};
+    if (udp->listen) {
+        message->header.msg_name = (void *)&outgoing->peer->address;
+        message->header.msg_namelen = address_size(&outgoing->peer->address);
+    }
+    if (udp->wildcard)
+        add_source(message, outgoing->peer);
+    if (request)
+        add_control(message, SOL_SOCKET, SO_TIMESTAMPING, &request, sizeof(request));
+}
+
+int udp_socket_sent(struct udp_socket *udp, const struct outgoing *outgoing, int result)
+{
+    if (socket_stamps_request(&udp->stamps, outgoing->stamp))
+        socket_stamps_sent(&udp->stamps, outgoing->tag, result == 0);
+    return result;
+}
+
+static void read_ipv4_destination(const struct cmsghdr *message, struct arrival *arrival)
+{
+    struct in_pktinfo info;
+
+    memcpy(&info, CMSG_DATA(message), sizeof(info));
+    memcpy(arrival->peer.local.s6_addr + MAPPED_IPV4_AT, &info.ipi_addr, sizeof(info.ipi_addr));
+    arrival->peer.interface = info.ipi_ifindex;
+    /* For a group address, the kernel names one of the host's own to answer from. */
+    arrival->to_group = info.ipi_spec_dst.s_addr != INADDR_ANY &&
+                        info.ipi_spec_dst.s_addr != info.ipi_addr.s_addr;
+}
+
+static void read_ipv6_destination(const struct cmsghdr *message, struct arrival *arrival)
+{
+    struct in6_pktinfo info;
+
+    memcpy(&info, CMSG_DATA(message), sizeof(info));
+    arrival->peer.local = info.ipi6_addr;
+    arrival->peer.interface = (int)info.ipi6_ifindex;
+    arrival->to_group |= IN6_IS_ADDR_MULTICAST(&info.ipi6_addr);
+}
+
+void udp_socket_arrived(struct udp_socket *udp, struct msghdr *message, int64_t now_ns,
+                        struct arrival *arrival)
+{
+    arrival->stamps = NO_STAMPS;
+    arrival->stamps.ns[STAMP_USER] = now_ns;
+    arrival->fault = FAULT_NONE;
+    arrival->ttl = 0;
+    arrival->to_group = false;
+    arrival->peer.ptp_shaped = false;
+    for (struct cmsghdr *at = CMSG_FIRSTHDR(message); at; at = CMSG_NXTHDR(message, at)) {
+        bool ipv4 = at->cmsg_level == SOL_IP;
+        bool ipv6 = at->cmsg_level == SOL_IPV6;
+        int ttl;
+
+        if (at->cmsg_level == SOL_SOCKET && at->cmsg_type == SCM_TIMESTAMPING) {
+            socket_stamps_read(&udp->stamps, at, &arrival->stamps);
+        } else if (ipv4 && at->cmsg_type == IP_PKTINFO) {
+            read_ipv4_destination(at, arrival);
+        } else if (ipv6 && at->cmsg_type == IPV6_PKTINFO) {
+            read_ipv6_destination(at, arrival);
+        } else if ((ipv4 && at->cmsg_type == IP_TTL) || (ipv6 && at->cmsg_type == IPV6_HOPLIMIT)) {
+            memcpy(&ttl, CMSG_DATA(at), sizeof(ttl));
+            arrival->ttl = (uint8_t)ttl;
+        }
+    }
+}
+
+bool udp_socket_departure(struct path *path, struct departure *departure)
+{
+    return socket_stamps_departure(&((struct udp_socket *)path)->stamps, departure);
+}
+
+int64_t udp_socket_nic_clock(struct path *path)
+{
+    return socket_stamps_nic_clock(&((struct udp_socket *)path)->stamps);
+}

@@ -1,0 +1,51 @@
+/* The UDP socket under the udp and uring paths, and the control messages that both use. */
+#pragma once
+
+#include <sys/socket.h>
+
+#include "path/path.h"
+#include "path/socket_stamps.h"
+
+enum {
+    CONTROL_SIZE = 256
+};
+
+struct udp_socket {
+    struct path path; /* first, so that a path is also its socket */
+    int descriptor;
+    bool listen;
+    bool wildcard;
+    struct socket_stamps stamps;
+};
+
+/* A message and the storage that it points into. */
+struct udp_message {
+    struct msghdr header;
+    struct iovec data;
+    _Alignas(struct cmsghdr) char control[CONTROL_SIZE];
+};
+
+/* Binds or connects, and fills in everything of the path but its operations. */
+bool udp_socket_open(struct udp_socket *udp, const struct path_settings *settings,
+                     struct error *error);
+void udp_socket_close(struct udp_socket *udp);
+
+/* True if datagrams need neither an address nor a control message, in either direction. */
+static inline bool udp_socket_is_plain(const struct udp_socket *udp)
+{
+    return !udp->listen && !udp->stamps.flags;
+}
+
+void udp_socket_prepare(struct udp_socket *udp, const struct outgoing *outgoing,
+                        struct udp_message *message);
+
+/* Takes the result of sending what was prepared: 0 or an errno value, which it returns. */
+int udp_socket_sent(struct udp_socket *udp, const struct outgoing *outgoing, int result);
+
+/* Fills in an arrival, all but its data and its peer's address, from the received message. */
+void udp_socket_arrived(struct udp_socket *udp, struct msghdr *message, int64_t now_ns,
+                        struct arrival *arrival);
+
+/* Path operations. */
+bool udp_socket_departure(struct path *path, struct departure *departure);
+int64_t udp_socket_nic_clock(struct path *path);

@@ -1,0 +1,283 @@
+#include "probe/reflector.h"
+
+#include <stdlib.h>
+
+#include "core/base.h"
+#include "core/random.h"
+#include "probe/host.h"
+#include "probe/sessions.h"
+#include "wire/stamp_packet.h"
+#include "wire/stamp_tlv.h"
+
+/* How long after a reply its hardware stamp is worth holding up the next reply for. */
+#define HARDWARE_STAMP_WAIT_NS MILLISECOND
+
+struct reflector {
+    struct path *path;
+    struct reflector_settings settings;
+    uint16_t error_estimate;
+    int64_t start_ns;
+    struct reflector_counts counts;
+    struct sessions sessions;
+};
+
+struct reflector *reflector_create(struct path *path, const struct reflector_settings *settings)
+{
+    struct reflector *reflector = allocate_touched(1, sizeof(*reflector));
+
+    reflector->path = path;
+    reflector->settings = *settings;
+    reflector->error_estimate = host_error_estimate();
+    if (settings->fake.on || settings->clock == HOST_CLOCK_RAW)
+        reflector->error_estimate &= (uint16_t)~STAMP_SYNCHRONISED;
+    reflector->start_ns = path_now(path);
+    reflector->sessions.seed = random_seed();
+    return reflector;
+}
+
+/* Services that answer anything: a forged source port would have us talk to them for ever. */
+static bool is_from_small_service(const union address *address)
+{
+    static const uint16_t ports[] = {0, 7, 11, 13, 17, 19, 37, 53, 123};
+    uint16_t port = address_port(address);
+
+    for (size_t i = 0; i < COUNT_OF(ports) && ports[i] <= port; i++)
+        if (ports[i] == port)
+            return true;
+    return false;
+}
+
+static bool deserves_reply(const struct arrival *request)
+{
+    return request->size >= TWAMP_REQUEST_SIZE && !request->to_group &&
+           !stamp_looks_like_reply(request->data, request->size) &&
+           !is_from_small_service(&request->peer.address);
+}
+
+/* What is added to a stamp from `source` to put it on the wire. */
+static int64_t wire_offset_ns(struct reflector *reflector, enum stamp_source source, int64_t now_ns)
+{
+    const struct fake_clock *fake = &reflector->settings.fake;
+    int64_t offset_ns = 0;
+
+    if (!stamp_is_from_nic(source))
+        offset_ns = path_clock_offset(reflector->path, reflector->settings.clock);
+    if (fake->on)
+        offset_ns += fake->offset_ns +
+                     llround((double)(now_ns - reflector->start_ns) * fake->drift_ppm * 1e-6);
+    return offset_ns;
+}
+
+static uint64_t wire_time(int64_t ns, int64_t offset_ns)
+{
+    return ns == STAMP_ABSENT ? 0 : ntp_encode(sum_of(ns, offset_ns));
+}
+
+/*
+ * Stamps the reply and sends it. T3 is read now and carried onto T2's clock, so the two subtract
+ * even if the wall clock steps between them or T2 is from the NIC. Returns the monotonic T3.
+ */
+static int64_t send_reply(struct reflector *reflector, const struct arrival *request,
+                          enum stamp_source receive, int64_t offset_ns, struct outgoing *reply)
+{
+    int64_t received_ns = request->stamps.ns[receive];
+
+    store_be64(request->data + STAMP_RECEIVE_TIMESTAMP_AT, wire_time(received_ns, offset_ns));
+    if (stamp_is_from_nic(receive) && received_ns != STAMP_ABSENT)
+        offset_ns += received_ns - request->stamps.ns[STAMP_USER];
+    int64_t now_ns = path_now(reflector->path);
+
+    store_be64(request->data + STAMP_TIMESTAMP_AT, wire_time(now_ns, offset_ns));
+    if (reflector->path->ops->send(reflector->path, reply) == 0)
+        reflector->counts.answered++;
+    else
+        reflector->counts.failed++;
+    return now_ns;
+}
+
+/* Stops as soon as `wanted`, if given, has its stamp, which saves an empty read. */
+static void collect_departures(struct reflector *reflector, const struct session *wanted)
+{
+    struct departure departure;
+
+    while (reflector->path->ops->departure(reflector->path, &departure)) {
+        struct session *session = sessions_by_tag(&reflector->sessions, departure.tag);
+
+        if (!session)
+            continue;
+        session->sent.stamps.ns[departure.source] = departure.ns;
+        session->sent.fault = departure.fault;
+        if (session == wanted && session->settled && departure.source == session->sent_source)
+            return;
+    }
+}
+
+static void await_departure(struct reflector *reflector, struct session *session)
+{
+    const int64_t *stamps = session->sent.stamps.ns;
+    int64_t deadline_ns = stamps[STAMP_USER] + HARDWARE_STAMP_WAIT_NS;
+
+    while (!session->settled || stamps[session->sent_source] == STAMP_ABSENT) {
+        collect_departures(reflector, session);
+        if (!session->settled || session->sent_source != STAMP_HARDWARE ||
+            path_now(reflector->path) >= deadline_ns)
+            return;
+    }
+}
+
+static void restart_test(struct reflector *reflector, struct session *session,
+                         const struct arrival *request, const struct tlvs *tlvs)
+{
+    enum stamp_source limit = reflector->settings.stamps;
+
+    if (tlvs->greeting)
+        limit = MIN(limit, greeting_load(tlvs->greeting).limit);
+    self_test_start(&session->test, reflector->path, limit, request->peer.ptp_shaped);
+    session->settled = false;
+    session->has_replied = false;
+}
+
+static void count_outcome(struct reflector_counts *counts, const struct session *session)
+{
+    if (session->choice.receive == STAMP_HARDWARE) {
+        counts->hardware_sessions++;
+    } else if (session->test.tries_hardware) {
+        counts->failed_self_tests++;
+        counts->last_failure = session->choice;
+    }
+}
+
+/* The previous reply left, and this request arrived, since the reading taken before that reply. */
+static void continue_test(struct reflector *reflector, struct session *session,
+                          const struct arrival *request)
+{
+    struct clock_reading now = self_test_read_clock(&session->test, reflector->path);
+    struct observation arrived = {request->stamps, request->fault, session->sent.earlier, now};
+
+    if (session->has_replied) {
+        /* A paced sender's request may have been queued since before the previous reply. */
+        arrived.earlier.before_ns -= SECOND;
+        session->sent.later = now;
+        self_test_received(&session->test, &arrived);
+        self_test_transmitted(&session->test, &session->sent);
+    }
+    session->sent.earlier = now;
+    session->choice = self_test_choice(&session->test, reflector->path);
+    session->settled = self_test_is_over(&session->test) ||
+                       (!session->test.tries_hardware && !reflector->path->kernel_stamps);
+    if (session->settled)
+        count_outcome(&reflector->counts, session);
+}
+
+static void fill_greeting(const struct reflector *reflector, const struct session *session,
+                          uint8_t *value)
+{
+    const struct path *path = reflector->path;
+    struct greeting greeting = {
+        .limit = session->test.limit,
+        .receive = session->choice.receive,
+        .transmit = session->choice.transmit,
+        .receive_fault = (uint8_t)session->choice.receive_fault,
+        .transmit_fault = (uint8_t)session->choice.transmit_fault,
+    };
+
+    greeting.flags =
+        (uint8_t)((session->settled ? GREETING_SETTLED : 0) |
+                  (reflector->settings.fake.on ? GREETING_SIMULATED_CLOCK : 0) |
+                  (reflector->settings.clock == HOST_CLOCK_RAW ? GREETING_RAW_CLOCK : 0) |
+                  (path->takes_ptp_shape ? GREETING_TAKES_PTP_SHAPE : 0) |
+                  (path->nic.needs_ptp_shape ? GREETING_NEEDS_PTP_SHAPE : 0));
+    greeting_store(value, &greeting);
+}
+
+static void fill_tlvs(const struct reflector *reflector, const struct session *session,
+                      const struct tlvs *tlvs)
+{
+    if (tlvs->greeting)
+        fill_greeting(reflector, session, tlvs->greeting);
+    if (tlvs->timestamp_information) {
+        uint8_t *value = tlvs->timestamp_information;
+        bool disciplined = (reflector->error_estimate & STAMP_SYNCHRONISED) &&
+                           !stamp_is_from_nic(session->choice.receive);
+
+        value[SYNC_SOURCE_IN_AT] = disciplined ? SYNC_SOURCE_NTP : SYNC_SOURCE_FREE_RUNNING;
+        value[METHOD_IN_AT] = stamp_method(session->choice.receive);
+        value[SYNC_SOURCE_OUT_AT] = value[SYNC_SOURCE_IN_AT];
+        value[METHOD_OUT_AT] = METHOD_SOFTWARE; /* T3; the Follow-Up names its own method */
+    }
+    if (tlvs->follow_up) {
+        uint8_t *value = memset(tlvs->follow_up, 0, FOLLOW_UP_SIZE);
+
+        value[FOLLOW_UP_METHOD_AT] = stamp_method(session->choice.transmit);
+        if (session->has_replied && session->sent_source == session->choice.transmit) {
+            store_be32(value + FOLLOW_UP_SEQUENCE_AT, session->replies - 1);
+            store_be64(value + FOLLOW_UP_TIMESTAMP_AT,
+                       wire_time(session->sent.stamps.ns[session->sent_source], session->offset_ns));
+        }
+    }
+}
+
+static void answer_in_session(struct reflector *reflector, const struct arrival *request,
+                              const struct tlvs *tlvs, struct outgoing *reply)
+{
+    int64_t now_ns = request->stamps.ns[STAMP_USER];
+    bool fresh;
+    struct session *session = sessions_find(&reflector->sessions, &request->peer.address,
+                                            load_be16(request->data + STAMP_SSID_AT), now_ns, &fresh);
+
+    reflector->counts.sessions += fresh;
+    if (fresh || session->test.ptp_shaped != request->peer.ptp_shaped)
+        restart_test(reflector, session, request, tlvs);
+    if (session->has_replied)
+        await_departure(reflector, session);
+    if (!session->settled)
+        continue_test(reflector, session, request);
+    fill_tlvs(reflector, session, tlvs);
+    store_be32(request->data + STAMP_SEQUENCE_AT, session->replies++);
+
+    session->has_replied = true;
+    session->sent_source = session->choice.transmit;
+    session->offset_ns = wire_offset_ns(reflector, session->choice.receive, now_ns);
+    session->sent.stamps = NO_STAMPS;
+    session->sent.fault = FAULT_NONE;
+    reply->stamp = session->settled ? session->sent_source : self_test_request(&session->test);
+    reply->tag = session_tag(&reflector->sessions, session);
+    session->sent.stamps.ns[STAMP_USER] =
+        send_reply(reflector, request, session->choice.receive, session->offset_ns, reply);
+    if (reply->stamp != STAMP_USER)
+        collect_departures(reflector, session);
+}
+
+bool reflector_serve(struct reflector *reflector, int64_t deadline_ns)
+{
+    struct arrival request;
+    struct tlvs tlvs;
+
+    if (reflector->path->ops->receive(reflector->path, deadline_ns, &request) != 0)
+        return false;
+    if (!deserves_reply(&request)) {
+        reflector->counts.ignored++;
+        return true;
+    }
+    struct outgoing reply = {.data = request.data, .peer = &request.peer, .stamp = STAMP_USER};
+
+    reply.size =
+        stamp_reply_in_place(request.data, request.size, reflector->error_estimate, request.ttl);
+    tlvs_accept(request.data, reply.size, &tlvs);
+    if (tlvs.follow_up || tlvs.greeting || tlvs.timestamp_information)
+        answer_in_session(reflector, &request, &tlvs, &reply);
+    else
+        send_reply(reflector, &request, STAMP_USER,
+                   wire_offset_ns(reflector, STAMP_USER, request.stamps.ns[STAMP_USER]), &reply);
+    return true;
+}
+
+const struct reflector_counts *reflector_counts(const struct reflector *reflector)
+{
+    return &reflector->counts;
+}
+
+void reflector_destroy(struct reflector *reflector)
+{
+    free(reflector);
+}

@@ -1,0 +1,38 @@
+/* The STAMP reflector. It is stateless, except towards senders whose TLVs ask for better stamps. */
+#pragma once
+
+#include "path/path.h"
+#include "probe/self_test.h"
+
+/* A simulated error, added to every stamp. */
+struct fake_clock {
+    bool on;
+    int64_t offset_ns;
+    double drift_ppm;
+};
+
+struct reflector_settings {
+    enum stamp_source stamps; /* the best source to use */
+    enum host_clock clock;
+    struct fake_clock fake;
+};
+
+struct reflector_counts {
+    uint64_t answered;
+    uint64_t ignored;
+    uint64_t failed; /* replies that could not be sent */
+    uint64_t sessions;
+    uint64_t hardware_sessions;
+    uint64_t failed_self_tests;
+    struct stamp_choice last_failure;
+};
+
+struct reflector;
+
+struct reflector *reflector_create(struct path *path, const struct reflector_settings *settings);
+
+/* Waits for one datagram, until the deadline at most, and answers it. False if none came. */
+bool reflector_serve(struct reflector *reflector, int64_t deadline_ns);
+
+const struct reflector_counts *reflector_counts(const struct reflector *reflector);
+void reflector_destroy(struct reflector *reflector);

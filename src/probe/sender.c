@@ -1,0 +1,308 @@
+#include "probe/sender.h"
+
+#include <stdlib.h>
+
+#include "core/base.h"
+#include "core/sample_window.h"
+#include "core/text.h"
+#include "core/units.h"
+#include "probe/greeting.h"
+#include "probe/host.h"
+#include "probe/pacer.h"
+
+/* A ping-pong run of fixed count would otherwise spend a timeout on each remaining probe. */
+#define OUTAGE_LIMIT_NS (10 * SECOND)
+
+/* How long past --duration a paced sender that has fallen behind may go on catching up. */
+#define OVERRUN_LIMIT_NS SECOND
+
+enum {
+    SMALLEST_WINDOW = 16384,
+    OUTAGE_PROBES = 10,
+    READS_BETWEEN_SENDS = 64,
+};
+
+struct sender {
+    struct sender_settings settings;
+    struct agreement agreement;
+    struct idle_hook idle;
+    bool halted;
+    int64_t start_ns;
+    int64_t skipped;
+    struct prober prober;
+};
+
+static size_t window_for(const struct sender_settings *settings)
+{
+    double in_flight = 1.25 * settings->rate * (double)settings->timeout_ns / 1e9;
+
+    if (settings->count > 0)
+        in_flight = fmin(in_flight, (double)settings->count);
+    return power_of_two_above((size_t)fmin(fmax(in_flight, SMALLEST_WINDOW), SAMPLE_WINDOW_LIMIT));
+}
+
+struct sender *sender_create(struct path *path, const struct sender_settings *settings,
+                             struct error *error)
+{
+    size_t window = window_for(settings);
+
+    if (settings->rate * (double)settings->timeout_ns / 1e9 > (double)window &&
+        (settings->count == 0 || settings->count > (int64_t)window)) {
+        error_set(error, STATUS_USAGE, "--rate times --timeout allows over %s probes in flight",
+                  format_count(SAMPLE_WINDOW_LIMIT).text);
+        error_set_remedy(error, "lower either one");
+        return NULL;
+    }
+    struct sender *sender = allocate_touched(1, sizeof(*sender));
+    struct prober *prober = &sender->prober;
+
+    sender->settings = *settings;
+    prober->path = path;
+    prober->clock = settings->clock;
+    prober->timeout_ns = settings->timeout_ns;
+    prober->first_sequence = settings->first_sequence;
+    prober->ssid = (uint16_t)(random_seed() % UINT16_MAX + 1);
+    prober->error_estimate = host_error_estimate();
+    prober->far_clock_ns = STAMP_ABSENT;
+    ledger_init(&prober->ledger, window);
+    return sender;
+}
+
+bool sender_prepare(struct sender *sender, json_t *warnings, struct error *error)
+{
+    const struct sender_settings *settings = &sender->settings;
+    struct prober *prober = &sender->prober;
+    const struct greeting_settings greeting = {
+        .target = settings->target,
+        .size = settings->size,
+        .limit = settings->stamps,
+        .demanded = settings->stamps_demanded,
+        .skip = settings->stamps == STAMP_USER && settings->warmup == 0,
+    };
+    int unanswered = 0;
+
+    if (!greeting_exchange(prober, &greeting, &sender->agreement, warnings, error))
+        return false;
+    while (prober->ledger.next < settings->warmup && unanswered < OUTAGE_PROBES && !stop_requested) {
+        int64_t patience_ns = agreement_patience_ns(&sender->agreement, prober);
+
+        unanswered++;
+        if (exchange_probe(prober, patience_ns, NULL)->flags & SAMPLE_ANSWERED)
+            unanswered = 0;
+    }
+    return !stop_requested || FAIL(error, "interrupted before the first measured probe");
+}
+
+static uint32_t columns_of(const struct sender *sender)
+{
+    const struct agreement *agreement = &sender->agreement;
+    uint32_t columns = 1U << COLUMN_T1_OFFSET | 1U << COLUMN_T4_OFFSET |
+                       stamp_column_bit(T1, STAMP_USER) | stamp_column_bit(T4, STAMP_USER) |
+                       stamp_column_bit(T1, agreement->near.transmit) |
+                       stamp_column_bit(T2, agreement->far.receive) |
+                       stamp_column_bit(T3, agreement->far.transmit) |
+                       stamp_column_bit(T4, agreement->near.receive);
+
+    if (sender->settings.rate > 0)
+        columns |= 1U << COLUMN_DUE;
+    if (sender->prober.form == PROBE_FOLLOW_UP)
+        columns |= stamp_column_bit(T3, STAMP_USER);
+    if (agreement->near.receive == STAMP_HARDWARE && sender->prober.path->kernel_stamps)
+        columns |= stamp_column_bit(T1, STAMP_KERNEL) | stamp_column_bit(T4, STAMP_KERNEL);
+    return columns;
+}
+
+static json_t *positive_or_null(double value)
+{
+    return value > 0 ? number_json(value) : json_null();
+}
+
+uint32_t sender_describe(const struct sender *sender, json_t *conditions)
+{
+    const struct sender_settings *settings = &sender->settings;
+    const struct prober *prober = &sender->prober;
+    const char *pattern = settings->poisson ? "poisson" : "periodic";
+    bool nic_clock = stamp_is_from_nic(sender->agreement.near.receive);
+
+    json_object_update_new(
+        conditions,
+        json_pack("{so sI so so so ss sI sI ss sI sI}", "target",
+                  text_json("%s", address_text(&settings->target).text), "size",
+                  (json_int_t)settings->size, "count", positive_or_null((double)settings->count),
+                  "duration_ns", positive_or_null((double)settings->duration_ns), "rate",
+                  positive_or_null(settings->rate), "pattern",
+                  settings->rate > 0 ? pattern : "ping-pong", "warmup",
+                  (json_int_t)prober->ledger.next, "timeout_ns", (json_int_t)settings->timeout_ns,
+                  "clock", nic_clock ? "nic" : host_clock_names[settings->clock], "ssid",
+                  (json_int_t)prober->ssid, "window", (json_int_t)prober->ledger.window));
+    agreement_describe(&sender->agreement, conditions);
+    return columns_of(sender);
+}
+
+static bool take_a_breath(void *context, int64_t now_ns)
+{
+    struct sender *sender = context;
+
+    ledger_publish(&sender->prober.ledger, now_ns);
+    sender->halted |= !sender->idle.call(sender->idle.context, now_ns);
+    return !sender->halted;
+}
+
+static bool has_more(const struct sender *sender, int64_t issued, int64_t at_ns)
+{
+    const struct sender_settings *settings = &sender->settings;
+
+    return (settings->count == 0 || issued < settings->count) &&
+           (settings->duration_ns == 0 || at_ns - sender->start_ns < settings->duration_ns);
+}
+
+static bool run_ping_pong(struct sender *sender, struct error *error)
+{
+    const struct sender_settings *settings = &sender->settings;
+    const struct idle_hook idle = {take_a_breath, sender};
+    struct prober *prober = &sender->prober;
+    int64_t now_ns = sender->start_ns;
+    int64_t heard_ns = now_ns;
+    int64_t unanswered = 0;
+
+    for (int64_t issued = 0; has_more(sender, issued, now_ns) && !stop_requested; issued++) {
+        int64_t answered = prober->answered;
+
+        exchange_probe(prober, settings->timeout_ns, &idle);
+        now_ns = path_now(prober->path);
+        unanswered = prober->answered > answered ? 0 : unanswered + 1;
+        heard_ns = unanswered == 0 ? now_ns : heard_ns;
+        if (!exchange_check_alive(prober, &settings->target, sender->start_ns, error))
+            return false;
+        if (settings->duration_ns == 0 && settings->count > 0 && unanswered >= OUTAGE_PROBES &&
+            now_ns - heard_ns >= OUTAGE_LIMIT_NS)
+            return FAIL(error, "%s stopped answering: no reply to the last %s probes",
+                        address_text(&settings->target).text, format_count(unanswered).text) ||
+                   ADVISE(error, "a run with --duration or --rate goes on through an outage");
+        if (!take_a_breath(sender, now_ns))
+            break;
+    }
+    return true;
+}
+
+/* Reads replies until `due_ns`. A sender that is behind still reads those that are waiting. */
+static bool await_turn(struct sender *sender, int64_t due_ns, struct error *error)
+{
+    struct prober *prober = &sender->prober;
+    int64_t now_ns = path_now(prober->path);
+
+    for (int reads = 0; now_ns >= due_ns && reads < READS_BETWEEN_SENDS; reads++)
+        if (prober->outstanding == 0 || !prober_receive(prober, now_ns))
+            break;
+    do {
+        if (!exchange_check_alive(prober, &sender->settings.target, sender->start_ns, error))
+            return false;
+        if (stop_requested || !take_a_breath(sender, now_ns))
+            return true;
+        if (now_ns < due_ns)
+            prober_receive(prober, MIN(due_ns, now_ns + WAIT_SLICE_NS));
+        now_ns = path_now(prober->path);
+    } while (now_ns < due_ns);
+    return true;
+}
+
+static bool run_paced(struct sender *sender, struct error *error)
+{
+    const struct sender_settings *settings = &sender->settings;
+    struct prober *prober = &sender->prober;
+    struct pacer pacer = {.start_ns = sender->start_ns,
+                          .rate = settings->rate,
+                          .poisson = settings->poisson,
+                          .random = settings->seed};
+    int64_t due_ns = pacer_next(&pacer);
+    const struct sample *sample = NULL;
+    int64_t issued = 0;
+
+    for (; has_more(sender, issued, due_ns); issued++, due_ns = pacer_next(&pacer)) {
+        if (!await_turn(sender, due_ns, error))
+            return false;
+        if (stop_requested || sender->halted)
+            return true;
+        if (sample && sample->at[T1].ns[prober->request] == STAMP_ABSENT)
+            prober_collect_departures(prober, sample);
+        sample = prober_send(prober, due_ns);
+        if (!has_more(sender, 0, sample->at[T1].ns[STAMP_USER] - OVERRUN_LIMIT_NS))
+            break;
+    }
+    while (has_more(sender, issued, due_ns) && has_more(sender, ++issued, due_ns = pacer_next(&pacer)))
+        sender->skipped++;
+    return true;
+}
+
+/* Gives each probe in flight its full timeout, or a second after a signal. */
+static void drain(struct sender *sender)
+{
+    struct prober *prober = &sender->prober;
+    const struct sample *last = ledger_recent(&prober->ledger, prober->ledger.next - 1);
+    int64_t now_ns = path_now(prober->path);
+    int64_t linger_ns = now_ns + MILLISECOND; /* for a duplicate of the last reply */
+
+    while (last && !sender->halted) {
+        bool awaited = sender->settings.rate > 0 ? prober->outstanding > 0
+                                                 : !(last->flags & SAMPLE_ANSWERED);
+        int64_t patience_ns = MIN(prober->timeout_ns, stop_requested ? SECOND : INT64_MAX);
+        int64_t end_ns = MAX(linger_ns, awaited ? last->at[T1].ns[STAMP_USER] + patience_ns : 0);
+
+        if (now_ns >= end_ns)
+            break;
+        if (prober_receive(prober, MIN(end_ns, now_ns + WAIT_SLICE_NS)) && awaited)
+            linger_ns = MIN(path_now(prober->path), end_ns) + MILLISECOND;
+        else
+            take_a_breath(sender, now_ns);
+        now_ns = path_now(prober->path);
+    }
+    prober_collect_departures(prober, NULL);
+}
+
+bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook idle,
+                struct error *error)
+{
+    struct prober *prober = &sender->prober;
+
+    sender->idle = idle;
+    prober->invalid = 0;
+    ledger_begin_measuring(&prober->ledger, sink);
+    /* The first probe of a paced run needs a moment in which to be on time. */
+    sender->start_ns = path_now(prober->path) + (sender->settings.rate > 0 ? MILLISECOND : 0);
+    int64_t answered_before = prober->answered;
+    bool completed = sender->settings.rate > 0 ? run_paced(sender, error)
+                                               : run_ping_pong(sender, error);
+
+    ledger_end_measuring(&prober->ledger);
+    if (completed)
+        drain(sender);
+    if (completed && prober->answered == answered_before && !sender->halted)
+        completed = exchange_explain_silence(prober, &sender->settings.target, error);
+    /* The last reply's departure comes only with one more reply. */
+    if (completed && prober->form == PROBE_FOLLOW_UP)
+        exchange_probe(prober, agreement_patience_ns(&sender->agreement, prober), NULL);
+    ledger_publish_all(&prober->ledger);
+    return completed;
+}
+
+json_t *sender_counts(const struct sender *sender, json_t *warnings)
+{
+    const struct prober *prober = &sender->prober;
+
+    if (prober->network_error != 0)
+        warn_once(warnings, "the network reported an error during the run: %s",
+                  errno_text(prober->network_error));
+    if (prober->longest_reply > 0 && prober->longest_reply < prober->size)
+        warn_once(warnings, "the reflector answers %zu-byte probes with %zu bytes", prober->size,
+                  prober->longest_reply);
+    return json_pack("{sI sI sI}", "duplicates", (json_int_t)prober->duplicates, "invalid",
+                     (json_int_t)prober->invalid, "skipped", (json_int_t)sender->skipped);
+}
+
+void sender_destroy(struct sender *sender)
+{
+    if (!sender)
+        return;
+    ledger_free(&sender->prober.ledger);
+    free(sender);
+}

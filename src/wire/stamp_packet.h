@@ -1,0 +1,77 @@
+/* Unauthenticated STAMP packets (RFC 8762, RFC 8972), and TWAMP-Light's shorter forms. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/bytes.h"
+#include "core/clock.h"
+#include "core/sample.h"
+
+enum {
+    STAMP_PORT = 862,
+    STAMP_BASE_SIZE = 44,
+    STAMP_SIZE_LIMIT = 65507,
+    TWAMP_REQUEST_SIZE = 14,
+    TWAMP_REPLY_SIZE = 38, /* up to the echoed error estimate, where some reflectors stop */
+
+    STAMP_SEQUENCE_AT = 0,
+    STAMP_TIMESTAMP_AT = 4,
+    STAMP_ERROR_ESTIMATE_AT = 12,
+    STAMP_SSID_AT = 14,
+    STAMP_RECEIVE_TIMESTAMP_AT = 16,
+    STAMP_SENDER_SEQUENCE_AT = 24,
+    STAMP_SENDER_TIMESTAMP_AT = 28,
+    STAMP_SENDER_ERROR_ESTIMATE_AT = 36,
+    STAMP_SENDER_TTL_AT = 40,
+
+    STAMP_SYNCHRONISED = 0x8000, /* the error estimate's S bit */
+    STAMP_PTP_FORMAT = 0x4000,   /* its Z bit */
+};
+
+#define NTP_UNIX_EPOCH_S INT64_C(2208988800)
+
+/* Unix nanoseconds in NTP's format. stamp_time_decode() gives back exactly the same nanosecond. */
+static inline uint64_t ntp_encode(int64_t ns)
+{
+    int64_t seconds = ns / SECOND - (ns % SECOND < 0);
+    uint64_t fraction = (uint64_t)(ns - seconds * SECOND);
+
+    return (uint64_t)(seconds + NTP_UNIX_EPOCH_S) << 32 |
+           ((fraction << 32) + (uint64_t)SECOND - 1) / (uint64_t)SECOND;
+}
+
+/*
+ * A timestamp in NTP's or PTP's format, as Unix nanoseconds in the 136-year era nearest to
+ * `near_ns`. Zero and impossible values give STAMP_ABSENT.
+ */
+int64_t stamp_time_decode(uint64_t timestamp, bool ptp_format, int64_t near_ns);
+
+/* The Error Estimate field for a clock that is within `error_ns` of UTC. */
+uint16_t stamp_error_estimate(bool synchronised, int64_t error_ns);
+
+struct stamp_reply {
+    uint32_t sequence; /* the reflector's */
+    uint32_t sender_sequence;
+    uint64_t sender_timestamp;
+    uint64_t receive_timestamp;
+    uint64_t timestamp;
+    uint16_t ssid;
+    bool ptp_format;
+};
+
+/* Returns false if the packet is too short to be a reply. */
+bool stamp_reply_parse(const uint8_t *packet, size_t size, struct stamp_reply *reply);
+
+/*
+ * STAMP has no type field, so a reply is told from a request by its two timestamps, which lie
+ * close together where a request has zeros or random padding.
+ */
+bool stamp_looks_like_reply(const uint8_t *packet, size_t size);
+
+/*
+ * Turns a request into its reply, in place, all but the two timestamps. The buffer must hold at
+ * least STAMP_BASE_SIZE bytes. Returns the reply's size.
+ */
+size_t stamp_reply_in_place(uint8_t *packet, size_t size, uint16_t error_estimate, uint8_t ttl);
