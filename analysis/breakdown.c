@@ -13,9 +13,18 @@ static bool is_within(int64_t part_ns, int64_t whole_ns)
     return part_ns >= 0 && part_ns <= whole_ns;
 }
 
-enum split_result sample_split(const struct sample *sample,
-                               const enum stamp_source sources[STAMP_POINTS], int64_t parts[PARTS])
+struct splitter splitter_for(const json_t *conditions)
 {
+    struct splitter splitter = {.previous_t2_ns = STAMP_ABSENT};
+
+    stamp_sources_from_json(json_object_get(conditions, "stamps"), splitter.sources);
+    return splitter;
+}
+
+enum split_result sample_split(struct splitter *splitter, const struct sample *sample,
+                               int64_t parts[PARTS])
+{
+    const enum stamp_source *sources = splitter->sources;
     const int64_t *out = sample->at[T1].ns;
     const int64_t *in = sample->at[T4].ns;
     int64_t ns[STAMP_POINTS];
@@ -39,8 +48,9 @@ enum split_result sample_split(const struct sample *sample,
         !is_within(loop_ns, rtt_ns + rtt_ns / RATE_SLACK))
         return SPLIT_NEAR_IMPLAUSIBLE;
     parts[PART_REFLECTOR] = difference(ns[T3], ns[T2]);
-    if (!is_within(parts[PART_REFLECTOR], loop_ns))
+    if (!is_within(parts[PART_REFLECTOR], loop_ns) || ns[T2] == splitter->previous_t2_ns)
         return SPLIT_FAR_IMPLAUSIBLE;
+    splitter->previous_t2_ns = ns[T2];
     parts[PART_NETWORK] = loop_ns - parts[PART_REFLECTOR];
     parts[PART_STACK_OUT] = has_out ? out_ns : STAMP_ABSENT;
     parts[PART_STACK_IN] = has_in ? in_ns : STAMP_ABSENT;

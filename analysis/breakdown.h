@@ -33,6 +33,14 @@ static inline bool sample_has_rtt(const struct sample *sample)
            sample->at[T4].ns[STAMP_USER] != STAMP_ABSENT;
 }
 
+/* Follows one run, so as to catch a far end that repeats a stamp. */
+struct splitter {
+    enum stamp_source sources[STAMP_POINTS];
+    int64_t previous_t2_ns;
+};
+
+struct splitter splitter_for(const json_t *conditions);
+
 /* For a sample that has an rtt. A part that its stamps cannot separate is STAMP_ABSENT. */
-enum split_result sample_split(const struct sample *sample,
-                               const enum stamp_source sources[STAMP_POINTS], int64_t parts[PARTS]);
+enum split_result sample_split(struct splitter *splitter, const struct sample *sample,
+                               int64_t parts[PARTS]);

@@ -34,7 +34,7 @@ static json_t *summarise_from(const struct run_file *file, size_t first, bool *d
     return run;
 }
 
-json_t *run_file_summarise(const struct run_file *file, json_t *warnings)
+static json_t *summarise_all(const struct run_file *file, json_t *warnings)
 {
     json_t *runs = json_array();
     bool *done = allocate(file->count, sizeof(*done));
@@ -55,4 +55,21 @@ json_t *run_file_summarise(const struct run_file *file, json_t *warnings)
         comparison_add_intervals(runs);
     free(done);
     return runs;
+}
+
+json_t *input_summarise(const struct input *input, json_t *warnings, struct error *error)
+{
+    struct run_file file;
+    json_t *runs = run_file_open(&file, input, warnings, error) ? summarise_all(&file, warnings) : NULL;
+
+    run_file_close(&file);
+    return runs;
+}
+
+json_t *saved_run_summarise(const struct saved_run *run, json_t *warnings)
+{
+    struct saved_run only = *run;
+    bool done;
+
+    return summarise_from(&(struct run_file){&only, 1}, 0, &done, warnings);
 }

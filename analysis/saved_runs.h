@@ -7,6 +7,10 @@
 
 /*
  * One RUN for each run, except that the rounds of a comparison are pooled by path and given their
- * intervals. Where there are several runs, a warning says which it belongs to.
+ * intervals. Where there are several runs, a warning says which it belongs to. NULL if the
+ * input is not a run file.
  */
-json_t *run_file_summarise(const struct run_file *file, json_t *warnings);
+json_t *input_summarise(const struct input *input, json_t *warnings, struct error *error);
+
+/* The RUN of one run or round, by itself. */
+json_t *saved_run_summarise(const struct saved_run *run, json_t *warnings);

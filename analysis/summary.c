@@ -42,7 +42,7 @@ struct summary {
     json_t *conditions;
     json_t *round_medians; /* only in a comparison */
     json_t *warnings;
-    enum stamp_source sources[STAMP_POINTS];
+    struct splitter splitter;
     bool shared_clock;
     struct sample_window window;
     struct counts counts;
@@ -50,7 +50,6 @@ struct summary {
 
     int64_t previous_sequence; /* the latest with a round trip */
     int64_t previous_rtt_ns;
-    int64_t previous_t2_ns;
 
     /* Sums over the rounds of the time from the first probe to the last. */
     int64_t first_sent_ns;
@@ -73,15 +72,8 @@ static void add_breakdown(struct summary *summary, const struct sample *sample)
 {
     int64_t parts[PARTS];
     int64_t ns[STAMP_POINTS];
-    enum split_result result = sample_split(sample, summary->sources, parts);
+    enum split_result result = sample_split(&summary->splitter, sample, parts);
 
-    if (result == SPLIT_DONE) {
-        int64_t t2_ns = sample->at[T2].ns[summary->sources[T2]];
-
-        if (t2_ns == summary->previous_t2_ns)
-            result = SPLIT_FAR_IMPLAUSIBLE;
-        summary->previous_t2_ns = t2_ns;
-    }
     summary->counts.splits[result]++;
     if (result != SPLIT_DONE)
         return;
@@ -89,7 +81,7 @@ static void add_breakdown(struct summary *summary, const struct sample *sample)
     for (int part = 0; part < PARTS; part++)
         if (parts[part] != STAMP_ABSENT)
             tally_add(&summary->tallies[part], parts[part]);
-    if (summary->shared_clock && sample_clock_readings(sample, summary->sources, ns)) {
+    if (summary->shared_clock && sample_clock_readings(sample, summary->splitter.sources, ns)) {
         tally_add(&summary->tallies[FIGURE_FORWARD], difference(ns[T2], ns[T1]));
         tally_add(&summary->tallies[FIGURE_REVERSE], difference(ns[T4], ns[T3]));
     }
@@ -141,16 +133,15 @@ static void add_probe(void *context, const struct sample *sample)
 
 void summary_begin_round(struct summary *summary, const json_t *conditions)
 {
-    if (!summary->conditions || summary->sources[T1] == STAMP_NONE) {
+    if (!summary->conditions || summary->splitter.sources[T1] == STAMP_NONE) {
         json_decref(summary->conditions);
         summary->conditions = json_deep_copy(conditions);
-        stamp_sources_from_json(json_object_get(conditions, "stamps"), summary->sources);
+        summary->splitter = splitter_for(conditions);
         summary->shared_clock = member_flag(conditions, "shared_clock");
     }
     if (!summary->round_medians && json_object_get(conditions, "round"))
         summary->round_medians = json_array();
     summary->previous_sequence = INT64_MIN;
-    summary->previous_t2_ns = STAMP_ABSENT;
     summary->first_sent_ns = summary->last_sent_ns = STAMP_ABSENT;
     sample_window_init(&summary->window, member_integer(conditions, "window"),
                        (struct sample_sink){add_probe, summary},
@@ -329,7 +320,7 @@ json_t *summary_json(struct summary *summary, json_t *warnings)
     bool believed = judge_stamps(counts, own_warnings);
 
     for (int point = 0; point < STAMP_POINTS; point++)
-        sources[point] = believed || point == T1 || point == T4 ? summary->sources[point] : STAMP_NONE;
+        sources[point] = believed || point == T1 || point == T4 ? summary->splitter.sources[point] : STAMP_NONE;
     add_counts(run, counts);
     if (!believed)
         json_object_set_new(run, "unstamped", json_integer(counts->received));

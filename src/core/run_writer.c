@@ -70,6 +70,11 @@ int run_writer_descriptor(const struct run_writer *writer)
     return writer->descriptor;
 }
 
+bool run_writer_has_run(const struct run_writer *writer)
+{
+    return writer->file->started;
+}
+
 static void write_all(struct run_writer *writer, const uint8_t *bytes, size_t size)
 {
     while (size > 0 && !writer->file->failure) {

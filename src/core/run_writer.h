@@ -14,6 +14,9 @@ struct run_writer *run_writer_create(const char *path, bool overwrite, struct er
 /* The open file, for reading back. Processes that share it must take turns to write. */
 int run_writer_descriptor(const struct run_writer *writer);
 
+/* False until some process has begun a run in the file. */
+bool run_writer_has_run(const struct run_writer *writer);
+
 /* Starts a run whose samples have the columns in the bit mask `columns`. */
 void run_writer_begin(struct run_writer *writer, const json_t *conditions, uint32_t columns);
 void run_writer_put(struct run_writer *writer, const struct sample *sample);

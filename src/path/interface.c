@@ -118,6 +118,21 @@ bool interface_owning(const union address *address, char name[IF_NAMESIZE])
     return name[0] && !several;
 }
 
+bool interface_ipv4_text(const char *name, char *text, size_t size)
+{
+    struct ifreq address = {0};
+    struct ifreq mask = {0};
+
+    if (control(name, SIOCGIFADDR, &address) != 0 || control(name, SIOCGIFNETMASK, &mask) != 0)
+        return false;
+    union address own = {.any = address.ifr_addr};
+    union address bits = {.any = mask.ifr_netmask};
+
+    snprintf(text, size, "%s/%d", address_host_text(&own).text,
+             __builtin_popcount(bits.v4.sin_addr.s_addr));
+    return true;
+}
+
 struct interface_abilities interface_abilities(const char *name)
 {
     struct interface_abilities abilities = {.hardware_transmit = FAULT_UNSUPPORTED,

@@ -21,6 +21,9 @@ bool interface_towards(const union address *destination, char name[IF_NAMESIZE])
 /* The interface that has `address`; for a wildcard, the only one that is up and has a NIC clock. */
 bool interface_owning(const union address *address, char name[IF_NAMESIZE]);
 
+/* The interface's first IPv4 address, as ADDRESS/PREFIX. */
+bool interface_ipv4_text(const char *name, char *text, size_t size);
+
 struct interface_abilities {
     char driver[32];
     char bus[32];

@@ -31,6 +31,11 @@ struct dpdk_settings {
     const char *gateway;
     const char *eal;
     int64_t vlan;
+    int cpu; /* the one that will poll, or -1 */
+    /* Of the kernel's interface, for a device that sits on one. */
+    const char *interface;
+    int mtu;
+    bool promiscuous;
 };
 
 struct path_settings {

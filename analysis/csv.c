@@ -1,0 +1,109 @@
+#include "analysis/csv.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "analysis/breakdown.h"
+#include "analysis/saved_runs.h"
+#include "core/text.h"
+
+struct export {
+    FILE *output;
+    uint32_t columns;
+    int64_t rows;
+
+    size_t run;
+    json_t *label;
+    bool believed;
+    struct splitter splitter;
+};
+
+/* A spreadsheet would take a leading =, +, - or @ for a formula. */
+static void put_text(FILE *output, const char *text)
+{
+    bool formula = *text && strchr("=+-@", *text);
+
+    if (!formula && !strpbrk(text, "\",")) {
+        fputs(text, output);
+        return;
+    }
+    fputs(formula ? "\"'" : "\"", output);
+    for (; *text; text++)
+        fprintf(output, *text == '"' ? "\"%c" : "%c", *text);
+    fputc('"', output);
+}
+
+static void put_time(FILE *output, int64_t ns)
+{
+    if (ns == STAMP_ABSENT)
+        fputc(',', output);
+    else
+        fprintf(output, ",%" PRId64, ns);
+}
+
+static const char *status_of(const struct sample *sample)
+{
+    if (sample->flags & SAMPLE_UNSENT)
+        return "unsent";
+    if (!sample_has_rtt(sample))
+        return "lost";
+    return sample->flags & SAMPLE_LATE ? "late" : "answered";
+}
+
+static void put_row(void *context, const struct sample *sample)
+{
+    struct export *export = context;
+    const union sample_row row = {.sample = *sample};
+    FILE *output = export->output;
+    bool answered = sample_has_rtt(sample);
+    int64_t parts[PARTS];
+    bool split = answered && export->believed &&
+                 sample_split(&export->splitter, sample, parts) == SPLIT_DONE;
+
+    fprintf(output, "%zu,", export->run);
+    put_text(output, json_string_value(export->label));
+    fprintf(output, ",%" PRId64 ",%s", sample->sequence, status_of(sample));
+    put_time(output, answered ? sample_rtt_ns(sample) : STAMP_ABSENT);
+    put_time(output, answered && sample->due_ns != STAMP_ABSENT
+                         ? difference(sample->at[T4].ns[STAMP_USER], sample->due_ns)
+                         : STAMP_ABSENT);
+    for (int part = 0; part < PARTS; part++)
+        put_time(output, split ? parts[part] : STAMP_ABSENT);
+    for (int column = COLUMN_FLAGS; column < SAMPLE_COLUMNS; column++)
+        if (export->columns >> column & 1)
+            put_time(output, row.columns[column]);
+    fputc('\n', output);
+    export->rows++;
+}
+
+static void put_heading(const struct export *export)
+{
+    fputs("run,label,sequence,status,rtt_ns,rtt_from_schedule_ns", export->output);
+    for (int part = 0; part < PARTS; part++)
+        fprintf(export->output, ",%s%s_ns", part_names[part], part == PART_NETWORK ? "_rtt" : "");
+    for (int column = COLUMN_FLAGS; column < SAMPLE_COLUMNS; column++)
+        if (export->columns >> column & 1)
+            fprintf(export->output, ",%s", sample_column_names[column]);
+    fputc('\n', export->output);
+}
+
+int64_t csv_write_samples(FILE *output, const struct run_file *file, json_t *warnings)
+{
+    struct export export = {.output = output};
+
+    for (size_t i = 0; i < file->count; i++)
+        export.columns |= file->runs[i].columns;
+    put_heading(&export);
+    for (; export.run < file->count && !ferror(output); export.run++) {
+        const struct saved_run *run = &file->runs[export.run];
+        json_t *summary = saved_run_summarise(run, warnings);
+
+        export.believed = json_is_object(json_object_get(summary, "network_rtt"));
+        export.label = text_json("%s", member_text(run->conditions, "label"));
+        export.splitter = splitter_for(run->conditions);
+        saved_run_settle(run, (struct sample_sink){put_row, &export});
+        json_decref(export.label);
+        json_decref(summary);
+    }
+    return export.rows;
+}

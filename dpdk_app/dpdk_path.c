@@ -1,0 +1,281 @@
+/* The dpdk path: a polling loop on one port. */
+#include <rte_ethdev.h>
+
+#include "core/base.h"
+#include "dpdk_app/endpoint.h"
+#include "dpdk_app/nic_stamps.h"
+#include "wire/ptp_shape.h"
+
+#define ARP_LIMIT_NS (3 * SECOND)
+#define ARP_PERIOD_NS (100 * MILLISECOND)
+
+enum {
+    BURST = 32,
+    TRANSMIT_ATTEMPTS = 1000,
+};
+
+struct dpdk_path {
+    struct path path;
+    struct port *port;
+    struct endpoint endpoint;
+    struct nic_stamps stamps;
+    bool listen;
+    bool resolved;
+    int64_t sleep_ns; /* 0 to spin */
+    int64_t wake_ns;
+    bool awake;
+
+    struct rte_mbuf *lent; /* holds the latest arrival's data */
+    struct rte_mbuf *burst[BURST];
+    uint16_t burst_limit;
+    uint16_t burst_size;
+    uint16_t burst_next;
+};
+
+static int transmit(struct dpdk_path *self, struct rte_mbuf *mbuf, size_t size)
+{
+    mbuf->data_len = (uint16_t)size;
+    mbuf->pkt_len = (uint32_t)size;
+    for (int attempt = 0; attempt < TRANSMIT_ATTEMPTS && self->port->started; attempt++)
+        if (rte_eth_tx_burst(self->port->id, 0, &mbuf, 1) == 1)
+            return 0;
+    rte_pktmbuf_free(mbuf);
+    return ENOBUFS;
+}
+
+static int dpdk_send(struct path *path, const struct outgoing *outgoing)
+{
+    struct dpdk_path *self = (struct dpdk_path *)path;
+    const struct peer *peer = outgoing->peer;
+    struct rte_mbuf *mbuf = rte_pktmbuf_alloc(self->port->pool);
+    struct station to = self->endpoint.far;
+
+    if (!mbuf)
+        return ENOBUFS;
+    if (self->listen) {
+        memcpy(to.mac, peer->mac, MAC_SIZE);
+        to.ip = ntohl(peer->address.v4.sin_addr.s_addr);
+        to.port = ntohs(peer->address.v4.sin_port);
+    }
+    size_t size = frame_store_datagram(&self->endpoint.link, rte_pktmbuf_mtod(mbuf, uint8_t *), &to,
+                                       outgoing->data, outgoing->size, peer->ptp_shaped);
+
+    if (!self->stamps.family)
+        return transmit(self, mbuf, size);
+    nic_stamps_sending(&self->stamps, mbuf, outgoing);
+    int result = transmit(self, mbuf, size);
+
+    nic_clock_refresh(&self->stamps.clock, monotonic_ns());
+    return result;
+}
+
+static void send_arp(struct dpdk_path *self, const struct station *to, bool reply)
+{
+    struct rte_mbuf *mbuf = rte_pktmbuf_alloc(self->port->pool);
+
+    if (mbuf)
+        transmit(self, mbuf,
+                 frame_store_arp(&self->endpoint.link, rte_pktmbuf_mtod(mbuf, uint8_t *), to, reply));
+}
+
+static void take_arp(struct dpdk_path *self, const struct frame *frame)
+{
+    if (frame->kind == FRAME_ARP_REQUEST)
+        send_arp(self, &frame->from, true);
+    if (!self->listen && frame->from.ip == self->endpoint.next_hop) {
+        memcpy(self->endpoint.far.mac, frame->from.mac, MAC_SIZE);
+        self->resolved = true;
+    }
+}
+
+/* Returns what the path's receive operation does. */
+static int take_frame(struct dpdk_path *self, struct rte_mbuf *mbuf, struct arrival *arrival)
+{
+    const struct station *far = &self->endpoint.far;
+    struct frame frame =
+        frame_parse(&self->endpoint.link, rte_pktmbuf_mtod(mbuf, uint8_t *), mbuf->data_len);
+
+    arrival->stamps = NO_STAMPS;
+    arrival->stamps.ns[STAMP_USER] = monotonic_ns();
+    arrival->fault = FAULT_NONE;
+    if (self->stamps.family)
+        arrival->stamps.ns[STAMP_HARDWARE] =
+            nic_stamps_received(&self->stamps, mbuf, frame.is_ptp, &arrival->fault);
+    if (frame.kind == FRAME_ARP_REQUEST || frame.kind == FRAME_ARP_REPLY)
+        take_arp(self, &frame);
+    if (frame.kind == FRAME_UNREACHABLE && !self->listen)
+        return frame.unreachable_errno;
+    if (frame.kind != FRAME_DATAGRAM ||
+        (!self->listen && (frame.from.ip != far->ip || frame.from.port != far->port)))
+        return EAGAIN;
+    arrival->data = frame.payload;
+    arrival->size = frame.size;
+    arrival->ttl = frame.ttl;
+    arrival->to_group = false;
+    arrival->peer.address = station_address(frame.from.ip, frame.from.port);
+    arrival->peer.ptp_shaped = frame.is_ptp;
+    memcpy(arrival->peer.mac, frame.from.mac, MAC_SIZE);
+    return 0;
+}
+
+/* Polls once at most. `before_ns` is a time from before the call. */
+static int poll_port(struct dpdk_path *self, int64_t before_ns, struct arrival *arrival)
+{
+    int result = EAGAIN;
+
+    if (self->burst_next == self->burst_size) {
+        self->burst_next = 0;
+        self->burst_size = rte_eth_rx_burst(self->port->id, 0, self->burst, self->burst_limit);
+        self->awake = self->burst_size > 0;
+        if (self->burst_size == 0 && self->stamps.family)
+            nic_stamps_idle(&self->stamps, before_ns);
+    }
+    while (result == EAGAIN && self->burst_next < self->burst_size) {
+        struct rte_mbuf *mbuf = self->burst[self->burst_next++];
+
+        result = take_frame(self, mbuf, arrival);
+        if (result == 0)
+            self->lent = mbuf;
+        else
+            rte_pktmbuf_free(mbuf);
+    }
+    return result;
+}
+
+static int dpdk_receive(struct path *path, int64_t deadline_ns, struct arrival *arrival)
+{
+    struct dpdk_path *self = (struct dpdk_path *)path;
+    int64_t now_ns = monotonic_ns();
+    bool long_wait = deadline_ns - now_ns > 10 * MILLISECOND;
+    int result = EAGAIN;
+
+    rte_pktmbuf_free(self->lent);
+    self->lent = NULL;
+    do {
+        if (self->sleep_ns && !self->awake &&
+            !path_doze(&self->wake_ns, self->sleep_ns, deadline_ns))
+            break;
+        if (self->port->started)
+            result = poll_port(self, now_ns, arrival);
+    } while (result == EAGAIN && (now_ns = monotonic_ns()) < deadline_ns);
+    if (result == EAGAIN && long_wait) {
+        port_reconnect(self->port);
+        if (self->stamps.family)
+            nic_clock_refresh(&self->stamps.clock, now_ns);
+    }
+    return result;
+}
+
+static bool dpdk_departure(struct path *path, struct departure *departure)
+{
+    return nic_stamps_departure(&((struct dpdk_path *)path)->stamps, departure);
+}
+
+static int64_t dpdk_nic_clock(struct path *path)
+{
+    struct nic_stamps *stamps = &((struct dpdk_path *)path)->stamps;
+
+    return stamps->family ? nic_clock_read(&stamps->clock) : STAMP_ABSENT;
+}
+
+static void dpdk_close(struct path *path)
+{
+    struct dpdk_path *self = (struct dpdk_path *)path;
+
+    if (self->port) {
+        rte_pktmbuf_free(self->lent);
+        rte_pktmbuf_free_bulk(self->burst + self->burst_next, self->burst_size - self->burst_next);
+        nic_stamps_stop(&self->stamps);
+        port_close(self->port);
+    }
+    endpoint_close(&self->endpoint);
+    free(self);
+}
+
+static bool resolve_next_hop(struct dpdk_path *self, struct error *error)
+{
+    const struct station hop = {.ip = self->endpoint.next_hop};
+    const struct port *partner = port_with_address(hop.ip);
+    const union address address = station_address(hop.ip, 0);
+    int64_t limit_ns = monotonic_ns() + ARP_LIMIT_NS;
+    int64_t again_ns = 0;
+    struct arrival ignored;
+
+    if (partner) {
+        memcpy(self->endpoint.far.mac, partner->station.mac, MAC_SIZE);
+        return true;
+    }
+    while (!self->resolved && !stop_requested && monotonic_ns() < limit_ns) {
+        if (monotonic_ns() >= again_ns) {
+            send_arp(self, &hop, false);
+            again_ns = monotonic_ns() + ARP_PERIOD_NS;
+        }
+        dpdk_receive(&self->path, monotonic_ns() + MILLISECOND, &ignored);
+    }
+    return self->resolved ||
+           FAIL(error, "no reply from %s to ARP on %s", address_host_text(&address).text,
+                self->path.interface) ||
+           ADVISE(error, "check the address, the cable and --dpdk-vlan, and that the far end runs");
+}
+
+static void describe(struct dpdk_path *self, const struct path_settings *settings)
+{
+    const struct dpdk_settings *dpdk = &settings->dpdk;
+    const struct endpoint *endpoint = &self->endpoint;
+    struct path *path = &self->path;
+    const char *name = dpdk->interface ? dpdk->interface : dpdk->device;
+
+    path->local = station_address(endpoint->link.own.ip, endpoint->link.own.port);
+    snprintf(path->interface, sizeof(path->interface), "%.*s", (int)strcspn(name, ","), name);
+    snprintf(path->driver, sizeof(path->driver), "%s", self->port->driver);
+    path->crosses_kernel = self->port->crosses_kernel;
+    /* No router forwards a frame that is not IP. */
+    path->takes_ptp_shape = endpoint->next_hop == endpoint->far.ip &&
+                            settings->size + PTP_SHAPE_SIZE <= path->unfragmented_size;
+    path->nic.receive = path->nic.transmit = FAULT_NOT_ASKED;
+    if (settings->stamps == STAMP_HARDWARE)
+        nic_stamps_start(&self->stamps, self->port, &path->nic);
+}
+
+static bool start(struct dpdk_path *self, const struct path_settings *settings, struct error *error)
+{
+    struct link *link = &self->endpoint.link;
+    int mtu = settings->dpdk.mtu > 0 ? MIN(settings->dpdk.mtu, RTE_ETHER_MTU) : RTE_ETHER_MTU;
+
+    self->path.unfragmented_size = (size_t)mtu - IP_AND_UDP_SIZE;
+    if (!endpoint_open(&self->endpoint, settings, error))
+        return false;
+    if (settings->size > self->path.unfragmented_size)
+        return REFUSE(error, "a probe of %zu bytes does not fit a frame of the dpdk path",
+                      settings->size) ||
+               ADVISE(error, "use --size %zu or less", self->path.unfragmented_size);
+    self->port = port_open(settings, error);
+    if (!self->port)
+        return false;
+    memcpy(link->own.mac, self->port->station.mac, MAC_SIZE);
+    link->unfinished_checksums = self->port->crosses_kernel;
+    self->port->station = link->own;
+    describe(self, settings);
+    self->burst_limit = MIN(BURST, nic_stamps_burst_limit(&self->stamps));
+    if (!settings->listen && !resolve_next_hop(self, error))
+        return false;
+    self->sleep_ns = settings->wait == WAIT_SLEEP ? settings->sleep_ns : 0;
+    return true;
+}
+
+struct path *dpdk_path_open(const struct path_settings *settings, struct error *error)
+{
+    static const struct path_ops ops = {.send = dpdk_send,
+                                        .receive = dpdk_receive,
+                                        .departure = dpdk_departure,
+                                        .nic_clock = dpdk_nic_clock,
+                                        .close = dpdk_close};
+    struct dpdk_path *self = allocate_touched(1, sizeof(*self));
+
+    self->path.ops = &ops;
+    self->listen = settings->listen;
+    if (start(self, settings, error))
+        return &self->path;
+    dpdk_close(&self->path);
+    return NULL;
+}

@@ -1,0 +1,52 @@
+/*
+ * Hardware stamps of a DPDK port. They come in each mbuf, or from latches that hold one stamp and
+ * do not say whose it is. A stamp that may be another frame's is withheld.
+ */
+#pragma once
+
+#include <rte_mbuf.h>
+
+#include "dpdk_app/nic_clock.h"
+#include "dpdk_app/port.h"
+
+struct nic_stamps {
+    const struct nic_family *family; /* NULL if there are no stamps */
+    struct nic_clock clock;
+
+    int field_at;
+    uint64_t field_flag;
+    int64_t queue_empty_ns; /* no frame that is yet to be read had been seen by then */
+    int64_t last_received_ns;
+    bool flags_stamped_frames;
+    bool latch_blocked;
+    int64_t suspect_until_ns;
+
+    bool awaiting_departure;
+    bool has_departure;
+    bool latch_dirty;
+    int64_t sent_ns;
+    int64_t last_sent_ns;
+    uint64_t awaited_tag;
+    enum stamp_fault reported_fault;
+    struct departure departure;
+};
+
+/* For a port whose link is up: the clock's increment can depend on the link's speed. */
+void nic_stamps_start(struct nic_stamps *stamps, const struct port *port, struct nic_offer *offer);
+void nic_stamps_stop(struct nic_stamps *stamps);
+
+/* The most frames that one poll may take. */
+uint16_t nic_stamps_burst_limit(const struct nic_stamps *stamps);
+
+/* Must follow a poll that found nothing. `before_ns` is a time from before it. */
+void nic_stamps_idle(struct nic_stamps *stamps, int64_t before_ns);
+
+/* Must be called for every frame, in order, since a foreign one can hold the latch. */
+int64_t nic_stamps_received(struct nic_stamps *stamps, const struct rte_mbuf *mbuf, bool is_ptp,
+                            enum stamp_fault *fault);
+
+/* The last thing before the frame is handed to the driver. */
+void nic_stamps_sending(struct nic_stamps *stamps, struct rte_mbuf *mbuf,
+                        const struct outgoing *outgoing);
+
+bool nic_stamps_departure(struct nic_stamps *stamps, struct departure *departure);

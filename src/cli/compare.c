@@ -1,0 +1,54 @@
+#include <string.h>
+
+#include "cli/command.h"
+#include "cli/comparison.h"
+#include "cli/print_runs.h"
+
+enum {
+    PATH_LIMIT = 32
+};
+
+static bool run(const struct options *given, json_t *result, struct error *error)
+{
+    static struct measurement measurements[PATH_LIMIT];
+    struct options options = *given;
+    size_t count = 0;
+    bool uses_dpdk = false;
+
+    if (!options.paths)
+        options.paths = options.near.dpdk.device ? "udp,udp:spin,uring,dpdk" : "udp,udp:spin,uring";
+    /* Kernel stamps slow the socket paths and not DPDK, which would tilt the comparison. */
+    if (options.stamps == NOT_GIVEN)
+        options.stamps = STAMP_USER;
+    for (const char *at = options.paths; at; at = strchr(at, ',') ? strchr(at, ',') + 1 : NULL) {
+        char path[64];
+
+        at += strspn(at, " ");
+        snprintf(path, sizeof(path), "%.*s", (int)strcspn(at, ","), at);
+        if (count == PATH_LIMIT)
+            return REFUSE(error, "--paths takes at most %d paths", PATH_LIMIT);
+        if (!measurement_plan(&measurements[count], &options, path, options.arguments[0], error))
+            return false;
+        uses_dpdk |= path_is_dpdk(&measurements[count++].choice);
+    }
+    if (options.near.dpdk.device && !uses_dpdk)
+        return REFUSE(error, "--dpdk-dev has no effect without dpdk in --paths");
+    return comparison_run(measurements, count, result, error);
+}
+
+const struct command compare_command = {
+    .name = "compare",
+    .usage = "HOST[:PORT]",
+    .fewest_arguments = 1,
+    .most_arguments = 1,
+    .summary = "measure the same probes over several paths",
+    .description = "Measures the round trip over each path in turn, for several rounds, and gives "
+                   "each median and each ratio a 95% interval. With --via, the far end uses the "
+                   "same path as the near one; without it, one running reflector answers them all.",
+    .options = "paths wait rounds " PROBE_OPTIONS DPDK_OPTIONS FAR_OPTIONS OUTPUT_OPTIONS,
+    .examples = "  twohop compare 192.0.2.2 --paths udp,udp:spin,uring\n"
+                "  twohop compare 192.0.2.2 --via 'ssh hostb' --cpu 2 --far-cpu 2 \\\n"
+                "      --paths udp,udp:spin,uring,dpdk --dpdk-dev net_af_packet0\n",
+    .run = run,
+    .print = print_runs,
+};

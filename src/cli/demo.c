@@ -1,0 +1,193 @@
+#include <errno.h>
+#include <sched.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli/command.h"
+#include "cli/comparison.h"
+#include "cli/output.h"
+#include "cli/print_runs.h"
+#include "cli/process.h"
+#include "cli/test_hosts.h"
+#include "core/base.h"
+#include "core/text.h"
+
+#define SAME_HOST "env" /* a --via prefix that goes nowhere */
+
+struct demo {
+    struct options options; /* what the parts have in common */
+    const char *directory;
+    const char *host;
+    bool has_hosts;
+    char file[PATH_MAX];
+};
+
+struct part {
+    const char *key; /* of its result; the comparison's "runs" stand at the top level */
+    const char *file;
+    const char *introduction;
+    bool (*run)(const struct demo *demo, json_t *result, struct error *error);
+    void (*print)(const json_t *result);
+};
+
+static bool compare_paths(const struct demo *demo, json_t *result, struct error *error)
+{
+    char memif[96];
+    const struct {
+        const char *path;
+        const char *device;
+        bool needs_hosts;
+    } rows[] = {
+        {"udp", NULL, false},          {"udp:spin", NULL, false},
+        {"uring", NULL, false},        {"uring:spin", NULL, false},
+        {"dpdk", "net_af_packet0", true}, {"dpdk", "net_af_xdp0", true},
+        {"dpdk", memif, false},
+    };
+    struct measurement measurements[COUNT_OF(rows)];
+    size_t count = 0;
+
+    snprintf(memif, sizeof(memif), "net_memif0,socket=/twohop-demo-%d", getpid());
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+        struct options options = demo->options;
+
+        if (rows[i].needs_hosts && !demo->has_hosts)
+            continue;
+        options.stamps = STAMP_USER;
+        options.rounds = 6;
+        options.count = 5000;
+        options.duration_ns = SECOND / 2; /* for spinning ends that have to share a CPU */
+        options.near.dpdk.device = rows[i].device;
+        if (rows[i].device) {
+            options.near.dpdk.ip = "192.0.2.11/24";
+            options.far.dpdk.ip = "192.0.2.12/24";
+        }
+        if (rows[i].device == memif)
+            options.via = SAME_HOST;
+        if (!measurement_plan(&measurements[count++], &options, rows[i].path, demo->host, error))
+            return false;
+    }
+    return comparison_run(measurements, count, result, error);
+}
+
+static bool split_round_trip(const struct demo *demo, json_t *result, struct error *error)
+{
+    struct options options = demo->options;
+    const char *host = demo->host;
+
+    options.stamps = STAMP_KERNEL;
+    options.arguments = &host;
+    return ping_command.run(&options, result, error);
+}
+
+static const struct part parts[] = {
+    {NULL, "compare.run", "The same probes over each path.", compare_paths, print_runs},
+    {"breakdown", "breakdown.run", "Where the time of blocking udp goes, from kernel stamps.",
+     split_round_trip, print_runs},
+};
+
+static void choose_cpus(struct options *options, json_t *warnings)
+{
+    cpu_set_t allowed;
+
+    if (sched_getaffinity(0, sizeof(allowed), &allowed) != 0 || CPU_COUNT(&allowed) < 2) {
+        warn_once(warnings, "with one CPU, ends that spin take turns: their figures show the "
+                            "scheduler and not the path");
+        options->warmup = 2;
+        return;
+    }
+    for (size_t cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+        if (CPU_ISSET(cpu, &allowed)) {
+            options->near.cpu = options->far.cpu;
+            options->far.cpu = (int64_t)cpu;
+        }
+    }
+}
+
+static const char *file_of(struct demo *demo, const struct part *part)
+{
+    if (!demo->directory)
+        return NULL;
+    snprintf(demo->file, sizeof(demo->file), "%s/%s", demo->directory, part->file);
+    return demo->file;
+}
+
+static bool prepare_directory(struct demo *demo, struct error *error)
+{
+    if (mkdir(demo->directory, 0777) != 0 && errno != EEXIST)
+        return REFUSE(error, "cannot create %s: %s", demo->directory, errno_text(errno));
+    for (size_t i = 0; i < COUNT_OF(parts) && !demo->options.force; i++)
+        if (access(file_of(demo, &parts[i]), F_OK) == 0)
+            return REFUSE(error, "%s already exists", demo->file) ||
+                   ADVISE(error, "choose another directory, or add --force to overwrite it");
+    return true;
+}
+
+static bool run_part(struct demo *demo, const struct part *part, json_t *result,
+                     struct error *error)
+{
+    json_t *own = part->key ? json_pack("{sO}", "warnings", result_warnings(result))
+                            : json_incref(result);
+
+    demo->options.output = file_of(demo, part);
+    bool done = part->run(demo, own, error);
+
+    if (part->key && json_object_del(own, "warnings") == 0 && json_object_size(own) > 0)
+        json_object_set(result, part->key, own);
+    json_decref(own);
+    return done;
+}
+
+static bool run(const struct options *options, json_t *result, struct error *error)
+{
+    struct demo demo = {.options = *options, .directory = options->output};
+    struct test_hosts hosts;
+    struct error obstacle;
+
+    paths_hand_over_to_dpdk(options);
+    demo.options.words = NULL;
+    if (demo.directory && !prepare_directory(&demo, error))
+        return false;
+    demo.has_hosts = test_hosts_enter(&hosts, &obstacle);
+    if (!demo.has_hosts)
+        warn_once(result_warnings(result),
+                  "cannot make test hosts (%s), so the demo uses loopback and memif; as root it "
+                  "also runs af_packet and af_xdp",
+                  obstacle.message);
+    demo.host = demo.has_hosts ? FAR_ADDRESS : "127.0.0.1";
+    demo.options.via = demo.has_hosts ? hosts.via : SAME_HOST;
+    choose_cpus(&demo.options, result_warnings(result));
+    for (size_t i = 0; i < COUNT_OF(parts) && !stop_requested; i++)
+        if (!run_part(&demo, &parts[i], result, error))
+            return false;
+    return true;
+}
+
+static void print(const json_t *result)
+{
+    print_paragraph("Both ends run on this machine, over virtual devices: these figures show the "
+                    "software, and no NIC or cable.");
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        const json_t *own = parts[i].key ? json_object_get(result, parts[i].key) : result;
+
+        if (!own)
+            continue;
+        putchar('\n');
+        print_paragraph("%zu. %s", i + 1, parts[i].introduction);
+        putchar('\n');
+        parts[i].print(own);
+    }
+}
+
+const struct command demo_command = {
+    .name = "demo",
+    .usage = "",
+    .summary = "build two test hosts on this machine, and measure between them",
+    .description = "Makes two network namespaces, measures every path between them, and leaves "
+                   "nothing behind. Without root it uses loopback and memif instead.",
+    .options = OUTPUT_OPTIONS,
+    .examples = "  sudo twohop demo\n"
+                "  twohop demo -o results\n",
+    .run = run,
+    .print = print,
+};

@@ -1,0 +1,247 @@
+#include "cli/measure.h"
+
+#include <string.h>
+
+#include "cli/command.h"
+#include "cli/process.h"
+#include "cli/via.h"
+#include "core/base.h"
+#include "core/random.h"
+#include "core/text.h"
+#include "probe/host.h"
+#include "probe/sender.h"
+#include "wire/stamp_packet.h"
+
+enum {
+    DEFAULT_COUNT = 10000,
+    EXACT_SUMMARY_LIMIT = 10 * 1000 * 1000,
+};
+
+static bool check_options(const struct options *options, struct error *error)
+{
+    const struct end_options *far = &options->far;
+
+    if (!options->via && (far->cpu != NOT_GIVEN || far->dpdk.device || far->dpdk.ip ||
+                          options->fake_clock))
+        return REFUSE(error, "options for the far end need --via, which starts it");
+    return !options->output || strcmp(options->output, "-") != 0 ||
+           REFUSE(error, "-o takes a file's name: a run file cannot go to standard output");
+}
+
+bool measurement_plan(struct measurement *measurement, const struct options *options,
+                      const char *path, const char *host, struct error *error)
+{
+    *measurement = (struct measurement){.options = *options};
+    if (options->count == NOT_GIVEN && options->duration_ns == NOT_GIVEN)
+        measurement->options.count = DEFAULT_COUNT;
+    if (!check_options(options, error) ||
+        !path_choose(path, options->wait, &measurement->choice, error))
+        return false;
+    if (path_is_dpdk(&measurement->choice))
+        paths_hand_over_to_dpdk(options);
+    else if (options->near.dpdk.device && !options->paths)
+        return REFUSE(error, "--dpdk-dev has no effect without --path dpdk");
+    if (!address_resolve(host, options->via ? 0 : STAMP_PORT, &measurement->targets, error))
+        return false;
+    if (address_is_multicast(measurement->targets.items))
+        return REFUSE(error, "%s is a multicast group, and a round trip needs one host", host);
+    process_catch_signals();
+    return true;
+}
+
+json_t *measurement_label(const struct measurement *measurement, const char *driver)
+{
+    const struct path_choice *choice = &measurement->choice;
+    const char *device = measurement->options.near.dpdk.device;
+    const char *wait = choice->wait == choice->kind->default_wait ? "" : choice->wait_text;
+    size_t length = driver ? strlen(driver) : 0;
+
+    if (!driver && device && strncmp(device, "net_", 4) == 0) {
+        driver = device + 4;
+        length = strcspn(driver, "0123456789,");
+    }
+    if (!path_is_dpdk(choice))
+        length = 0;
+    return text_json("%s%s%s%s%.*s", choice->kind->name, *wait ? ":" : "", wait, length ? " " : "",
+                     (int)length, length ? driver : "");
+}
+
+static json_t *cpu_json(int64_t cpu)
+{
+    return cpu == NOT_GIVEN ? json_null() : json_integer(cpu);
+}
+
+static json_t *describe(const struct measurement *measurement, const struct path *path)
+{
+    const struct options *options = &measurement->options;
+    time_t now = time(NULL);
+    char started[32];
+    struct tm parts;
+
+    strftime(started, sizeof(started), "%FT%TZ", gmtime_r(&now, &parts));
+    json_t *conditions = json_pack(
+        "{ss so ss ss ss so so so sb sb so so sb so}", "path", measurement->choice.kind->name,
+        "label", measurement_label(measurement, path->driver), "wait", measurement->choice.wait_text,
+        "version", TWOHOP_VERSION, "started", started, "source",
+        text_json("%s", address_text(&path->local).text), "interface",
+        text_json("%s", path->interface), "driver", text_json("%s", path->driver), "crosses_kernel",
+        path->crosses_kernel, "fragmented",
+        path->unfragmented_size > 0 && (size_t)options->size > path->unfragmented_size, "cpu",
+        cpu_json(options->near.cpu), "far_cpu", cpu_json(options->far.cpu), "reflector_started",
+        options->via != NULL, "host", host_describe());
+
+    if (measurement->conditions)
+        json_object_update(conditions, measurement->conditions);
+    return conditions;
+}
+
+static void warn_of_conditions(const json_t *conditions, const struct path *path, json_t *warnings)
+{
+    if (member_flag(conditions, "fragmented"))
+        warn_once(warnings, "each probe is fragmented: one frame holds %zu bytes",
+                  path->unfragmented_size);
+    if (path->nic.rate_tolerance_ppm > 0 && strcmp(member_text(conditions, "clock"), "nic") == 0)
+        warn_once(warnings,
+                  "the NIC's clock counts ticks; their rate was calibrated against the host's "
+                  "clock, to within %.1f ppm",
+                  path->nic.rate_tolerance_ppm);
+}
+
+static bool record(struct measurement *measurement, struct sender *sender, json_t *conditions,
+                   uint32_t columns, struct error *error)
+{
+    const struct destination *to = &measurement->destination;
+
+    if (to->writer) {
+        run_writer_begin(to->writer, conditions, columns);
+        if (!run_writer_flush(to->writer, error))
+            return false;
+    }
+    if (to->summary)
+        summary_begin_round(to->summary, conditions);
+    measurement->began = true;
+    struct recorder *recorder =
+        recorder_create(*to, member_text(conditions, "label"), measurement->options.rate > 0);
+    bool done = sender_run(sender, recorder_sink(recorder), recorder_idle_hook(recorder), error);
+    json_t *warnings = json_object_get(conditions, "warnings");
+    json_t *ending = sender_counts(sender, warnings);
+
+    recorder_destroy(recorder);
+    if (stop_requested)
+        warn_once(warnings, "the run was interrupted; the figures cover what was measured");
+    json_object_set(ending, "warnings", warnings);
+    json_object_set_new(ending, "complete", json_true());
+    if (!done)
+        json_object_set_new(ending, "error", text_json("%s", error->message));
+    if (to->summary)
+        summary_end_round(to->summary, ending);
+    if (to->writer)
+        run_writer_amend(to->writer, ending);
+    json_decref(ending);
+    return (!to->writer || run_writer_flush(to->writer, error)) && done;
+}
+
+bool measurement_run_on(struct measurement *measurement, struct path *path,
+                        const union address *target, struct error *error)
+{
+    const struct options *options = &measurement->options;
+    const struct sender_settings settings = {
+        .target = *target,
+        .size = (size_t)options->size,
+        .count = MAX(options->count, 0),
+        .duration_ns = MAX(options->duration_ns, 0),
+        .rate = options->rate,
+        .poisson = options->poisson,
+        .seed = random_seed(),
+        .warmup = options->warmup,
+        .timeout_ns = options->timeout_ns,
+        .stamps = stamps_limit(options),
+        .stamps_demanded = options->stamps == stamps_limit(options),
+        .clock = (enum host_clock)options->clock,
+    };
+    struct sender *sender = sender_create(path, &settings, error);
+
+    if (!sender)
+        return false;
+    json_t *conditions = describe(measurement, path);
+    json_t *warnings = json_array();
+
+    json_object_set_new(conditions, "warnings", warnings);
+    json_object_set_new(conditions, "memory_locked", json_boolean(process_lock_memory()));
+    bool done = sender_prepare(sender, warnings, error);
+
+    if (done) {
+        uint32_t columns = sender_describe(sender, conditions);
+
+        if (measurement->describe)
+            measurement->describe(path, conditions);
+        warn_of_conditions(conditions, path, warnings);
+        done = record(measurement, sender, conditions, columns, error);
+    }
+    json_decref(conditions);
+    sender_destroy(sender);
+    return done;
+}
+
+static bool run_towards(struct measurement *measurement, union address target, struct error *error)
+{
+    const struct options *options = &measurement->options;
+    struct via via = {0};
+
+    if (options->via && !via_start_reflector(&via, options, &measurement->choice, &target, error))
+        return false;
+    struct path *path = path_open_chosen(&measurement->choice, options, &target, false, error);
+    /* After the path is open, so that the threads of io_uring and DPDK do not share the CPU. */
+    bool done = path && process_pin(options->near.cpu, error) &&
+                measurement_run_on(measurement, path, &target, error);
+
+    path_close(path);
+    process_unpin();
+    via_stop(&via);
+    return done;
+}
+
+bool measurement_run(struct measurement *measurement, struct error *error)
+{
+    const struct address_list *targets = &measurement->targets;
+
+    if (!process_pin(measurement->options.near.cpu, error))
+        return false;
+    process_unpin();
+    for (size_t i = 0; i < targets->count; i++) {
+        bool last = i + 1 == targets->count;
+
+        if (path_is_dpdk(&measurement->choice)) {
+            if (targets->items[i].any.sa_family == AF_INET || last)
+                return run_towards(measurement, targets->items[i], error);
+        } else if (run_towards(measurement, targets->items[i], error)) {
+            return true;
+        } else if (measurement->began || stop_requested) {
+            break;
+        }
+    }
+    return false;
+}
+
+bool measurement_report(struct measurement *measurement,
+                        bool (*run)(struct measurement *, struct error *), json_t *result,
+                        struct error *error)
+{
+    const struct options *options = &measurement->options;
+    struct destination *to = &measurement->destination;
+
+    if (options->output) {
+        to->writer = run_writer_create(options->output, options->force, error);
+        if (!to->writer)
+            return false;
+    }
+    to->summary = summary_create(options->count < 0 || options->count > EXACT_SUMMARY_LIMIT);
+    bool done = run(measurement, error);
+
+    if (measurement->began)
+        json_object_set_new(result, "runs",
+                            json_pack("[o]", summary_json(to->summary, result_warnings(result))));
+    summary_destroy(to->summary);
+    run_writer_destroy(to->writer);
+    return done;
+}

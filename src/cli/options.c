@@ -1,0 +1,251 @@
+#include "cli/options.h"
+
+#include <sched.h>
+#include <string.h>
+
+#include "cli/output.h"
+#include "core/base.h"
+#include "core/units.h"
+#include "wire/stamp_packet.h"
+
+#define YEAR (SECOND * 86400 * 365)
+#define AT(member) offsetof(struct options, member)
+
+enum kind {
+    FLAG,
+    TEXT,
+    COUNT,
+    TIME,
+    QUANTITY,
+    CHOICE,
+};
+
+struct option_row {
+    const char *name;
+    const char *value_name;
+    enum kind kind;
+    size_t at;
+    const char *help;
+    double low;
+    double high;
+    const char *const *choices; /* ends with NULL; "" is a gap */
+    char letter;
+};
+
+const char *const stamps_option_names[] = {"user", "kernel", "", "hardware", "best", NULL};
+static const char *const clock_choices[] = {"system", "raw", NULL};
+
+static const struct option_row rows[] = {
+    {"path", "NAME", TEXT, AT(path), .help = "udp (the default), uring or dpdk"},
+    {"paths", "LIST", TEXT, AT(paths),
+     .help = "PATH[:WAIT], separated by commas (default udp,udp:spin,uring, and dpdk with "
+             "--dpdk-dev)"},
+    {"wait", "MODE", TEXT, AT(wait),
+     .help = "block, epoll (udp), spin, sleep=T or sqpoll (uring); the default is block, and spin "
+             "for dpdk"},
+    {"bind", "ADDRESS", TEXT, AT(bind), .help = "listen on one address (default all)"},
+    {"port", "N", COUNT, AT(port), "UDP port (default 862; 0 takes a free one)", .high = 65535},
+    {"size", "BYTES", COUNT, AT(size), "UDP payload, 44 to 65507 (default 64)",
+     .low = STAMP_BASE_SIZE, .high = STAMP_SIZE_LIMIT},
+    {"count", "N", COUNT, AT(count), "probes to measure, after the warm-up (default 10000)",
+     .low = 1, .high = 1e15},
+    {"duration", "T", TIME, AT(duration_ns), "stop after this long, such as 10s or 2h",
+     .low = MILLISECOND, .high = 10 * YEAR},
+    {"rate", "PER_SECOND", QUANTITY, AT(rate),
+     "send on a schedule, instead of one probe at a time", .low = 0.001, .high = 1e8},
+    {"poisson", NULL, FLAG, AT(poisson), .help = "with --rate, leave random gaps between probes"},
+    {"warmup", "N", COUNT, AT(warmup), "probes to send first and leave out (default 100)",
+     .high = 1e9},
+    {"timeout", "T", TIME, AT(timeout_ns), "a reply after this long is late (default 1s)",
+     .low = MICROSECOND, .high = 3600 * SECOND},
+    {"rounds", "N", COUNT, AT(rounds),
+     "turns for each path, each of --count probes (default 10; intervals need 6)", .low = 1,
+     .high = 10000},
+    {"stamps", "SOURCE", CHOICE, AT(stamps),
+     "user, kernel, hardware, or the best that passes a self-test (the default; user for compare)",
+     .choices = stamps_option_names},
+    {"clock", "CLOCK", CHOICE, AT(clock),
+     "system (the default), or raw for the free-running oscillator", .choices = clock_choices},
+    {"fake-clock", "SPEC", TEXT, AT(fake_clock),
+     .help = "simulate a wrong clock, such as offset=3ms,drift=50ppm"},
+    {"cpu", "N", COUNT, AT(near.cpu), "pin to this CPU", .high = CPU_SETSIZE - 1},
+    {"via", "PREFIX", TEXT, AT(via),
+     .help = "start the reflector through a command such as 'ssh hostb'"},
+    {"far-cpu", "N", COUNT, AT(far.cpu), "pin that reflector to this CPU", .high = CPU_SETSIZE - 1},
+    {"dpdk-dev", "DEVICE", TEXT, AT(near.dpdk.device),
+     .help = "a PCI address, or a virtual device such as net_af_packet0,iface=eth1"},
+    {"dpdk-ip", "ADDRESS/PREFIX", TEXT, AT(near.dpdk.ip), .help = "the DPDK port's IPv4 address"},
+    {"dpdk-gateway", "ADDRESS", TEXT, AT(near.dpdk.gateway),
+     .help = "the router to hosts outside that prefix"},
+    {"dpdk-vlan", "ID", COUNT, AT(near.dpdk.vlan), "tag frames with this VLAN", .low = 1,
+     .high = 4094},
+    {"dpdk-eal", "ARGUMENTS", TEXT, AT(near.dpdk.eal), .help = "more arguments for DPDK's EAL"},
+    {"far-dpdk-dev", "DEVICE", TEXT, AT(far.dpdk.device),
+     .help = "the far end's DPDK device (default one like --dpdk-dev)"},
+    {"far-dpdk-ip", "ADDRESS/PREFIX", TEXT, AT(far.dpdk.ip),
+     .help = "its address, where that is not HOST"},
+    {"until-eof", NULL, FLAG, AT(until_eof), .help = "end when the pipe on standard input closes"},
+    {"format", "FORMAT", TEXT, AT(format), .help = "csv (the default): a row for each probe"},
+    {"output", "PATH", TEXT, AT(output), "save to this file (for demo, this directory)",
+     .letter = 'o'},
+    {"force", NULL, FLAG, AT(force), .help = "overwrite an existing file"},
+    {"json", NULL, FLAG, AT(json), .help = "print the result as one JSON object"},
+    {"help", NULL, FLAG, AT(help), "show this text", .letter = 'h'},
+};
+
+struct options options_defaults(void)
+{
+    return (struct options){
+        .stamps = NOT_GIVEN,
+        .near.cpu = NOT_GIVEN,
+        .far.cpu = NOT_GIVEN,
+        .size = 64,
+        .count = NOT_GIVEN,
+        .duration_ns = NOT_GIVEN,
+        .warmup = 100,
+        .timeout_ns = SECOND,
+        .rounds = 10,
+        .port = NOT_GIVEN,
+    };
+}
+
+static bool is_accepted(const struct option_row *row, const char *accepted)
+{
+    size_t length = strlen(row->name);
+
+    for (const char *at = accepted; *at; at += strspn(at, " ")) {
+        if (strcspn(at, " ") == length && strncmp(at, row->name, length) == 0)
+            return true;
+        at += strcspn(at, " ");
+    }
+    return row->at == AT(help);
+}
+
+static bool set_choice(const struct option_row *row, const char *text, int64_t *value,
+                       struct error *error)
+{
+    char names[120] = "";
+
+    for (*value = 0; row->choices[*value]; ++*value) {
+        const char *name = row->choices[*value];
+        size_t used = strlen(names);
+
+        if (!*name)
+            continue;
+        if (strcmp(name, text) == 0)
+            return true;
+        snprintf(names + used, sizeof(names) - used, "%s%s", used ? ", " : "", name);
+    }
+    return REFUSE(error, "--%s takes one of %s, not '%s'", row->name, names, text);
+}
+
+static bool set_value(const struct option_row *row, const char *text, void *member,
+                      struct error *error)
+{
+    int64_t *integer = member;
+    double *real = member;
+
+    switch (row->kind) {
+    case COUNT:
+        return (parse_count(text, integer) && (double)*integer >= row->low &&
+                (double)*integer <= row->high) ||
+               REFUSE(error, "--%s takes a whole number from %.0f to %.0f, not '%s'", row->name,
+                      row->low, row->high, text);
+    case TIME:
+        if (!parse_time(text, integer))
+            return REFUSE(error, "--%s takes a time with a unit, not '%s'", row->name, text) ||
+                   ADVISE(error, "for example 250us, 10s or 2h");
+        return ((double)*integer >= row->low && (double)*integer <= row->high) ||
+               REFUSE(error, "--%s takes a time from %s to %s, not '%s'", row->name,
+                      format_time(row->low).text, format_time(row->high).text, text);
+    case QUANTITY:
+        return (parse_quantity(text, real) && *real >= row->low && *real <= row->high) ||
+               REFUSE(error, "--%s takes a number from %g to %.0f, not '%s'", row->name, row->low,
+                      row->high, text);
+    case CHOICE:
+        return set_choice(row, text, integer, error);
+    default:
+        *(const char **)member = text;
+        return *text || REFUSE(error, "--%s is empty", row->name);
+    }
+}
+
+/* Sets *value to what is attached to the option in the same word, if anything. */
+static const struct option_row *find_row(const char *word, const char **value)
+{
+    size_t length = strcspn(word, "=");
+
+    for (const struct option_row *row = rows; row < rows + COUNT_OF(rows); row++) {
+        if (word[1] == row->letter) {
+            *value = word[2] ? word + 2 : NULL;
+            return row;
+        }
+        if (word[1] == '-' && strlen(row->name) + 2 == length &&
+            strncmp(word + 2, row->name, length - 2) == 0) {
+            *value = word[length] ? word + length + 1 : NULL;
+            return row;
+        }
+    }
+    return NULL;
+}
+
+/* Advances *words over the option's value, if that is a word of its own. */
+static bool take_option(struct options *options, char ***words, const char *accepted,
+                        struct error *error)
+{
+    const char *word = **words;
+    const char *value = NULL;
+    const struct option_row *row = find_row(word, &value);
+
+    if (!row)
+        return REFUSE(error, "unknown option '%s'", word);
+    if (!is_accepted(row, accepted))
+        return REFUSE(error, "this command has no option --%s", row->name);
+    void *member = (char *)options + row->at;
+
+    if (row->kind == FLAG) {
+        *(bool *)member = true;
+        return !value || REFUSE(error, "--%s takes no value", row->name);
+    }
+    if (!value) {
+        value = *++*words;
+        if (!value || (strncmp(value, "--", 2) == 0 && row->at != AT(near.dpdk.eal)))
+            return REFUSE(error, "%s needs a value: %s", word, row->value_name);
+    }
+    return set_value(row, value, member, error);
+}
+
+bool options_parse(struct options *options, char **words, const char *accepted, struct error *error)
+{
+    size_t capacity = 0;
+    bool options_ended = false;
+
+    for (; *words; words++) {
+        if (options_ended || (*words)[0] != '-' || (*words)[1] == '\0') {
+            options->arguments =
+                grow(options->arguments, &capacity, options->argument_count + 1, sizeof(char *));
+            options->arguments[options->argument_count++] = *words;
+        } else if (strcmp(*words, "--") == 0) {
+            options_ended = true;
+        } else if (!take_option(options, &words, accepted, error)) {
+            return false;
+        }
+    }
+    return !options->poisson || options->rate > 0 || REFUSE(error, "--poisson needs --rate");
+}
+
+void options_print_help(const char *accepted)
+{
+    for (const struct option_row *row = rows; row < rows + COUNT_OF(rows); row++) {
+        char letter[] = {'-', row->letter, ',', ' ', '\0'};
+        char usage[64];
+        char lead[72];
+
+        if (!is_accepted(row, accepted))
+            continue;
+        snprintf(usage, sizeof(usage), "%s--%s %s", row->letter ? letter : "", row->name,
+                 row->value_name ? row->value_name : "");
+        snprintf(lead, sizeof(lead), "  %-28s  ", usage);
+        print_wrapped(stdout, lead, row->help);
+    }
+}

@@ -1,0 +1,68 @@
+/* Every command's options, in one table from which both parsing and --help come. */
+#pragma once
+
+#include <stdio.h>
+
+#include "path/path.h"
+
+enum {
+    NOT_GIVEN = -1,
+    STAMPS_BEST = STAMP_SOURCES,
+};
+
+/* What is chosen for each end of a measurement separately. */
+struct end_options {
+    int64_t cpu;
+    struct dpdk_settings dpdk;
+};
+
+/* A text is NULL, and a number without a default NOT_GIVEN, unless the user gave it. */
+struct options {
+    char **words; /* the whole command line */
+    const char **arguments;
+    size_t argument_count;
+    bool help;
+
+    const char *path;
+    const char *paths;
+    const char *wait;
+    int64_t stamps; /* a stamp_source, or STAMPS_BEST */
+    int64_t clock;  /* a host_clock */
+    struct end_options near;
+    struct end_options far;
+    const char *via;
+
+    int64_t size;
+    int64_t count;
+    int64_t duration_ns;
+    double rate;
+    bool poisson;
+    int64_t warmup;
+    int64_t timeout_ns;
+    int64_t rounds;
+
+    const char *bind;
+    int64_t port;
+    const char *fake_clock;
+    bool until_eof;
+
+    const char *format;
+    const char *output;
+    bool force;
+    bool json;
+};
+
+/* Lists of option names, as commands give them. */
+#define DPDK_OPTIONS "dpdk-dev dpdk-ip dpdk-gateway dpdk-vlan dpdk-eal "
+#define FAR_OPTIONS "via far-cpu far-dpdk-dev far-dpdk-ip "
+#define PROBE_OPTIONS "size count duration rate poisson warmup timeout stamps cpu "
+#define OUTPUT_OPTIONS "output force json "
+
+extern const char *const stamps_option_names[STAMPS_BEST + 2];
+
+struct options options_defaults(void);
+
+/* Reads the words after the command, taking only the options named in `accepted`. */
+bool options_parse(struct options *options, char **words, const char *accepted,
+                   struct error *error);
+void options_print_help(const char *accepted);

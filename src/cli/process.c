@@ -1,0 +1,128 @@
+#include "cli/process.h"
+
+#include <errno.h>
+#include <sched.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "core/base.h"
+
+static cpu_set_t original_cpus;
+static int64_t pinned_cpu = -1;
+
+static void request_stop(int signal_number)
+{
+    stop_requested = 1;
+}
+
+void process_catch_signals(void)
+{
+    struct sigaction action = {.sa_handler = request_stop};
+    struct sigaction hangup;
+
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    /* nohup has switched it off. */
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
+        sigaction(SIGHUP, &action, NULL);
+    signal(SIGPIPE, SIG_IGN);
+}
+
+bool process_pin(int64_t cpu, struct error *error)
+{
+    cpu_set_t one;
+
+    prctl(PR_SET_TIMERSLACK, 1UL);
+    if (cpu < 0)
+        return true;
+    if (pinned_cpu < 0)
+        sched_getaffinity(0, sizeof(original_cpus), &original_cpus);
+    CPU_ZERO(&one);
+    CPU_SET((size_t)cpu, &one);
+    if (sched_setaffinity(0, sizeof(one), &one) != 0)
+        return REFUSE(error, "cannot pin to CPU %d: it is absent, offline or not allowed",
+                      (int)cpu) ||
+               ADVISE(error, "lscpu lists this host's CPUs, from 0");
+    pinned_cpu = cpu;
+    return true;
+}
+
+void process_unpin(void)
+{
+    if (pinned_cpu >= 0)
+        sched_setaffinity(0, sizeof(original_cpus), &original_cpus);
+}
+
+void process_step_aside(void)
+{
+    cpu_set_t others = original_cpus;
+
+    if (pinned_cpu < 0)
+        return;
+    CPU_CLR((size_t)pinned_cpu, &others);
+    if (CPU_COUNT(&others) > 0)
+        sched_setaffinity(0, sizeof(others), &others);
+}
+
+bool process_lock_memory(void)
+{
+    return mlockall(MCL_CURRENT) == 0;
+}
+
+const char *process_sibling(const char *name, char path[PATH_MAX])
+{
+    ssize_t length = readlink("/proc/self/exe", path, PATH_MAX - NAME_MAX - 1);
+    const char *slash = length > 0 ? memrchr(path, '/', (size_t)length) : NULL;
+
+    snprintf(path + (slash ? slash - path + 1 : 0), NAME_MAX, "%s", name);
+    return path;
+}
+
+pid_t process_fork(void)
+{
+    pid_t parent = getpid();
+
+    fflush(NULL);
+    pid_t child = fork();
+
+    if (child == 0 && (prctl(PR_SET_PDEATHSIG, SIGTERM) != 0 || getppid() != parent))
+        _exit(STATUS_FAILED);
+    return child;
+}
+
+int process_await(pid_t child)
+{
+    int status = 0;
+
+    do {
+        if (stop_requested)
+            kill(child, SIGTERM);
+    } while (waitpid(child, &status, 0) < 0 && errno == EINTR);
+    return status;
+}
+
+bool process_shell(struct error *error, const char *format, ...)
+{
+    char command[2 * PATH_MAX] = "PATH=$PATH:/usr/sbin:/sbin; exec 2>&1; ";
+    size_t used = strlen(command);
+    char first[300] = "";
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(command + used, sizeof(command) - used, format, arguments);
+    va_end(arguments);
+    FILE *output = popen(command, "re"); // NOLINT(cert-env33-c): no user's text is in it
+
+    if (!output)
+        return FAIL(error, "cannot start a shell: %s", errno_text(errno));
+    if (fgets(first, sizeof(first), output))
+        while (fgetc(output) != EOF)
+            continue;
+    first[strcspn(first, "\n")] = '\0';
+    return pclose(output) == 0 || FAIL(error, "%s", first);
+}

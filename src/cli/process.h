@@ -1,0 +1,35 @@
+/* This process: its signals, its CPU and memory, and the programs that it starts. */
+#pragma once
+
+#include <limits.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+#include "core/error.h"
+
+/* From now on SIGINT, SIGTERM and SIGHUP set stop_requested, so that a command can tidy up. */
+void process_catch_signals(void);
+
+/* Pins the calling thread, unless `cpu` is negative, and makes its sleeps exact. */
+bool process_pin(int64_t cpu, struct error *error);
+
+/* Gives the calling thread the CPUs that the process started with. */
+void process_unpin(void);
+
+/* Moves the calling thread off the pinned CPU, if there is any other. */
+void process_step_aside(void);
+
+/* Locks the pages that are mapped now. Returns false where that is not allowed. */
+bool process_lock_memory(void);
+
+/* The path of a program in this executable's directory. */
+const char *process_sibling(const char *name, char path[PATH_MAX]);
+
+/* fork(), with a child that gets SIGTERM when this process ends. */
+pid_t process_fork(void);
+
+/* Waits for a child, passing on a request to stop. Returns its wait status. */
+int process_await(pid_t child);
+
+/* Runs a shell command to its end. If it fails, the error holds its first line of output. */
+bool process_shell(struct error *error, const char *format, ...) PRINTF_LIKE(2);

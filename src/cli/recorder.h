@@ -1,0 +1,30 @@
+/*
+ * Takes samples from the sender, and does the slow work on them out of its way: the run file, the
+ * statistics and the progress line.
+ */
+#pragma once
+
+#include "analysis/summary.h"
+#include "core/run_writer.h"
+#include "probe/exchange.h"
+
+/* Where a run's samples go. Either may be NULL. */
+struct destination {
+    struct run_writer *writer;
+    struct summary *summary;
+};
+
+struct recorder;
+
+/*
+ * A ping-pong run has pauses in which to do the work. A paced one has none, so with `threaded` a
+ * second thread does it.
+ */
+struct recorder *recorder_create(struct destination destination, const char *label, bool threaded);
+struct sample_sink recorder_sink(struct recorder *recorder);
+
+/* Ends the run if the file cannot be written. */
+struct idle_hook recorder_idle_hook(struct recorder *recorder);
+
+/* Passes on what is left. */
+void recorder_destroy(struct recorder *recorder);

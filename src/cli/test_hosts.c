@@ -1,0 +1,49 @@
+#include "cli/test_hosts.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sched.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "cli/process.h"
+
+static int hold_namespace(void)
+{
+    return open("/proc/self/ns/net", O_RDONLY | O_CLOEXEC);
+}
+
+static bool connect_hosts(struct test_hosts *hosts, int far, struct error *error)
+{
+    snprintf(hosts->via, sizeof(hosts->via), "nsenter --net=/proc/%d/fd/%d", getpid(), far);
+    return process_shell(error,
+                         "set -e; ip link add " NEAR_INTERFACE " type veth peer name " FAR_INTERFACE
+                         " netns /proc/%d/fd/%d;"
+                         "ip address add " NEAR_ADDRESS "/24 dev " NEAR_INTERFACE ";"
+                         "ip link set lo up; ip link set " NEAR_INTERFACE " up;"
+                         "%s sh -ec 'ip address add " FAR_ADDRESS "/24 dev " FAR_INTERFACE ";"
+                         "ip link set lo up; ip link set " FAR_INTERFACE " up'",
+                         getpid(), far, hosts->via);
+}
+
+bool test_hosts_enter(struct test_hosts *hosts, struct error *error)
+{
+    int home = hold_namespace();
+
+    if (home < 0 || unshare(CLONE_NEWNET) != 0) {
+        error_set(error, STATUS_FAILED, "%s", errno_text(errno));
+        if (home >= 0)
+            close(home);
+        return false;
+    }
+    int far = hold_namespace();
+    bool done = (unshare(CLONE_NEWNET) == 0 || FAIL(error, "%s", errno_text(errno))) &&
+                connect_hosts(hosts, far, error);
+
+    if (!done) {
+        setns(home, CLONE_NEWNET);
+        close(far);
+    }
+    close(home);
+    return done;
+}

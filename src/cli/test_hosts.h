@@ -1,0 +1,19 @@
+/*
+ * Two hosts on this machine: network namespaces joined by a veth pair. They have no names, so the
+ * kernel removes them with their last process, however it ends.
+ */
+#pragma once
+
+#include "core/error.h"
+
+#define NEAR_INTERFACE "a0"
+#define FAR_INTERFACE "b0"
+#define NEAR_ADDRESS "192.0.2.1"
+#define FAR_ADDRESS "192.0.2.2"
+
+struct test_hosts {
+    char via[64]; /* the prefix that runs a command on the far host */
+};
+
+/* Moves this process onto the near host, for good. If it fails, the process is where it was. */
+bool test_hosts_enter(struct test_hosts *hosts, struct error *error);
