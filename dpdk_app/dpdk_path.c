@@ -11,6 +11,7 @@
 
 enum {
     BURST = 32,
+    RING_SLOTS = 4096, /* af_xdp has the longest rings */
     TRANSMIT_ATTEMPTS = 1000,
 };
 
@@ -228,6 +229,7 @@ static void describe(struct dpdk_path *self, const struct path_settings *setting
     path->local = station_address(endpoint->link.own.ip, endpoint->link.own.port);
     snprintf(path->interface, sizeof(path->interface), "%.*s", (int)strcspn(name, ","), name);
     snprintf(path->driver, sizeof(path->driver), "%s", self->port->driver);
+    path->ring_slots = RING_SLOTS;
     path->crosses_kernel = self->port->crosses_kernel;
     /* No router forwards a frame that is not IP. */
     path->takes_ptp_shape = endpoint->next_hop == endpoint->far.ip &&

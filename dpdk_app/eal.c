@@ -59,7 +59,8 @@ static bool is_complaint(const char *line)
 
     for (size_t i = 0; i < COUNT_OF(signs); i++)
         if (strcasestr(line, signs[i]))
-            return !strstr(line, "data section"); /* libbpf says this of every good program */
+            /* libbpf and memif say these two even when all is well. */
+            return !strstr(line, "data section") && !strstr(line, "mp action");
     return false;
 }
 
@@ -114,7 +115,7 @@ static void add_defaults(struct arguments *arguments, const struct dpdk_settings
         add(arguments, "--no-pci", "--no-shconf");
         if (!user_gave("--socket-mem") && !user_gave("--huge-dir")) {
             add(arguments, "--no-huge", NULL);
-            add(arguments, "-m", "64");
+            add(arguments, "-m", settings->partner ? "128" : "64");
         }
     } else if (!user_gave("--legacy-mem") && !user_gave("--no-huge") && !user_gave("--huge-")) {
         add(arguments, "--in-memory", NULL);

@@ -9,7 +9,7 @@
 #include "wire/ptp_shape.h"
 
 enum {
-    ETHERTYPE_AT = 12,
+    TYPE_AT = 12,
     VLAN_TAG_SIZE = 4,
     VLAN_ID_MASK = 0x0FFF,
 
@@ -133,7 +133,7 @@ struct frame frame_parse(const struct link *link, uint8_t *bytes, size_t size)
 
     if (size < ETHER_HDR_LEN + VLAN_TAG_SIZE)
         return frame;
-    bool tagged = load_be16(bytes + ETHERTYPE_AT) == ETHERTYPE_VLAN;
+    bool tagged = load_be16(bytes + TYPE_AT) == ETHERTYPE_VLAN;
     size_t at = ETHER_HDR_LEN + (tagged ? VLAN_TAG_SIZE : 0);
     uint16_t type = load_be16(bytes + at - 2);
     bool to_us = memcmp(bytes, link->own.mac, MAC_SIZE) == 0;
@@ -157,7 +157,7 @@ struct frame frame_parse(const struct link *link, uint8_t *bytes, size_t size)
 static uint8_t *store_ethernet(const struct link *link, uint8_t *bytes, const uint8_t *to,
                                uint16_t type)
 {
-    uint8_t *at = bytes + ETHERTYPE_AT;
+    uint8_t *at = bytes + TYPE_AT;
 
     memcpy(bytes, to, MAC_SIZE);
     memcpy(bytes + MAC_SIZE, link->own.mac, MAC_SIZE);

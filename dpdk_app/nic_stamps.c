@@ -145,7 +145,7 @@ int64_t nic_stamps_received(struct nic_stamps *stamps, const struct rte_mbuf *mb
         ns = read_receive_latch(stamps, 0);
     else if (mbuf->ol_flags & stamps->field_flag)
         ns = nic_clock_convert(&stamps->clock,
-                               *RTE_MBUF_DYNFIELD(mbuf, stamps->field_at, rte_mbuf_timestamp_t *));
+                               *RTE_MBUF_DYNFIELD(mbuf, (size_t)stamps->field_at, rte_mbuf_timestamp_t *));
     if (ns == STAMP_ABSENT)
         return ns;
     *fault = ns == stamps->last_received_ns ? FAULT_STALE : FAULT_OUTSIDE;

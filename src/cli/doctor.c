@@ -168,7 +168,7 @@ static void print_abilities(const json_t *result)
     json_array_foreach (json_object_get(result, "paths"), index, item) {
         json_t *text = member_flag(item, "works")
                            ? text_json("works, with %s stamps", member_text(item, "stamps"))
-                           : text_json("%s; %s", member_text(item, "reason"), member_text(item, "fix"));
+                           : text_json("%s%s%s", member_text(item, "reason"), *member_text(item, "fix") ? "; " : "", member_text(item, "fix"));
 
         table_remark(&table, member_text(item, "name"), json_string_value(text));
         json_decref(text);

@@ -14,6 +14,7 @@
 
 enum {
     DEFAULT_COUNT = 10000,
+    DEFAULT_WARMUP = 100,
     EXACT_SUMMARY_LIMIT = 10 * 1000 * 1000,
 };
 
@@ -153,7 +154,8 @@ bool measurement_run_on(struct measurement *measurement, struct path *path,
         .rate = options->rate,
         .poisson = options->poisson,
         .seed = random_seed(),
-        .warmup = options->warmup,
+        .warmup = options->warmup == NOT_GIVEN ? DEFAULT_WARMUP : options->warmup,
+        .warms_rings = options->warmup == NOT_GIVEN,
         .timeout_ns = options->timeout_ns,
         .stamps = stamps_limit(options),
         .stamps_demanded = options->stamps == stamps_limit(options),
@@ -167,7 +169,7 @@ bool measurement_run_on(struct measurement *measurement, struct path *path,
     json_t *warnings = json_array();
 
     json_object_set_new(conditions, "warnings", warnings);
-    json_object_set_new(conditions, "memory_locked", json_boolean(process_lock_memory()));
+    json_object_set_new(conditions, "memory_locked", json_boolean(process_lock_memory(false)));
     bool done = sender_prepare(sender, warnings, error);
 
     if (done) {

@@ -3,11 +3,25 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "core/base.h"
 #include "core/text.h"
 
 enum {
     LINE_WIDTH = 80
 };
+
+/* A number and its unit are one word. */
+static size_t word_length(const char *text)
+{
+    static const char *const units[] = {" ns", " µs", " ms", " s", " ppm", " B"};
+    size_t length = strcspn(text, " ");
+
+    for (size_t i = 0; i < COUNT_OF(units); i++)
+        if (strncmp(text + length, units[i], strlen(units[i])) == 0 &&
+            strchr(" ,.;:)", text[length + strlen(units[i])]))
+            return length + 1 + strcspn(text + length + 1, " ");
+    return length;
+}
 
 void print_wrapped(FILE *file, const char *lead, const char *text)
 {
@@ -16,7 +30,7 @@ void print_wrapped(FILE *file, const char *lead, const char *text)
 
     fputs(lead, file);
     while (*text) {
-        size_t length = strcspn(text, " ");
+        size_t length = word_length(text);
         size_t width = text_width(text) - text_width(text + length);
 
         if (column > indent && column + 1 + width > LINE_WIDTH) {

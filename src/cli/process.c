@@ -69,9 +69,9 @@ void process_step_aside(void)
         sched_setaffinity(0, sizeof(others), &others);
 }
 
-bool process_lock_memory(void)
+bool process_lock_memory(bool future)
 {
-    return mlockall(MCL_CURRENT) == 0;
+    return mlockall(MCL_CURRENT | (future && geteuid() == 0 ? MCL_FUTURE : 0)) == 0;
 }
 
 const char *process_sibling(const char *name, char path[PATH_MAX])

@@ -19,8 +19,11 @@ void process_unpin(void);
 /* Moves the calling thread off the pinned CPU, if there is any other. */
 void process_step_aside(void);
 
-/* Locks the pages that are mapped now. Returns false where that is not allowed. */
-bool process_lock_memory(void);
+/*
+ * Locks the pages that are mapped now and, with `future` and as root, those mapped later. Returns
+ * false where that is not allowed.
+ */
+bool process_lock_memory(bool future);
 
 /* The path of a program in this executable's directory. */
 const char *process_sibling(const char *name, char path[PATH_MAX]);

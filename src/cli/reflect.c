@@ -112,7 +112,8 @@ static bool serve(const struct options *options, const struct path_choice *choic
     const struct reflector_counts *counts = reflector_counts(reflector);
     bool done = true;
 
-    process_lock_memory();
+    /* A memif server maps each client's memory as it connects. */
+    process_lock_memory(path_is_dpdk(choice));
     /* --via waits for this line. */
     fprintf(stderr, "Reflecting on port %u of %s (%s, %s)%s\n", address_port(&path->local),
             address_is_wildcard(&path->local) ? "every address"

@@ -124,6 +124,7 @@ struct path {
     bool kernel_stamps;
     bool takes_ptp_shape;
     size_t unfragmented_size; /* the largest payload that fits one frame; 0 if not known */
+    int64_t ring_slots;       /* how many probes it takes to use every buffer once */
     struct nic_offer nic;
 };
 

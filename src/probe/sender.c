@@ -16,6 +16,8 @@
 /* How long past --duration a paced sender that has fallen behind may go on catching up. */
 #define OVERRUN_LIMIT_NS SECOND
 
+#define RING_WARMING_LIMIT_NS (200 * MILLISECOND)
+
 enum {
     SMALLEST_WINDOW = 16384,
     OUTAGE_PROBES = 10,
@@ -68,6 +70,15 @@ struct sender *sender_create(struct path *path, const struct sender_settings *se
     return sender;
 }
 
+static bool is_warm(const struct sender *sender, int64_t start_ns)
+{
+    const struct prober *prober = &sender->prober;
+
+    return prober->ledger.next >= sender->settings.warmup &&
+           (!sender->settings.warms_rings || prober->ledger.next >= prober->path->ring_slots ||
+            path_now(prober->path) - start_ns > RING_WARMING_LIMIT_NS);
+}
+
 bool sender_prepare(struct sender *sender, json_t *warnings, struct error *error)
 {
     const struct sender_settings *settings = &sender->settings;
@@ -83,7 +94,9 @@ bool sender_prepare(struct sender *sender, json_t *warnings, struct error *error
 
     if (!greeting_exchange(prober, &greeting, &sender->agreement, warnings, error))
         return false;
-    while (prober->ledger.next < settings->warmup && unanswered < OUTAGE_PROBES && !stop_requested) {
+    int64_t start_ns = path_now(prober->path);
+
+    while (!is_warm(sender, start_ns) && unanswered < OUTAGE_PROBES && !stop_requested) {
         int64_t patience_ns = agreement_patience_ns(&sender->agreement, prober);
 
         unanswered++;

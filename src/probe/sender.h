@@ -15,6 +15,7 @@ struct sender_settings {
     bool poisson;
     uint64_t seed;
     int64_t warmup;
+    bool warms_rings; /* the warm-up goes on, briefly, until it has used each of the path's buffers */
     int64_t timeout_ns;
     enum stamp_source stamps;
     bool stamps_demanded;

@@ -1,0 +1,87 @@
+"""DPDK's hardware stamps on a fake of each driver, whose cable takes exactly 700 ns."""
+import pytest
+
+from support.hosts import FAR, needs_dpdk
+
+pytestmark = needs_dpdk
+LOOP = "loop --dpdk-dev net_memif0 --far-dpdk-dev net_memif1,role=server --count 500 --warmup 20"
+CABLE_NS = 700
+
+
+@pytest.fixture
+def host_with(new_host):
+    def make(nic):
+        host = new_host()
+        host.preload("fake-dpdk-nic", FAKE_NIC=nic)
+        return host
+    return make
+
+
+def extremes(distribution):
+    return distribution["min_ns"], distribution["max_ns"]
+
+
+@pytest.mark.parametrize("nic, shaped", [
+    ("net_ixgbe", True), ("net_ixgbe wrapped", True), ("net_e1000_igb", True), ("net_i40e", True),
+    ("net_bnxt", True), ("net_unheard_of", True), ("net_igc", False), ("net_ice", False),
+    ("net_ice ready_bit", False)])
+def test_loop_finds_the_cable_exactly(host_with, nic, shaped):
+    run = host_with(nic).json(LOOP, "--stamps", "hardware")["runs"][0]
+    assert set(run["stamps"].values()) == {"hardware"}
+    assert run["conditions"]["ptp_shaped"] == shaped
+    assert run["network_rtt"]["count"] >= 495
+    assert extremes(run["network_rtt"]) == (2 * CABLE_NS, 2 * CABLE_NS)
+    if "ice" in nic:
+        assert extremes(run["forward"]) == extremes(run["reverse"]) == (CABLE_NS, CABLE_NS)
+    else:
+        assert "forward" not in run
+
+
+@pytest.mark.parametrize("nic", ["net_ixgbe", "net_i40e dropped", "net_igc", "net_ice"])
+@pytest.mark.parametrize("rate", ["20k", "2M"])
+def test_overlapping_probes_are_unstamped_and_never_given_anothers_stamp(host_with, nic, rate):
+    run = host_with(nic).json(LOOP, "--rate", rate, "--poisson")["runs"][0]
+    assert run["received"] == 500
+    if rate == "20k" or run["network_rtt"]:
+        assert extremes(run["network_rtt"]) == (2 * CABLE_NS, 2 * CABLE_NS)
+
+
+@pytest.mark.parametrize("nic", ["net_ixgbe dropped", "net_i40e dropped"])
+def test_latch_taken_by_a_dropped_frame_is_freed(host_with, nic):
+    run = host_with(nic).json(LOOP, "--rate", "5000")["runs"][0]
+    assert run["lost"] == 0 and 10 <= run["unstamped"] <= 100
+    assert extremes(run["network_rtt"]) == (2 * CABLE_NS, 2 * CABLE_NS)
+
+
+@pytest.mark.parametrize("nic", ["mlx5_pci", "mlx5_pci realtime", "net_ice stuck"])
+def test_clock_read_stands_in_for_a_missing_transmit_stamp_and_is_labelled(host_with, nic):
+    result = host_with(nic).json(LOOP, "-o", "a.run")
+    run = result["runs"][0]
+    assert list(run["stamps"].values()) == ["nic_clock", "hardware", "nic_clock", "hardware"]
+    assert "overstated" in result["warnings"][0]
+    assert any("calibrated" in text for text in result["warnings"]) == (nic == "mlx5_pci")
+    # Ticks of 6.4 ns taken for nanoseconds would give a sixth of the cable.
+    assert run["forward"]["count"] == 500 and run["forward"]["min_ns"] >= CABLE_NS - 7
+    assert run["breakdown"]["sender_other"]["min_ns"] >= -7
+
+
+@pytest.mark.parametrize("nic, cause", [
+    ("net_ixgbe no1588", "RTE_LIBRTE_IEEE1588"), ("net_i40e no1588", "RTE_LIBRTE_IEEE1588"),
+    ("net_i40e stopped", "does not keep time"), ("net_ixgbe tai", "outside"),
+    ("net_igc old", "offers none"), ("mlx5_pci isolated", "offers none"),
+    ("net_other unflagged", "missing")])
+def test_self_test_catches_the_fault(host_with, nic, cause):
+    host = host_with(nic)
+    assert cause in host.run(LOOP, "--stamps", "hardware", status=1).stderr
+    result = host.json(LOOP)
+    assert set(result["runs"][0]["stamps"].values()) == {"user"}
+    assert cause in result["warnings"][0]
+
+
+def test_separate_processes_with_different_nics(host_with):
+    host = host_with("net_ixgbe")
+    host.reflect("--path dpdk --dpdk-dev net_memif0,role=server --dpdk-ip 192.0.2.2/24")
+    host.environment["FAKE_NIC"] = "net_ice"
+    run = host.ping(f"{FAR} --path dpdk --dpdk-dev net_memif0 --dpdk-ip 192.0.2.1/24 --count 500")
+    assert set(run["stamps"].values()) == {"hardware"} and run["conditions"]["ptp_shaped"]
+    assert extremes(run["network_rtt"]) == (2 * CABLE_NS, 2 * CABLE_NS)

@@ -1,0 +1,131 @@
+/*
+ * Preloaded into twohop, this gives every interface a clock and hardware stamps on the udp path.
+ * They are the kernel's software stamps, moved onto TAI. The stamping switch is kept in the file
+ * that FAKE_SWITCH names, and FAKE_NIC lists quirks.
+ */
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/ethtool.h>
+#include <linux/net_tstamp.h>
+#include <linux/sockios.h>
+#include <net/if.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+
+#include "core/clock.h"
+
+#define REAL(function) ((__typeof__(&(function)))dlsym(RTLD_NEXT, #function))
+#define TAI_OFFSET_S 37
+
+static bool is(const char *word)
+{
+    const char *words = getenv("FAKE_NIC");
+
+    return words && strstr(words, word);
+}
+
+static int use_switch(struct hwtstamp_config *config, bool write)
+{
+    const char *path = getenv("FAKE_SWITCH");
+    FILE *file = path ? fopen(path, write ? "we" : "re") : NULL;
+
+    if (!file)
+        abort();
+    size_t count =
+        write ? fwrite(config, sizeof(*config), 1, file) : fread(config, sizeof(*config), 1, file);
+
+    return fclose(file) == 0 && count == 1 ? 0 : -1;
+}
+
+int ioctl(int fd, unsigned long request, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, request);
+    struct ifreq *interface = va_arg(arguments, struct ifreq *);
+
+    va_end(arguments);
+    if (request == SIOCSHWTSTAMP && is("unprivileged")) {
+        errno = EPERM;
+        return -1;
+    }
+    if (request == SIOCGHWTSTAMP || request == SIOCSHWTSTAMP)
+        return use_switch((void *)interface->ifr_data, request == SIOCSHWTSTAMP);
+    int result = REAL(ioctl)(fd, request, interface);
+    struct ethtool_ts_info *info = request == SIOCETHTOOL ? (void *)interface->ifr_data : NULL;
+
+    if (info && info->cmd == ETHTOOL_GET_TS_INFO) {
+        info->phc_index = 99;
+        info->tx_types = 1U << HWTSTAMP_TX_ON;
+        info->rx_filters = 1U << HWTSTAMP_FILTER_ALL;
+    }
+    return result;
+}
+
+int open(const char *file, int oflag, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, oflag);
+    mode_t mode = oflag & O_CREAT ? va_arg(arguments, mode_t) : 0;
+
+    va_end(arguments);
+    if (strcmp(file, "/dev/ptp99") == 0 && (oflag & O_ACCMODE) != O_RDONLY)
+        abort();
+    return REAL(open)(strcmp(file, "/dev/ptp99") == 0 ? "/dev/null" : file, oflag, mode);
+}
+
+int clock_gettime(clockid_t clock_id, struct timespec *tp)
+{
+    static __typeof__(&clock_gettime) real;
+    bool on_nic = clock_id < 0 && (clock_id & 7) == 3;
+
+    if (!real)
+        real = REAL(clock_gettime);
+    int result = real(on_nic ? CLOCK_REALTIME : clock_id, tp);
+
+    tp->tv_sec += on_nic ? TAI_OFFSET_S : 0;
+    return result;
+}
+
+static struct timespec *stamps_in(struct msghdr *message)
+{
+    for (struct cmsghdr *at = CMSG_FIRSTHDR(message); at; at = CMSG_NXTHDR(message, at))
+        if (at->cmsg_level == SOL_SOCKET && at->cmsg_type == SCM_TIMESTAMPING)
+            return (struct timespec *)CMSG_DATA(at);
+    return NULL;
+}
+
+/* Each software transmit stamp is followed by a message of its own with the hardware one. */
+ssize_t recvmsg(int fd, struct msghdr *message, int flags)
+{
+    static char owed[512];
+    static size_t owed_size;
+    bool departure = flags & MSG_ERRQUEUE;
+    bool repeats = departure && owed_size > 0;
+    ssize_t result = repeats ? 0 : REAL(recvmsg)(fd, message, flags);
+
+    if (repeats) {
+        memcpy(message->msg_control, owed, owed_size);
+        message->msg_controllen = owed_size;
+        owed_size = 0;
+    } else if (departure && result >= 0) {
+        owed_size = message->msg_controllen;
+        memcpy(owed, message->msg_control, owed_size);
+        return result;
+    }
+    struct timespec *stamps = result >= 0 ? stamps_in(message) : NULL;
+
+    if (stamps && !is("silent")) {
+        stamps[2] = stamps[0];
+        stamps[2].tv_sec += departure && is("utc_transmit") ? 0 : TAI_OFFSET_S;
+        stamps[0] = departure ? stamps[1] : stamps[0];
+    }
+    return result;
+}

@@ -1,0 +1,29 @@
+unit_tests = executable(
+  'unit-tests',
+  '../dpdk_app/frame.c',
+  'analysis/distribution_test.c',
+  'core/run_file_test.c',
+  'core/units_test.c',
+  'dpdk_app/frame_test.c',
+  'probe/self_test_test.c',
+  'probe/sender_test.c',
+  'support/sim_path.c',
+  'wire/stamp_test.c',
+  dependencies: [engine, dependency('criterion')],
+)
+test('unit', unit_tests, timeout: 300)
+
+executable('stamping-switch', 'nic/stamping_switch.c', dependencies: engine)
+
+preloaded = {'fake-kernel-nic': ['fakes/kernel_nic.c', []]}
+if dpdk.found()
+  dpdk_headers = dpdk.partial_dependency(compile_args: true, includes: true)
+  preloaded += {
+    'fake-dpdk-nic': ['fakes/dpdk_nic.c', dpdk_headers],
+    'free-latch': ['nic/free_latch.c', dpdk_headers],
+  }
+endif
+foreach name, parts : preloaded
+  shared_module(name, parts[0], dependencies: parts[1], include_directories: includes,
+                c_args: '-DALLOW_EXPERIMENTAL_API', override_options: 'b_sanitize=none')
+endforeach
