@@ -8,6 +8,7 @@
 
 #define ARP_LIMIT_NS (3 * SECOND)
 #define ARP_PERIOD_NS (100 * MILLISECOND)
+#define QUIET_NS (300 * MILLISECOND) /* after which the peer may have gone */
 
 enum {
     BURST = 32,
@@ -25,6 +26,7 @@ struct dpdk_path {
     int64_t sleep_ns; /* 0 to spin */
     int64_t wake_ns;
     bool awake;
+    int64_t heard_ns;
 
     struct rte_mbuf *lent; /* holds the latest arrival's data */
     struct rte_mbuf *burst[BURST];
@@ -37,7 +39,7 @@ static int transmit(struct dpdk_path *self, struct rte_mbuf *mbuf, size_t size)
 {
     mbuf->data_len = (uint16_t)size;
     mbuf->pkt_len = (uint32_t)size;
-    for (int attempt = 0; attempt < TRANSMIT_ATTEMPTS && self->port->started; attempt++)
+    for (int attempt = 0; attempt < TRANSMIT_ATTEMPTS && self->port->usable; attempt++)
         if (rte_eth_tx_burst(self->port->id, 0, &mbuf, 1) == 1)
             return 0;
     rte_pktmbuf_free(mbuf);
@@ -156,11 +158,16 @@ static int dpdk_receive(struct path *path, int64_t deadline_ns, struct arrival *
         if (self->sleep_ns && !self->awake &&
             !path_doze(&self->wake_ns, self->sleep_ns, deadline_ns))
             break;
-        if (self->port->started)
+        if (self->port->usable)
             result = poll_port(self, now_ns, arrival);
+        else
+            port_service(self->port);
     } while (result == EAGAIN && (now_ns = monotonic_ns()) < deadline_ns);
-    if (result == EAGAIN && long_wait) {
-        port_reconnect(self->port);
+    if (result == 0) {
+        self->heard_ns = now_ns;
+    } else if (long_wait) {
+        if (now_ns - self->heard_ns > QUIET_NS)
+            port_service(self->port);
         if (self->stamps.family)
             nic_clock_refresh(&self->stamps.clock, now_ns);
     }

@@ -2,11 +2,13 @@
 
 #include <fcntl.h>
 #include <sched.h>
+#include <semaphore.h>
 #include <stdio.h>
 #include <sys/mman.h>
 #include <unistd.h>
 #include <wordexp.h>
 
+#include <rte_alarm.h>
 #include <rte_eal.h>
 #include <rte_errno.h>
 #include <rte_log.h>
@@ -25,6 +27,9 @@ struct arguments {
 static struct {
     bool started;
     bool verbose;
+    bool held;
+    sem_t parked;
+    sem_t released;
     int log;
     int saved[STDERR_FILENO + 1];
     wordexp_t extra; /* DPDK keeps pointers into its arguments */
@@ -150,6 +155,8 @@ bool eal_start(const struct dpdk_settings *settings, struct error *error)
     add_defaults(&arguments, settings);
     for (size_t i = 0; i < eal.extra.we_wordc; i++)
         add(&arguments, eal.extra.we_wordv[i], NULL);
+    sem_init(&eal.parked, 0, 0);
+    sem_init(&eal.released, 0, 0);
     rte_openlog_stream(stderr);
     sched_getaffinity(0, sizeof(cpus), &cpus);
     eal.started = rte_eal_init(arguments.count, arguments.items) >= 0;
@@ -165,8 +172,37 @@ bool eal_start(const struct dpdk_settings *settings, struct error *error)
                         "twohop doctor)");
 }
 
+static void await(sem_t *semaphore)
+{
+    while (sem_wait(semaphore) != 0)
+        continue;
+}
+
+static void park(void *context)
+{
+    sem_post(&eal.parked);
+    await(&eal.released);
+}
+
+void eal_hold_events(bool hold)
+{
+    /* The delay lets the thread see to what has come since it was released. */
+    const uint64_t delay_us = 200;
+
+    if (hold == eal.held)
+        return;
+    if (!hold)
+        sem_post(&eal.released);
+    else if (rte_eal_alarm_set(delay_us, park, NULL) == 0)
+        await(&eal.parked);
+    else
+        return;
+    eal.held = hold;
+}
+
 void eal_stop(void)
 {
+    eal_hold_events(false);
     if (eal.started)
         rte_eal_cleanup();
     eal.started = false;

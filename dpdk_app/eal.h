@@ -15,6 +15,12 @@ bool eal_start(const struct dpdk_settings *settings, struct error *error);
 void eal_stop(void);
 
 /*
+ * Parks DPDK's event thread, or lets it go on. memif unmaps its rings in that thread when its peer
+ * leaves, and takes no lock against a poll.
+ */
+void eal_hold_events(bool hold);
+
+/*
  * DPDK and its libraries print as they set up. Between these calls that is kept from the terminal,
  * unless the user has asked for a log level.
  */

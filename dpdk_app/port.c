@@ -94,7 +94,8 @@ static struct port *set_up(const char *device, const struct path_settings *setti
         return port;
     snprintf(pool_name, sizeof(pool_name), "twohop%u", id);
     port->id = id;
-    port->is_memif_client = strstr(device, "memif") && !strstr(device, "role=server");
+    port->is_memif = strstr(device, "memif");
+    port->is_memif_client = port->is_memif && !strstr(device, "role=server");
     port->pool = rte_pktmbuf_pool_create(pool_name, POOL_SIZE, POOL_CACHE_SIZE, 0,
                                          RTE_MBUF_DEFAULT_BUF_SIZE, SOCKET_ID_ANY);
     int result = port->pool ? configure(port, settings->stamps == STAMP_HARDWARE) : -ENOMEM;
@@ -124,7 +125,8 @@ static bool link_is_up(const struct port *port)
     return port->started && rte_eth_link_get_nowait(port->id, &link) == 0 && link.link_status;
 }
 
-void port_reconnect(struct port *port)
+/* A client connects only as it starts, so it restarts until its server is there. */
+static void reconnect(struct port *port)
 {
     if (!port->is_memif_client || link_is_up(port))
         return;
@@ -136,10 +138,22 @@ void port_reconnect(struct port *port)
         sleep_until(monotonic_ns() + MILLISECOND);
 }
 
+void port_service(struct port *port)
+{
+    if (!port->is_memif)
+        return;
+    eal_hold_events(false);
+    reconnect(port);
+    if (!link_is_up(port))
+        sleep_until(monotonic_ns() + 2 * MILLISECOND);
+    eal_hold_events(true);
+    port->usable = link_is_up(port);
+}
+
 static bool await_link(struct port *port, const struct path_settings *settings, struct error *error)
 {
     const char *device = settings->dpdk.device;
-    bool memif = strstr(device, "memif");
+    bool memif = port->is_memif;
     int64_t wait_ns = device_is_virtual(device) ? VIRTUAL_LINK_WAIT_NS : PHYSICAL_LINK_WAIT_NS;
     int64_t deadline_ns = monotonic_ns() + wait_ns;
 
@@ -155,8 +169,10 @@ static bool await_link(struct port *port, const struct path_settings *settings, 
                                 : "check the cable and the port at its other end");
         sleep_until(monotonic_ns() + 2 * MILLISECOND);
         for (size_t i = 0; i < COUNT_OF(ports); i++)
-            port_reconnect(&ports[i]);
+            port_service(&ports[i]);
     }
+    port->usable = true;
+    port_service(port);
     return true;
 }
 
@@ -165,6 +181,9 @@ static void stop_if_unused(void)
     for (size_t i = 0; i < COUNT_OF(ports); i++)
         if (ports[i].claimed)
             return;
+    for (size_t i = 0; i < COUNT_OF(ports); i++)
+        if (ports[i].is_memif)
+            eal_hold_events(true);
     for (struct port *port = ports; port < ports + COUNT_OF(ports); port++) {
         if (port->started)
             rte_eth_dev_stop(port->id);

@@ -11,6 +11,8 @@ struct port {
     bool crosses_kernel;
     bool stamps_in_mbufs; /* the receive offload is on, which does not mean that it works */
     bool started;
+    bool usable; /* false while a memif port has no peer */
+    bool is_memif;
     bool is_memif_client;
     bool claimed;
     struct station station; /* the MAC address; its user fills in the rest */
@@ -22,8 +24,8 @@ struct port *port_open(const struct path_settings *settings, struct error *error
 /* The port in this process that has the address, or NULL. */
 const struct port *port_with_address(uint32_t ip);
 
-/* Connects a memif client whose server was not there, or has restarted. For idle moments. */
-void port_reconnect(struct port *port);
+/* Lets a memif port find out that its peer has come or gone. It takes a millisecond or so. */
+void port_service(struct port *port);
 
 /* The last one to close also stops DPDK. */
 void port_close(struct port *port);

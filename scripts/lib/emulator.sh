@@ -53,3 +53,44 @@ prepare_emulator() {
     cached kernel fetch_kernel
     cached driver build_stamping_driver
 }
+
+# copy_with_libraries TREE DIRECTORY FILE...: puts programs in the guest, with all that they load.
+copy_with_libraries() {
+    local tree=$1 directory=$2
+    shift 2
+    mkdir -p "$tree/$directory"
+    cp -L "$@" "$tree/$directory"
+    ldd "$@" | grep -o '[[:space:]]/[^ ]*' | tr -d ' \t' | sort -u |
+        xargs cp -L --parents -t "$tree"
+}
+
+pack_guest() {
+    # shellcheck disable=SC2154
+    local tree=$1/tree built=$root/build drivers module
+    drivers=$(echo /usr/lib/*/dpdk/pmds-*)
+    mkdir -p "$tree"/{bin,modules,rebuilt,proc,sys,dev,tmp,var/run}
+    cp /bin/busybox "$tree/bin"
+    cp "$root/tests/nic/init" "$tree"
+    copy_with_libraries "$tree" opt "$built"/{twohop,twohop-dpdk} \
+        "$built"/tests/{stamping-switch,libfree-latch.so}
+    copy_with_libraries "$tree" "$drivers" "$drivers"/librte_{net_e1000,mempool_ring}.so.*.*
+    cp "$cache"/driver/out/drivers/librte_net_e1000.so.*.? "$tree/rebuilt"
+    for module in dca i2c-algo-bit igb uio uio_pci_generic; do
+        find "$cache/kernel" -name "$module.ko*" -exec cp {} "$tree/modules" \;
+    done
+    (cd "$tree" && find . | cpio --quiet -o -H newc) >"$1/initramfs"
+    cp "$cache"/kernel/boot/vmlinuz-* "$1/kernel"
+}
+
+# The hub is the cable between the two NICs, and reaches nothing else.
+boot_guest() {
+    local inside=${1#"$cache/qemu"} nics=() nic
+    for nic in 1 2; do
+        nics+=(-device "pcie-root-port,id=slot$nic,chassis=$nic"
+            -netdev "hubport,id=port$nic,hubid=0" -device "igb,bus=slot$nic,netdev=port$nic,romfile=")
+    done
+    timeout 900 chroot "$cache/qemu" qemu-system-x86_64 -M q35 -cpu max -smp 2 -m 1024 \
+        -nodefaults -display none -no-reboot -serial "file:$inside/log" "${nics[@]}" \
+        -kernel "$inside/kernel" -initrd "$inside/initramfs" \
+        -append 'console=ttyS0 quiet loglevel=1 panic=-1' </dev/null
+}

@@ -69,7 +69,7 @@ class Host:
     def run(self, line, *more, status=0, **options):
         process = self.start(line, *more, **options)
         output, errors = process.communicate(timeout=120)
-        assert process.returncode == status, errors
+        assert process.returncode == status, f"status {process.returncode}: {errors}"
         return subprocess.CompletedProcess(process.args, status, output, errors)
 
     def json(self, line, *more, status=0):
