@@ -211,6 +211,8 @@ static bool resolve_next_hop(struct dpdk_path *self, struct error *error)
 
     if (partner) {
         memcpy(self->endpoint.far.mac, partner->station.mac, MAC_SIZE);
+        /* A memif client has no buffer for a reply until it has polled once. */
+        dpdk_receive(&self->path, 0, &ignored);
         return true;
     }
     while (!self->resolved && !stop_requested && monotonic_ns() < limit_ns) {

@@ -189,7 +189,7 @@ void eal_hold_events(bool hold)
     /* The delay lets the thread see to what has come since it was released. */
     const uint64_t delay_us = 200;
 
-    if (hold == eal.held)
+    if (hold == eal.held || !eal.started)
         return;
     if (!hold)
         sem_post(&eal.released);
@@ -202,8 +202,8 @@ void eal_hold_events(bool hold)
 
 void eal_stop(void)
 {
-    eal_hold_events(false);
-    if (eal.started)
+    /* The clean-up waits for the event thread, which would then act on ports that are closed. */
+    if (eal.started && !eal.held)
         rte_eal_cleanup();
     eal.started = false;
 }

@@ -9,6 +9,7 @@
 
 #define PHYSICAL_LINK_WAIT_NS (10 * SECOND) /* copper negotiates for several seconds */
 #define VIRTUAL_LINK_WAIT_NS (2 * SECOND)
+#define HANDSHAKE_LIMIT_NS SECOND
 
 enum {
     POOL_SIZE = 8191,
@@ -109,6 +110,7 @@ static struct port *set_up(const char *device, const struct path_settings *setti
         memcpy(port->station.mac, mac.addr_bytes, MAC_SIZE);
         result = rte_eth_dev_start(id);
         port->started = result == 0;
+        port->connecting = port->started && port->is_memif_client;
         if (port->started || port->is_memif_client)
             return port;
     }
@@ -125,29 +127,27 @@ static bool link_is_up(const struct port *port)
     return port->started && rte_eth_link_get_nowait(port->id, &link) == 0 && link.link_status;
 }
 
-/* A client connects only as it starts, so it restarts until its server is there. */
-static void reconnect(struct port *port)
-{
-    if (!port->is_memif_client || link_is_up(port))
-        return;
-    if (port->started)
-        rte_eth_dev_stop(port->id);
-    port->started = rte_eth_dev_start(port->id) == 0;
-    /* The handshake runs in DPDK's own thread. */
-    for (int wait = 0; port->started && !link_is_up(port) && wait < 500; wait++)
-        sleep_until(monotonic_ns() + MILLISECOND);
-}
-
 void port_service(struct port *port)
 {
     if (!port->is_memif)
         return;
+    int64_t deadline_ns = monotonic_ns() + (port->connecting ? HANDSHAKE_LIMIT_NS : 0);
+
     eal_hold_events(false);
-    reconnect(port);
-    if (!link_is_up(port))
+    while (!link_is_up(port) && !stop_requested) {
         sleep_until(monotonic_ns() + 2 * MILLISECOND);
+        if (monotonic_ns() > deadline_ns)
+            break;
+    }
     eal_hold_events(true);
     port->usable = link_is_up(port);
+    port->connecting = false;
+    /* A client connects only as it starts, so it restarts until its server is there. */
+    if (port->is_memif_client && !port->usable) {
+        if (port->started)
+            rte_eth_dev_stop(port->id);
+        port->connecting = port->started = rte_eth_dev_start(port->id) == 0;
+    }
 }
 
 static bool await_link(struct port *port, const struct path_settings *settings, struct error *error)

@@ -14,6 +14,7 @@ struct port {
     bool usable; /* false while a memif port has no peer */
     bool is_memif;
     bool is_memif_client;
+    bool connecting;
     bool claimed;
     struct station station; /* the MAC address; its user fills in the rest */
 };

@@ -74,7 +74,7 @@ pack_guest() {
     copy_with_libraries "$tree" opt "$built"/{twohop,twohop-dpdk} \
         "$built"/tests/{stamping-switch,libfree-latch.so}
     copy_with_libraries "$tree" "$drivers" "$drivers"/librte_{net_e1000,mempool_ring}.so.*.*
-    cp "$cache"/driver/out/drivers/librte_net_e1000.so.*.? "$tree/rebuilt"
+    cp "$cache"/driver/out/drivers/librte_net_e1000.so.*.[0-9] "$tree/rebuilt"
     for module in dca i2c-algo-bit igb uio uio_pci_generic; do
         find "$cache/kernel" -name "$module.ko*" -exec cp {} "$tree/modules" \;
     done

@@ -68,7 +68,7 @@ class Host:
 
     def run(self, line, *more, status=0, **options):
         process = self.start(line, *more, **options)
-        output, errors = process.communicate(timeout=120)
+        output, errors = process.communicate(timeout=90)
         assert process.returncode == status, f"status {process.returncode}: {errors}"
         return subprocess.CompletedProcess(process.args, status, output, errors)
 
