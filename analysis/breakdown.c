@@ -30,7 +30,8 @@ enum split_result sample_split(struct splitter *splitter, const struct sample *s
     int64_t ns[STAMP_POINTS];
 
     for (int point = 0; point < STAMP_POINTS; point++) {
-        ns[point] = sources[point] == STAMP_NONE ? STAMP_ABSENT : sample->at[point].ns[sources[point]];
+        ns[point] =
+            sources[point] == STAMP_NONE ? STAMP_ABSENT : sample->at[point].ns[sources[point]];
         if (ns[point] == STAMP_ABSENT)
             return SPLIT_UNSTAMPED;
     }

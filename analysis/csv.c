@@ -7,7 +7,8 @@
 #include "analysis/saved_runs.h"
 #include "core/text.h"
 
-struct export {
+struct export
+{
     FILE *output;
     uint32_t columns;
     int64_t rows;

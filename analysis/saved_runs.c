@@ -60,7 +60,8 @@ static json_t *summarise_all(const struct run_file *file, json_t *warnings)
 json_t *input_summarise(const struct input *input, json_t *warnings, struct error *error)
 {
     struct run_file file;
-    json_t *runs = run_file_open(&file, input, warnings, error) ? summarise_all(&file, warnings) : NULL;
+    json_t *runs =
+        run_file_open(&file, input, warnings, error) ? summarise_all(&file, warnings) : NULL;
 
     run_file_close(&file);
     return runs;

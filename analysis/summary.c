@@ -187,7 +187,8 @@ void summary_end_round(struct summary *summary, const json_t *conditions)
     if (summary->round_medians) {
         struct tally *round = &summary->tallies[FIGURE_ROUND_RTT];
 
-        json_array_append_new(summary->round_medians, number_json(tally_distribution(round).median));
+        json_array_append_new(summary->round_medians,
+                              number_json(tally_distribution(round).median));
         tally_clear(round);
     }
 }
@@ -208,7 +209,8 @@ static bool judge_stamps(const struct counts *counts, json_t *warnings)
         return false;
     }
     if (wrong > 0)
-        warn_once(warnings, "%s of %s replies have impossible stamps, and are left out of network_rtt",
+        warn_once(warnings,
+                  "%s of %s replies have impossible stamps, and are left out of network_rtt",
                   format_count(wrong).text, received.text);
     if (splits[SPLIT_UNSTAMPED] > 0)
         warn_once(warnings, "%s of %s replies lack a stamp, and are left out of network_rtt",
@@ -312,15 +314,16 @@ json_t *summary_json(struct summary *summary, json_t *warnings)
     const struct counts *counts = &summary->counts;
     json_t *conditions = json_deep_copy(summary->conditions);
     json_t *own_warnings = json_copy(summary->warnings);
-    json_t *run = json_pack("{so so so}", "path", member_or_null(conditions, "path"), "label",
-                            member_or_null(conditions, "label"), "size",
-                            member_or_null(conditions, "size"));
+    json_t *run =
+        json_pack("{so so so}", "path", member_or_null(conditions, "path"), "label",
+                  member_or_null(conditions, "label"), "size", member_or_null(conditions, "size"));
     double achieved_rate = (double)(counts->sent - summary->rounds) * 1e9 / summary->sending_ns;
     enum stamp_source sources[STAMP_POINTS];
     bool believed = judge_stamps(counts, own_warnings);
 
     for (int point = 0; point < STAMP_POINTS; point++)
-        sources[point] = believed || point == T1 || point == T4 ? summary->splitter.sources[point] : STAMP_NONE;
+        sources[point] =
+            believed || point == T1 || point == T4 ? summary->splitter.sources[point] : STAMP_NONE;
     add_counts(run, counts);
     if (!believed)
         json_object_set_new(run, "unstamped", json_integer(counts->received));

@@ -27,7 +27,8 @@ void sort_integers(int64_t *values, size_t count)
     int64_t *from = values;
     int64_t *to = spare;
 
-    for (int shift = 0; shift < 64 && (uint64_t)difference(high, low) >> shift; shift += RADIX_BITS) {
+    for (int shift = 0; shift < 64 && (uint64_t)difference(high, low) >> shift;
+         shift += RADIX_BITS) {
         size_t starts[RADIX + 1] = {0};
         int64_t *swap = from;
 

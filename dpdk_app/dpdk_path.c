@@ -77,8 +77,9 @@ static void send_arp(struct dpdk_path *self, const struct station *to, bool repl
     struct rte_mbuf *mbuf = rte_pktmbuf_alloc(self->port->pool);
 
     if (mbuf)
-        transmit(self, mbuf,
-                 frame_store_arp(&self->endpoint.link, rte_pktmbuf_mtod(mbuf, uint8_t *), to, reply));
+        transmit(
+            self, mbuf,
+            frame_store_arp(&self->endpoint.link, rte_pktmbuf_mtod(mbuf, uint8_t *), to, reply));
 }
 
 static void take_arp(struct dpdk_path *self, const struct frame *frame)

@@ -133,8 +133,8 @@ static void add_defaults(struct arguments *arguments, const struct dpdk_settings
 
 static bool read_extra_arguments(const char *text, struct error *error)
 {
-    if (text && (wordexp(text, &eal.extra, WRDE_NOCMD) != 0 ||
-                 eal.extra.we_wordc > ARGUMENT_LIMIT / 2))
+    if (text &&
+        (wordexp(text, &eal.extra, WRDE_NOCMD) != 0 || eal.extra.we_wordc > ARGUMENT_LIMIT / 2))
         return REFUSE(error, "--dpdk-eal cannot split '%s' into arguments", text) ||
                ADVISE(error, "quote any that has brackets or other shell characters");
     eal.verbose = user_gave("--log-level");

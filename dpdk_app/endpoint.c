@@ -85,7 +85,8 @@ static bool hold_kernel_port(struct endpoint *endpoint, struct error *error)
         return errno != EADDRINUSE ||
                FAIL(error, "cannot listen on %s: %s", address_text(&address).text,
                     errno_text(errno)) ||
-               ADVISE(error, "another program has the port (ss -ulpn names it); try another --port");
+               ADVISE(error,
+                      "another program has the port (ss -ulpn names it); try another --port");
     getsockname(endpoint->placeholder, &address.any, &size);
     own->port = address_port(&address);
     return true;

@@ -202,7 +202,8 @@ size_t frame_store_datagram(struct link *link, uint8_t *bytes, const struct stat
     return (size_t)(udp - bytes) + UDP_SIZE + size;
 }
 
-size_t frame_store_arp(const struct link *link, uint8_t *bytes, const struct station *to, bool reply)
+size_t frame_store_arp(const struct link *link, uint8_t *bytes, const struct station *to,
+                       bool reply)
 {
     memset(bytes, 0, ETH_ZLEN);
     uint8_t *arp = store_ethernet(link, bytes, reply ? to->mac : broadcast, ETHERTYPE_ARP);

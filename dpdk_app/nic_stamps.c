@@ -127,8 +127,8 @@ static int64_t read_latched(struct nic_stamps *stamps, const struct rte_mbuf *mb
         stamps->latch_blocked = true;
         return STAMP_ABSENT;
     }
-    int64_t ns = read_receive_latch(stamps, flagged ? mbuf->timesync % stamps->family->receive_latches
-                                                    : 0);
+    int64_t ns =
+        read_receive_latch(stamps, flagged ? mbuf->timesync % stamps->family->receive_latches : 0);
 
     return stamps->suspect_until_ns ? STAMP_ABSENT : ns;
 }
@@ -144,8 +144,8 @@ int64_t nic_stamps_received(struct nic_stamps *stamps, const struct rte_mbuf *mb
     else if (stamps->family->receive == LATEST_OF_QUEUE)
         ns = read_receive_latch(stamps, 0);
     else if (mbuf->ol_flags & stamps->field_flag)
-        ns = nic_clock_convert(&stamps->clock,
-                               *RTE_MBUF_DYNFIELD(mbuf, (size_t)stamps->field_at, rte_mbuf_timestamp_t *));
+        ns = nic_clock_convert(&stamps->clock, *RTE_MBUF_DYNFIELD(mbuf, (size_t)stamps->field_at,
+                                                                  rte_mbuf_timestamp_t *));
     if (ns == STAMP_ABSENT)
         return ns;
     *fault = ns == stamps->last_received_ns ? FAULT_STALE : FAULT_OUTSIDE;

@@ -25,8 +25,8 @@ static void record_failure(const struct measurement *measurement, const struct e
 {
     json_t *conditions = json_pack(
         "{ss so sI so sb}", "path", measurement->choice.kind->name, "label",
-        measurement_label(measurement, NULL), "size", (json_int_t)measurement->options.size, "error",
-        text_json("%s%s%s", error->message, error->remedy[0] ? "; " : "", error->remedy),
+        measurement_label(measurement, NULL), "size", (json_int_t)measurement->options.size,
+        "error", text_json("%s%s%s", error->message, error->remedy[0] ? "; " : "", error->remedy),
         "complete", true);
 
     json_object_update(conditions, measurement->conditions);

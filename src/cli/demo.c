@@ -39,9 +39,12 @@ static bool compare_paths(const struct demo *demo, json_t *result, struct error 
         const char *device;
         bool needs_hosts;
     } rows[] = {
-        {"udp", NULL, false},          {"udp:spin", NULL, false},
-        {"uring", NULL, false},        {"uring:spin", NULL, false},
-        {"dpdk", "net_af_packet0", true}, {"dpdk", "net_af_xdp0", true},
+        {"udp", NULL, false},
+        {"udp:spin", NULL, false},
+        {"uring", NULL, false},
+        {"uring:spin", NULL, false},
+        {"dpdk", "net_af_packet0", true},
+        {"dpdk", "net_af_xdp0", true},
         {"dpdk", memif, false},
     };
     struct measurement measurements[COUNT_OF(rows)];
@@ -126,8 +129,8 @@ static bool prepare_directory(struct demo *demo, struct error *error)
 static bool run_part(struct demo *demo, const struct part *part, json_t *result,
                      struct error *error)
 {
-    json_t *own = part->key ? json_pack("{sO}", "warnings", result_warnings(result))
-                            : json_incref(result);
+    json_t *own =
+        part->key ? json_pack("{sO}", "warnings", result_warnings(result)) : json_incref(result);
 
     demo->options.output = file_of(demo, part);
     bool done = part->run(demo, own, error);

@@ -25,7 +25,8 @@ static json_t *try_socket_path(const char *name, struct error *error)
 
     options->count = 1;
     options->warmup = 0;
-    if (!path_choose(name, NULL, &measurement.choice, error) || !path_choose(NULL, NULL, &udp, error))
+    if (!path_choose(name, NULL, &measurement.choice, error) ||
+        !path_choose(NULL, NULL, &udp, error))
         return NULL;
     /* Bound to loopback, neither end touches a NIC's stamping switch. */
     struct path *far = path_open_chosen(&udp, options, &any_port, true, error);
@@ -62,11 +63,12 @@ static bool try_dpdk(struct error *error)
                ADVISE(error, "install libdpdk-dev and build again");
     setenv("TWOHOP_DPDK", program, 1);
     /* Two ports in shared memory: this starts DPDK, and touches no device. */
-    return process_shell(error,
-                         "\"$TWOHOP_DPDK\" loop --count 1 --warmup 0 --stamps user "
-                         "--dpdk-dev net_memif0,socket=/twohop-doctor-%d "
-                         "--far-dpdk-dev net_memif1,role=server,socket=/twohop-doctor-%d >/dev/null",
-                         getpid(), getpid());
+    return process_shell(
+        error,
+        "\"$TWOHOP_DPDK\" loop --count 1 --warmup 0 --stamps user "
+        "--dpdk-dev net_memif0,socket=/twohop-doctor-%d "
+        "--far-dpdk-dev net_memif1,role=server,socket=/twohop-doctor-%d >/dev/null",
+        getpid(), getpid());
 }
 
 static json_t *try_paths(void)
@@ -81,10 +83,11 @@ static json_t *try_paths(void)
             stamps = try_socket_path(kind->name, &error);
         else if (try_dpdk(&error))
             stamps = json_string("user");
-        json_array_append_new(paths, json_pack("{ss sb so? so? so?}", "name", kind->name, "works",
-                                               stamps != NULL, "stamps", stamps, "reason",
-                                               stamps ? NULL : text_json("%s", error.message), "fix",
-                                               stamps ? NULL : text_json("%s", error.remedy)));
+        json_array_append_new(paths,
+                              json_pack("{ss sb so? so? so?}", "name", kind->name, "works",
+                                        stamps != NULL, "stamps", stamps, "reason",
+                                        stamps ? NULL : text_json("%s", error.message), "fix",
+                                        stamps ? NULL : text_json("%s", error.remedy)));
     }
     return paths;
 }
@@ -166,9 +169,11 @@ static void print_abilities(const json_t *result)
 
     table_heading(&table, "path|tried on this host");
     json_array_foreach (json_object_get(result, "paths"), index, item) {
-        json_t *text = member_flag(item, "works")
-                           ? text_json("works, with %s stamps", member_text(item, "stamps"))
-                           : text_json("%s%s%s", member_text(item, "reason"), *member_text(item, "fix") ? "; " : "", member_text(item, "fix"));
+        json_t *text =
+            member_flag(item, "works")
+                ? text_json("works, with %s stamps", member_text(item, "stamps"))
+                : text_json("%s%s%s", member_text(item, "reason"),
+                            *member_text(item, "fix") ? "; " : "", member_text(item, "fix"));
 
         table_remark(&table, member_text(item, "name"), json_string_value(text));
         json_decref(text);

@@ -36,8 +36,8 @@ static bool run_loop(struct measurement *measurement, struct error *error)
         return false;
     }
     struct path *loop = loop_path_create(first, second, stamps_limit(&near));
-    bool done = process_pin(near.near.cpu, error) &&
-                measurement_run_on(measurement, loop, target, error);
+    bool done =
+        process_pin(near.near.cpu, error) && measurement_run_on(measurement, loop, target, error);
 
     path_close(loop);
     return done;

@@ -66,7 +66,8 @@ static bool run_and_print(const struct command *command, const struct options *o
     fflush(stdout);
     /* A run keeps the error that ended it among its warnings. Once is enough on a terminal. */
     for (size_t i = json_array_size(result_warnings(result)); i-- > 0;)
-        if (json_equal(json_array_get(result_warnings(result), i), json_object_get(result, "error")))
+        if (json_equal(json_array_get(result_warnings(result), i),
+                       json_object_get(result, "error")))
             json_array_remove(result_warnings(result), i);
     print_warnings(result_warnings(result));
     json_decref(result);

@@ -22,8 +22,8 @@ static bool check_options(const struct options *options, struct error *error)
 {
     const struct end_options *far = &options->far;
 
-    if (!options->via && (far->cpu != NOT_GIVEN || far->dpdk.device || far->dpdk.ip ||
-                          options->fake_clock))
+    if (!options->via &&
+        (far->cpu != NOT_GIVEN || far->dpdk.device || far->dpdk.ip || options->fake_clock))
         return REFUSE(error, "options for the far end need --via, which starts it");
     return !options->output || strcmp(options->output, "-") != 0 ||
            REFUSE(error, "-o takes a file's name: a run file cannot go to standard output");
@@ -82,8 +82,8 @@ static json_t *describe(const struct measurement *measurement, const struct path
     strftime(started, sizeof(started), "%FT%TZ", gmtime_r(&now, &parts));
     json_t *conditions = json_pack(
         "{ss so ss ss ss so so so sb sb so so sb so}", "path", measurement->choice.kind->name,
-        "label", measurement_label(measurement, path->driver), "wait", measurement->choice.wait_text,
-        "version", TWOHOP_VERSION, "started", started, "source",
+        "label", measurement_label(measurement, path->driver), "wait",
+        measurement->choice.wait_text, "version", TWOHOP_VERSION, "started", started, "source",
         text_json("%s", address_text(&path->local).text), "interface",
         text_json("%s", path->interface), "driver", text_json("%s", path->driver), "crosses_kernel",
         path->crosses_kernel, "fragmented",

@@ -62,9 +62,9 @@ static void print_counts(const json_t *run)
             snprintf(more + used, sizeof(more) - used, ", %s %s", rare[i],
                      count_of(run, rare[i]).text);
     }
-    print_paragraph("Scheduled %s, sent %s, received %s, lost %s%s.", count_of(run, "scheduled").text,
-                    count_of(run, "sent").text, count_of(run, "received").text,
-                    count_of(run, "lost").text, more);
+    print_paragraph("Scheduled %s, sent %s, received %s, lost %s%s.",
+                    count_of(run, "scheduled").text, count_of(run, "sent").text,
+                    count_of(run, "received").text, count_of(run, "lost").text, more);
 }
 
 static void print_stamps(const json_t *run)
@@ -128,8 +128,9 @@ void print_run(const json_t *run)
     double unit_ns;
     const char *unit = table_unit(median_of(run, "rtt"), &unit_ns);
 
-    print_paragraph("Round trip to %s, %s, %s B, %s (%s)", member_text(conditions_of(run), "target"),
-                    member_text(run, "label"), count_of(run, "size").text, pace_of(run).text, unit);
+    print_paragraph("Round trip to %s, %s, %s B, %s (%s)",
+                    member_text(conditions_of(run), "target"), member_text(run, "label"),
+                    count_of(run, "size").text, pace_of(run).text, unit);
     putchar('\n');
     table_distribution_heading(&table, "");
     table_distribution(&table, "rtt", json_object_get(run, "rtt"), unit_ns);

@@ -67,7 +67,8 @@ static void flush_if_due(struct recorder *recorder, int64_t now_ns)
         !run_writer_flush(recorder->destination.writer, &reported_later))
         recorder->failed = true;
     if (recorder->sent > 0)
-        progress_show("%s: %s probes, latest %s", recorder->label, format_count(recorder->sent).text,
+        progress_show("%s: %s probes, latest %s", recorder->label,
+                      format_count(recorder->sent).text,
                       recorder->latest_rtt_ns == STAMP_ABSENT
                           ? "unanswered"
                           : format_time((double)recorder->latest_rtt_ns).text);

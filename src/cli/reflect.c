@@ -100,7 +100,8 @@ static bool check_offer(const struct options *options, const struct path *path, 
         (nic->receive == FAULT_NONE && (nic->transmit == FAULT_NONE || nic->clock_before_send)))
         return true;
     return refuse_hardware(
-        path, &(struct stamp_choice){.receive_fault = nic->receive, .transmit_fault = nic->transmit},
+        path,
+        &(struct stamp_choice){.receive_fault = nic->receive, .transmit_fault = nic->transmit},
         error);
 }
 
@@ -115,22 +116,20 @@ static bool serve(const struct options *options, const struct path_choice *choic
     /* A memif server maps each client's memory as it connects. */
     process_lock_memory(path_is_dpdk(choice));
     /* --via waits for this line. */
-    fprintf(stderr, "Reflecting on port %u of %s (%s, %s)%s\n", address_port(&path->local),
-            address_is_wildcard(&path->local) ? "every address"
-                                              : address_host_text(&path->local).text,
-            choice->kind->name, choice->wait_text,
-            settings->fake.on ? ", with a simulated clock" : "");
+    fprintf(
+        stderr, "Reflecting on port %u of %s (%s, %s)%s\n", address_port(&path->local),
+        address_is_wildcard(&path->local) ? "every address" : address_host_text(&path->local).text,
+        choice->kind->name, choice->wait_text, settings->fake.on ? ", with a simulated clock" : "");
     while (!stop_requested && done) {
         reflector_serve(reflector, monotonic_ns() + WAIT_SLICE_NS);
         if (options->stamps == STAMP_HARDWARE && counts->failed_self_tests > 0 &&
             counts->hardware_sessions == 0)
             done = refuse_hardware(path, &counts->last_failure, error);
     }
-    json_object_update_new(result,
-                           json_pack("{sI sI sI sb}", "answered", (json_int_t)counts->answered,
-                                     "ignored", (json_int_t)counts->ignored, "failed",
-                                     (json_int_t)counts->failed, "simulated_clock",
-                                     settings->fake.on));
+    json_object_update_new(
+        result, json_pack("{sI sI sI sb}", "answered", (json_int_t)counts->answered, "ignored",
+                          (json_int_t)counts->ignored, "failed", (json_int_t)counts->failed,
+                          "simulated_clock", settings->fake.on));
     reflector_destroy(reflector);
     return done;
 }
@@ -154,7 +153,8 @@ static bool run(const struct options *options, json_t *result, struct error *err
     if (options->until_eof && !stop_at_eof(error))
         return false;
     struct path *path = path_open_chosen(&choice, options, &address, true, error);
-    bool done = path && process_pin(options->near.cpu, error) && check_offer(options, path, error) &&
+    bool done = path && process_pin(options->near.cpu, error) &&
+                check_offer(options, path, error) &&
                 serve(options, &choice, path, &settings, result, error);
 
     path_close(path);

@@ -176,8 +176,8 @@ bool via_start_reflector(struct via *via, const struct options *options,
 {
     struct dpdk_settings dpdk = {0};
     struct dpdk_texts texts;
-    bool bind = !path_is_dpdk(choice) &&
-                !(target->any.sa_family == AF_INET6 && target->v6.sin6_scope_id);
+    bool bind =
+        !path_is_dpdk(choice) && !(target->any.sa_family == AF_INET6 && target->v6.sin6_scope_id);
 
     if (path_is_dpdk(choice)) {
         struct address_list far;

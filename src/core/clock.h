@@ -41,7 +41,8 @@ static inline int64_t monotonic_ns(void)
     return clock_read_ns(CLOCK_MONOTONIC);
 }
 
-/* `clock` less the monotonic clock. For the system clock it is exact, and constant between steps. */
+/* `clock` less the monotonic clock. For the system clock it is exact, and constant between steps.
+ */
 int64_t clock_offset_ns(enum host_clock clock);
 
 /* Returns early if a signal arrives. */

@@ -30,8 +30,7 @@ static bool next_block(const uint8_t **at, const uint8_t *end, struct block *blo
     if (size == 0 || size % 8 != 0 || size > BLOCK_SIZE_LIMIT)
         return false;
     *block = (struct block){*at, *at + BLOCK_HEADER_SIZE, MIN(size, left), size > left, false};
-    block->damaged =
-        !block->cut && block_checksum(*at, size) != load_le64(*at + BLOCK_CHECKSUM_AT);
+    block->damaged = !block->cut && block_checksum(*at, size) != load_le64(*at + BLOCK_CHECKSUM_AT);
     *at = block->payload + block->size;
     return true;
 }
@@ -189,7 +188,8 @@ void saved_run_replay(const struct saved_run *run, struct sample_sink sink)
 
     sample_clear(&row.sample, 0);
     while (count > 0 && next_block(&at, run->blocks + run->size, &block)) {
-        if (!block_is(&block, BLOCK_DATA) || block.damaged || (block.cut && swallows_blocks(&block)))
+        if (!block_is(&block, BLOCK_DATA) || block.damaged ||
+            (block.cut && swallows_blocks(&block)))
             continue;
         for (size_t offset = 0; offset + count * 8 <= block.size; offset += count * 8) {
             for (size_t i = 0; i < count; i++)

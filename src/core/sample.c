@@ -12,10 +12,14 @@ const char *const stamp_source_names[STAMP_SOURCES + 1] = {"user", "kernel", "ni
                                                            "hardware", "none"};
 const char *const stamp_point_names[STAMP_POINTS] = {"t1", "t2", "t3", "t4"};
 const char *const sample_column_names[SAMPLE_COLUMNS] = {
-    "sequence",          "flags",
-    "due_ns",            "t1_offset_ns",
-    "t4_offset_ns",      STAMP_COLUMNS("t1"),
-    STAMP_COLUMNS("t2"), STAMP_COLUMNS("t3"),
+    "sequence",
+    "flags",
+    "due_ns",
+    "t1_offset_ns",
+    "t4_offset_ns",
+    STAMP_COLUMNS("t1"),
+    STAMP_COLUMNS("t2"),
+    STAMP_COLUMNS("t3"),
     STAMP_COLUMNS("t4"),
 };
 

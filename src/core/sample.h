@@ -106,5 +106,4 @@ void stamp_sources_from_json(const json_t *object, enum stamp_source sources[STA
  * comparing the two ends' clocks. Returns false if one is absent or the near clock stepped.
  */
 bool sample_clock_readings(const struct sample *sample,
-                           const enum stamp_source sources[STAMP_POINTS],
-                           int64_t ns[STAMP_POINTS]);
+                           const enum stamp_source sources[STAMP_POINTS], int64_t ns[STAMP_POINTS]);

@@ -54,9 +54,16 @@ int64_t time_unit_ns(const char *unit)
         const char *name;
         int64_t ns;
     } units[] = {
-        {"ns", 1},           {"us", MICROSECOND},  {"µs", MICROSECOND}, {"μs", MICROSECOND},
-        {"ms", MILLISECOND}, {"s", SECOND},        {"m", 60 * SECOND},  {"min", 60 * SECOND},
-        {"h", 3600 * SECOND}, {"d", 86400 * SECOND},
+        {"ns", 1},
+        {"us", MICROSECOND},
+        {"µs", MICROSECOND},
+        {"μs", MICROSECOND},
+        {"ms", MILLISECOND},
+        {"s", SECOND},
+        {"m", 60 * SECOND},
+        {"min", 60 * SECOND},
+        {"h", 3600 * SECOND},
+        {"d", 86400 * SECOND},
     };
 
     for (size_t i = 0; i < COUNT_OF(units); i++)

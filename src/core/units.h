@@ -27,9 +27,9 @@ bool parse_quantity(const char *text, double *value);
 /* A quantity that is a whole number. */
 bool parse_count(const char *text, int64_t *value);
 
-struct label format_count(int64_t count);     /* "10,000" */
+struct label format_count(int64_t count);      /* "10,000" */
 struct label format_significant(double value); /* three digits: "7.04", "28.1", "1,204" */
-struct label format_time(double ns);          /* "28.1 µs" */
+struct label format_time(double ns);           /* "28.1 µs" */
 
 /* The unit in which times around `ns` read best. */
 const char *time_unit_for(double ns, double *unit_ns);

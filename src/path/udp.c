@@ -49,8 +49,13 @@ static int read_datagram(struct udp_path *self, int flags, struct arrival *arriv
     if (udp_socket_is_plain(&self->udp)) {
         size = recv(self->udp.descriptor, self->buffer, sizeof(self->buffer), flags);
     } else {
-        message = (struct msghdr){&arrival->peer.address, sizeof(arrival->peer.address), &data, 1,
-                                  control, sizeof(control), 0};
+        message = (struct msghdr){&arrival->peer.address,
+                                  sizeof(arrival->peer.address),
+                                  &data,
+                                  1,
+                                  control,
+                                  sizeof(control),
+                                  0};
         size = recvmsg(self->udp.descriptor, &message, flags);
     }
     if (size < 0)

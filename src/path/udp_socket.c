@@ -28,7 +28,8 @@ static bool explain_bind(const union address *address, int number, struct error 
     if (number == EACCES)
         return ADVISE(error, "ports below 1024 need root or CAP_NET_BIND_SERVICE; try --port 8620");
     if (number == EADDRINUSE)
-        return ADVISE(error, "another program has the port (ss -ulpn names it); try another --port");
+        return ADVISE(error,
+                      "another program has the port (ss -ulpn names it); try another --port");
     return ADVISE(error, "--bind takes an address of this host (ip address lists them)");
 }
 
@@ -180,8 +181,8 @@ static void read_ipv4_destination(const struct cmsghdr *message, struct arrival 
     memcpy(arrival->peer.local.s6_addr + MAPPED_IPV4_AT, &info.ipi_addr, sizeof(info.ipi_addr));
     arrival->peer.interface = info.ipi_ifindex;
     /* For a group address, the kernel names one of the host's own to answer from. */
-    arrival->to_group = info.ipi_spec_dst.s_addr != INADDR_ANY &&
-                        info.ipi_spec_dst.s_addr != info.ipi_addr.s_addr;
+    arrival->to_group =
+        info.ipi_spec_dst.s_addr != INADDR_ANY && info.ipi_spec_dst.s_addr != info.ipi_addr.s_addr;
 }
 
 static void read_ipv6_destination(const struct cmsghdr *message, struct arrival *arrival)

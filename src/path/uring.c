@@ -9,7 +9,7 @@
 #include "path/udp_socket.h"
 
 enum {
-    BUFFERS = 64, /* few, so that they stay cached; the socket queues what does not fit */
+    BUFFERS = 64,   /* few, so that they stay cached; the socket queues what does not fit */
     NAME_SIZE = 32, /* a multiple of 8, which keeps the control messages after it aligned */
     BUFFER_SIZE = 512 + DATAGRAM_LIMIT,
     BUFFER_GROUP = 0,

@@ -55,16 +55,16 @@ static bool greet_once(struct prober *prober, struct self_test *test, struct agr
         agreement->slowest_ns = prober->timeout_ns;
     if (!(sample->flags & SAMPLE_ANSWERED))
         return false;
-    agreement->slowest_ns = MAX(agreement->slowest_ns,
-                                sample->at[T4].ns[STAMP_USER] - sample->at[T1].ns[STAMP_USER]);
+    agreement->slowest_ns =
+        MAX(agreement->slowest_ns, sample->at[T4].ns[STAMP_USER] - sample->at[T1].ns[STAMP_USER]);
     if (test->tries_hardware || (!far_is_settled(&prober->answer) && prober->answered > 1))
         pause_for(prober, HARDWARE_PAUSE_NS);
     prober_collect_departures(prober, NULL);
-    self_test_received(test, &(struct observation){sample->at[T4], prober->receive_fault, earlier,
-                                                   arrived});
-    self_test_transmitted(test, &(struct observation){sample->at[T1], prober->transmit_fault,
-                                                      earlier,
-                                                      self_test_read_clock(test, prober->path)});
+    self_test_received(
+        test, &(struct observation){sample->at[T4], prober->receive_fault, earlier, arrived});
+    self_test_transmitted(test,
+                          &(struct observation){sample->at[T1], prober->transmit_fault, earlier,
+                                                self_test_read_clock(test, prober->path)});
     return true;
 }
 
@@ -166,7 +166,8 @@ static void warn_of_fallback(json_t *warnings, const char *end, const struct sta
         warn_once(warnings, "%s uses user stamps, not kernel ones%s", end,
                   choice->receive_fault == FAULT_NO_ROOM ? ": they need --size 64 or more" : "");
     if (choice->receive == STAMP_KERNEL && choice->transmit == STAMP_USER)
-        warn_once(warnings, "%s uses user stamps on transmit: its driver takes no kernel ones", end);
+        warn_once(warnings, "%s uses user stamps on transmit: its driver takes no kernel ones",
+                  end);
 }
 
 static void warn_of_agreement(json_t *warnings, const struct agreement *agreement,
@@ -234,7 +235,8 @@ void agreement_describe(const struct agreement *agreement, json_t *conditions)
     if (stamp_is_from_nic(agreement->far.receive))
         far_clock = "nic";
     else if (agreement->answer.is_twohop)
-        far_clock = host_clock_names[flags & GREETING_RAW_CLOCK ? HOST_CLOCK_RAW : HOST_CLOCK_SYSTEM];
+        far_clock =
+            host_clock_names[flags & GREETING_RAW_CLOCK ? HOST_CLOCK_RAW : HOST_CLOCK_SYSTEM];
     json_object_update_new(
         conditions,
         json_pack("{so s{so so} sb ss? sb}", "stamps", stamp_sources_json(sources),

@@ -42,11 +42,10 @@ json_t *host_describe(void)
     uname(&system);
     text_read_line(source, sizeof(source),
                    "/sys/devices/system/clocksource/clocksource0/current_clocksource");
-    json_t *host =
-        json_pack("{so so so sn sI so}", "name", text_json("%s", system.nodename), "kernel",
-                  text_json("%s", system.release), "machine", text_json("%s", system.machine),
-                  "cpu", "cpus", (json_int_t)sysconf(_SC_NPROCESSORS_ONLN), "clock_source",
-                  text_json("%s", source));
+    json_t *host = json_pack(
+        "{so so so sn sI so}", "name", text_json("%s", system.nodename), "kernel",
+        text_json("%s", system.release), "machine", text_json("%s", system.machine), "cpu", "cpus",
+        (json_int_t)sysconf(_SC_NPROCESSORS_ONLN), "clock_source", text_json("%s", source));
 
     describe_cpu(host);
     return host;

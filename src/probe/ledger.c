@@ -74,8 +74,8 @@ struct sample *ledger_open(struct ledger *ledger)
 
 struct sample *ledger_recent(struct ledger *ledger, int64_t number)
 {
-    bool held = number >= 0 && number < ledger->next &&
-                ledger->next - number <= (int64_t)ledger->window;
+    bool held =
+        number >= 0 && number < ledger->next && ledger->next - number <= (int64_t)ledger->window;
 
     return held ? slot_of(ledger, number) : NULL;
 }

@@ -69,8 +69,8 @@ struct path *loop_path_create(struct path *near, struct path *far, enum stamp_so
                                         .close = loop_close};
     struct loop_path *loop = allocate(1, sizeof(*loop));
 
-    *loop = (struct loop_path){*near, near, far,
-                               reflector_create(far, &(struct reflector_settings){.stamps = stamps})};
+    *loop = (struct loop_path){
+        *near, near, far, reflector_create(far, &(struct reflector_settings){.stamps = stamps})};
     loop->path.ops = &ops;
     return &loop->path;
 }

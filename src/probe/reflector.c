@@ -211,8 +211,9 @@ static void fill_tlvs(const struct reflector *reflector, const struct session *s
         value[FOLLOW_UP_METHOD_AT] = stamp_method(session->choice.transmit);
         if (session->has_replied && session->sent_source == session->choice.transmit) {
             store_be32(value + FOLLOW_UP_SEQUENCE_AT, session->replies - 1);
-            store_be64(value + FOLLOW_UP_TIMESTAMP_AT,
-                       wire_time(session->sent.stamps.ns[session->sent_source], session->offset_ns));
+            store_be64(
+                value + FOLLOW_UP_TIMESTAMP_AT,
+                wire_time(session->sent.stamps.ns[session->sent_source], session->offset_ns));
         }
     }
 }
@@ -222,8 +223,9 @@ static void answer_in_session(struct reflector *reflector, const struct arrival 
 {
     int64_t now_ns = request->stamps.ns[STAMP_USER];
     bool fresh;
-    struct session *session = sessions_find(&reflector->sessions, &request->peer.address,
-                                            load_be16(request->data + STAMP_SSID_AT), now_ns, &fresh);
+    struct session *session =
+        sessions_find(&reflector->sessions, &request->peer.address,
+                      load_be16(request->data + STAMP_SSID_AT), now_ns, &fresh);
 
     reflector->counts.sessions += fresh;
     if (fresh || session->test.ptp_shaped != request->peer.ptp_shaped)

@@ -16,8 +16,8 @@ void self_test_start(struct self_test *test, const struct path *path, enum stamp
 
     *test = (struct self_test){
         .limit = limit,
-        .tries_hardware = limit == STAMP_HARDWARE && offered &&
-                          (ptp_shaped || !path->nic.needs_ptp_shape),
+        .tries_hardware =
+            limit == STAMP_HARDWARE && offered && (ptp_shaped || !path->nic.needs_ptp_shape),
         .ptp_shaped = ptp_shaped,
         .hardware_receive.last_ns = STAMP_ABSENT,
         .hardware_transmit.last_ns = STAMP_ABSENT,
@@ -152,8 +152,8 @@ struct fault_report stamp_choice_explain(const struct stamp_choice *choice)
 {
     const struct fault_text *receive = stamp_fault_text(choice->receive_fault);
     const struct fault_text *transmit = stamp_fault_text(choice->transmit_fault);
-    struct fault_report report = {
-        .remedy = choice->transmit_fault != FAULT_NONE ? transmit->remedy : receive->remedy};
+    struct fault_report report = {.remedy = choice->transmit_fault != FAULT_NONE ? transmit->remedy
+                                                                                 : receive->remedy};
 
     if (receive == transmit)
         snprintf(report.cause, sizeof(report.cause), "%s", receive->cause);

@@ -242,7 +242,8 @@ static bool run_paced(struct sender *sender, struct error *error)
         if (!has_more(sender, 0, sample->at[T1].ns[STAMP_USER] - OVERRUN_LIMIT_NS))
             break;
     }
-    while (has_more(sender, issued, due_ns) && has_more(sender, ++issued, due_ns = pacer_next(&pacer)))
+    while (has_more(sender, issued, due_ns) &&
+           has_more(sender, ++issued, due_ns = pacer_next(&pacer)))
         sender->skipped++;
     return true;
 }
@@ -256,8 +257,8 @@ static void drain(struct sender *sender)
     int64_t linger_ns = now_ns + MILLISECOND; /* for a duplicate of the last reply */
 
     while (last && !sender->halted) {
-        bool awaited = sender->settings.rate > 0 ? prober->outstanding > 0
-                                                 : !(last->flags & SAMPLE_ANSWERED);
+        bool awaited =
+            sender->settings.rate > 0 ? prober->outstanding > 0 : !(last->flags & SAMPLE_ANSWERED);
         int64_t patience_ns = MIN(prober->timeout_ns, stop_requested ? SECOND : INT64_MAX);
         int64_t end_ns = MAX(linger_ns, awaited ? last->at[T1].ns[STAMP_USER] + patience_ns : 0);
 
@@ -283,8 +284,8 @@ bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook
     /* The first probe of a paced run needs a moment in which to be on time. */
     sender->start_ns = path_now(prober->path) + (sender->settings.rate > 0 ? MILLISECOND : 0);
     int64_t answered_before = prober->answered;
-    bool completed = sender->settings.rate > 0 ? run_paced(sender, error)
-                                               : run_ping_pong(sender, error);
+    bool completed =
+        sender->settings.rate > 0 ? run_paced(sender, error) : run_ping_pong(sender, error);
 
     ledger_end_measuring(&prober->ledger);
     if (completed)

@@ -15,7 +15,8 @@ struct sender_settings {
     bool poisson;
     uint64_t seed;
     int64_t warmup;
-    bool warms_rings; /* the warm-up goes on, briefly, until it has used each of the path's buffers */
+    bool warms_rings; /* the warm-up goes on, briefly, until it has used each of the path's buffers
+                       */
     int64_t timeout_ns;
     enum stamp_source stamps;
     bool stamps_demanded;
@@ -42,7 +43,8 @@ uint32_t sender_describe(const struct sender *sender, json_t *conditions);
 bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook idle,
                 struct error *error);
 
-/* The counts that belong to no sample: duplicates, invalid, and probes that were never attempted. */
+/* The counts that belong to no sample: duplicates, invalid, and probes that were never attempted.
+ */
 json_t *sender_counts(const struct sender *sender, json_t *warnings);
 
 void sender_destroy(struct sender *sender);

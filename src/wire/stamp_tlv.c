@@ -55,7 +55,8 @@ static uint8_t classify(uint8_t *tlv, size_t room, struct tlvs *tlvs)
     uint8_t type = tlv[1];
 
     if (length > room - TLV_HEADER_SIZE)
-        return TLV_MALFORMED | (value_size(type) || type == TLV_EXTRA_PADDING ? 0 : TLV_UNRECOGNISED);
+        return TLV_MALFORMED |
+               (value_size(type) || type == TLV_EXTRA_PADDING ? 0 : TLV_UNRECOGNISED);
     switch (type) {
     case TLV_EXTRA_PADDING:
         return 0;
@@ -93,7 +94,8 @@ static size_t tlv_size(const uint8_t *tlv)
 void tlvs_accept(uint8_t *packet, size_t size, struct tlvs *tlvs)
 {
     *tlvs = (struct tlvs){0};
-    for (size_t at = STAMP_BASE_SIZE; tlv_starts_at(packet, size, at); at += tlv_size(packet + at)) {
+    for (size_t at = STAMP_BASE_SIZE; tlv_starts_at(packet, size, at);
+         at += tlv_size(packet + at)) {
         packet[at] = classify(packet + at, size - at, tlvs);
         if (packet[at] & TLV_MALFORMED)
             return;
@@ -103,7 +105,8 @@ void tlvs_accept(uint8_t *packet, size_t size, struct tlvs *tlvs)
 void tlvs_find(uint8_t *packet, size_t size, struct tlvs *tlvs)
 {
     *tlvs = (struct tlvs){0};
-    for (size_t at = STAMP_BASE_SIZE; tlv_starts_at(packet, size, at); at += tlv_size(packet + at)) {
+    for (size_t at = STAMP_BASE_SIZE; tlv_starts_at(packet, size, at);
+         at += tlv_size(packet + at)) {
         if (packet[at] & TLV_INTEGRITY_FAILED)
             *tlvs = (struct tlvs){0};
         if (packet[at] & (TLV_INTEGRITY_FAILED | TLV_MALFORMED))

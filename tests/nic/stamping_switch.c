@@ -1,4 +1,5 @@
-/* stamping-switch INTERFACE [TX_TYPE RX_FILTER]: shows a NIC's setting, or sets it as ptp4l would. */
+/* stamping-switch INTERFACE [TX_TYPE RX_FILTER]: shows a NIC's setting, or sets it as ptp4l would.
+ */
 #include <linux/sockios.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -15,7 +15,8 @@ static const struct sim_result *run_with(struct sim sim,
     const struct sim_result *result = sim_run(&sim);
 
     cr_assert(result->done, "%s", result->error.message);
-    cr_expect(json_equal(result->run, result->saved_run), "the saved run differs from the live one");
+    cr_expect(json_equal(result->run, result->saved_run),
+              "the saved run differs from the live one");
     return result;
 }
 
@@ -231,8 +232,10 @@ Test(sender, wall_clock_steps_touch_neither_pacing_nor_round_trips)
 Test(sender, clocks_decades_apart_or_across_2036_change_nothing)
 {
     const int64_t rollover_ns = ((INT64_C(1) << 32) - NTP_UNIX_EPOCH_S - 100) * SECOND - 999999;
-    const int64_t offsets_ns[][2] = {
-        {SIM_EPOCH_NS, 0}, {0, SIM_EPOCH_NS}, {rollover_ns, rollover_ns}, {SIM_EPOCH_NS, rollover_ns}};
+    const int64_t offsets_ns[][2] = {{SIM_EPOCH_NS, 0},
+                                     {0, SIM_EPOCH_NS},
+                                     {rollover_ns, rollover_ns},
+                                     {SIM_EPOCH_NS, rollover_ns}};
 
     for (size_t i = 0; i < COUNT_OF(offsets_ns); i++) {
         struct sim sim = sim_defaults(100);

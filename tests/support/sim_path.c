@@ -237,10 +237,11 @@ const struct sim_result *sim_run(struct sim *sim)
     result = (struct sim_result){.warnings = json_array()};
     world->sim = sim;
     for (int far = 0; far < 2; far++)
-        world->ends[far] = (struct sim_end){
-            .path = {.ops = &ops, .kernel_stamps = true, .nic = {.receive = offer, .transmit = offer}},
-            .world = world,
-            .far = far};
+        world->ends[far] = (struct sim_end){.path = {.ops = &ops,
+                                                     .kernel_stamps = true,
+                                                     .nic = {.receive = offer, .transmit = offer}},
+                                            .world = world,
+                                            .far = far};
     world->reflector = reflector_create(
         &world->ends[1].path,
         &(struct reflector_settings){.stamps = STAMP_HARDWARE, .fake = sim->far_clock});
