@@ -14,6 +14,12 @@ static int by_value(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
+double quantile_of(double *values, size_t count, double share)
+{
+    qsort(values, count, sizeof(*values), by_value);
+    return values[(size_t)((double)count * share)];
+}
+
 struct interval median_interval(double *values, size_t count)
 {
     double n = (double)count;

@@ -20,3 +20,6 @@ struct interval median_interval(double *values, size_t count);
  * ran, with an interval from the ratios round by round.
  */
 void comparison_add_intervals(json_t *runs);
+
+/* Sorts the values, and returns the one that this share of them lies below. */
+double quantile_of(double *values, size_t count, double share);

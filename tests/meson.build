@@ -1,6 +1,7 @@
 unit_tests = executable(
   'unit-tests',
   '../dpdk_app/frame.c',
+  'analysis/clock_model_test.c',
   'analysis/distribution_test.c',
   'core/run_file_test.c',
   'core/units_test.c',

@@ -79,14 +79,33 @@ static bool split_round_trip(const struct demo *demo, json_t *result, struct err
     const char *host = demo->host;
 
     options.stamps = STAMP_KERNEL;
-    options.arguments = &host;
+    options.arguments = (struct text_list){&host, 1, 1};
     return ping_command.run(&options, result, error);
+}
+
+static bool show_drift(const struct demo *demo, json_t *result, struct error *error)
+{
+    struct options options = demo->options;
+    const char *host = demo->host;
+
+    options.stamps = STAMP_USER;
+    options.fake_clock = "drift=50ppm";
+    options.rate = 500;
+    options.duration_ns = 4 * SECOND;
+    options.arguments = (struct text_list){&host, 1, 1};
+    return skew_command.run(&options, result, error);
+}
+
+static void print_drift(const json_t *result)
+{
+    skew_command.print(result);
 }
 
 static const struct part parts[] = {
     {NULL, "compare.run", "The same probes over each path.", compare_paths, print_runs},
     {"breakdown", "breakdown.run", "Where the time of blocking udp goes, from kernel stamps.",
      split_round_trip, print_runs},
+    {"skew", "skew.run", "Why round trips are timed on one clock. The far host is given a simulated clock that gains 50 ppm, as a cheap crystal may.", show_drift, print_drift},
 };
 
 static void choose_cpus(struct options *options, json_t *warnings)

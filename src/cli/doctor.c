@@ -136,7 +136,7 @@ static double clock_read_cost_ns(void)
 
 static bool run(const struct options *options, json_t *result, struct error *error)
 {
-    const char *only = options->argument_count > 0 ? options->arguments[0] : NULL;
+    const char *only = options->arguments.count > 0 ? options->arguments.items[0] : NULL;
 
     if (only && interface_flags(only) < 0)
         return REFUSE(error, "there is no interface '%s'", only) ||

@@ -28,7 +28,7 @@ static bool run(const struct options *options, json_t *result, struct error *err
                ADVISE(error, "the only format is csv");
     if (options->json && output_is_stdout(options))
         return REFUSE(error, "--json needs -o FILE, since the table goes to standard output");
-    if (!input_open(&input, options->arguments[0], error))
+    if (!input_open(&input, options->arguments.items[0], error))
         return false;
     bool done = run_file_open(&runs, &input, result_warnings(result), error) &&
                 write_file(options, &runs, result, error);

@@ -9,7 +9,7 @@
 
 static const struct command *const commands[] = {
     &demo_command, &reflect_command, &ping_command,   &compare_command,
-    &loop_command, &stats_command,   &export_command, &doctor_command,
+    &loop_command, &skew_command, &stats_command,   &export_command, &doctor_command,
 };
 
 static void print_overview(FILE *file)
@@ -40,10 +40,10 @@ static void print_help(const struct command *command)
 static bool check_arguments(const struct command *command, const struct options *options,
                             struct error *error)
 {
-    if (options->argument_count < command->fewest_arguments)
+    if (options->arguments.count < command->fewest_arguments)
         return REFUSE(error, "%s needs %s", command->name, command->usage);
-    return options->argument_count <= command->most_arguments ||
-           REFUSE(error, "unexpected argument '%s'", options->arguments[command->most_arguments]);
+    return options->arguments.count <= command->most_arguments ||
+           REFUSE(error, "unexpected argument '%s'", options->arguments.items[command->most_arguments]);
 }
 
 static bool run_and_print(const struct command *command, const struct options *options,
@@ -87,7 +87,7 @@ static bool run_command(const struct command *command, char **words, struct erro
         print_help(command);
     else if (done)
         done = run_and_print(command, &options, error);
-    free(options.arguments);
+    options_free(&options);
     return done;
 }
 

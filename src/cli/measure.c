@@ -25,6 +25,8 @@ static bool check_options(const struct options *options, struct error *error)
     if (!options->via &&
         (far->cpu != NOT_GIVEN || far->dpdk.device || far->dpdk.ip || options->fake_clock))
         return REFUSE(error, "options for the far end need --via, which starts it");
+    if (options->poisson && options->rate == 0)
+        return REFUSE(error, "--poisson needs --rate");
     return !options->output || strcmp(options->output, "-") != 0 ||
            REFUSE(error, "-o takes a file's name: a run file cannot go to standard output");
 }

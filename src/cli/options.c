@@ -1,6 +1,7 @@
 #include "cli/options.h"
 
 #include <sched.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "cli/output.h"
@@ -8,12 +9,13 @@
 #include "core/units.h"
 #include "wire/stamp_packet.h"
 
-#define YEAR (SECOND * 86400 * 365)
+#define YEAR_NS (365 * 86400e9)
 #define AT(member) offsetof(struct options, member)
 
 enum kind {
     FLAG,
     TEXT,
+    LIST, /* a text that can be given again */
     COUNT,
     TIME,
     QUANTITY,
@@ -36,6 +38,8 @@ const char *const stamps_option_names[] = {"user", "kernel", "", "hardware", "be
 static const char *const clock_choices[] = {"system", "raw", NULL};
 
 static const struct option_row rows[] = {
+    {"read", "FILE", LIST, AT(files), "read this file; - is standard input", .letter = 'r'},
+    {"synchronised", NULL, FLAG, AT(synchronised), .help = "trust the clocks, and give plain one-way delay"},
     {"path", "NAME", TEXT, AT(path), .help = "udp (the default), uring or dpdk"},
     {"paths", "LIST", TEXT, AT(paths),
      .help = "PATH[:WAIT], separated by commas (default udp,udp:spin,uring, and dpdk with "
@@ -50,7 +54,7 @@ static const struct option_row rows[] = {
     {"count", "N", COUNT, AT(count), "probes to measure, after the warm-up (default 10000)",
      .low = 1, .high = 1e15},
     {"duration", "T", TIME, AT(duration_ns), "stop after this long, such as 10s or 2h",
-     .low = MILLISECOND, .high = 10 * YEAR},
+     .low = MILLISECOND, .high = 10 * YEAR_NS},
     {"rate", "PER_SECOND", QUANTITY, AT(rate), "send on a schedule, instead of one probe at a time",
      .low = 0.001, .high = 1e8},
     {"poisson", NULL, FLAG, AT(poisson), .help = "with --rate, leave random gaps between probes"},
@@ -140,6 +144,12 @@ static bool set_choice(const struct option_row *row, const char *text, int64_t *
     return REFUSE(error, "--%s takes one of %s, not '%s'", row->name, names, text);
 }
 
+static void append(struct text_list *list, const char *text)
+{
+    list->items = grow(list->items, &list->capacity, list->count + 1, sizeof(*list->items));
+    list->items[list->count++] = text;
+}
+
 static bool set_value(const struct option_row *row, const char *text, void *member,
                       struct error *error)
 {
@@ -165,6 +175,9 @@ static bool set_value(const struct option_row *row, const char *text, void *memb
                       row->high, text);
     case CHOICE:
         return set_choice(row, text, integer, error);
+    case LIST:
+        append(member, text);
+        return true;
     default:
         *(const char **)member = text;
         return *text || REFUSE(error, "--%s is empty", row->name);
@@ -204,6 +217,7 @@ static bool take_option(struct options *options, char ***words, const char *acce
         return REFUSE(error, "this command has no option --%s", row->name);
     void *member = (char *)options + row->at;
 
+    options->given[(row - rows) / 64] |= UINT64_C(1) << (row - rows) % 64;
     if (row->kind == FLAG) {
         *(bool *)member = true;
         return !value || REFUSE(error, "--%s takes no value", row->name);
@@ -218,21 +232,34 @@ static bool take_option(struct options *options, char ***words, const char *acce
 
 bool options_parse(struct options *options, char **words, const char *accepted, struct error *error)
 {
-    size_t capacity = 0;
     bool options_ended = false;
 
     for (; *words; words++) {
         if (options_ended || (*words)[0] != '-' || (*words)[1] == '\0') {
-            options->arguments =
-                grow(options->arguments, &capacity, options->argument_count + 1, sizeof(char *));
-            options->arguments[options->argument_count++] = *words;
+            append(&options->arguments, *words);
         } else if (strcmp(*words, "--") == 0) {
             options_ended = true;
         } else if (!take_option(options, &words, accepted, error)) {
             return false;
         }
     }
-    return !options->poisson || options->rate > 0 || REFUSE(error, "--poisson needs --rate");
+    return true;
+}
+
+void options_free(struct options *options)
+{
+    free(options->arguments.items);
+    free(options->files.items);
+}
+
+bool options_allow_only(const struct options *options, const char *accepted, const char *when,
+                        struct error *error)
+{
+    _Static_assert(COUNT_OF(rows) <= 8 * sizeof(options->given), "a bit for each row");
+    for (size_t i = 0; i < COUNT_OF(rows); i++)
+        if ((options->given[i / 64] >> i % 64 & 1) && !is_accepted(&rows[i], accepted))
+            return REFUSE(error, "--%s has no effect %s", rows[i].name, when);
+    return true;
 }
 
 void options_print_help(const char *accepted)

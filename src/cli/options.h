@@ -16,11 +16,17 @@ struct end_options {
     struct dpdk_settings dpdk;
 };
 
+struct text_list {
+    const char **items;
+    size_t count;
+    size_t capacity;
+};
+
 /* A text is NULL, and a number without a default NOT_GIVEN, unless the user gave it. */
 struct options {
     char **words; /* the whole command line */
-    const char **arguments;
-    size_t argument_count;
+    struct text_list arguments;
+    uint64_t given[2]; /* a bit for each row of the table */
     bool help;
 
     const char *path;
@@ -46,6 +52,9 @@ struct options {
     const char *fake_clock;
     bool until_eof;
 
+    struct text_list files;
+    bool synchronised;
+
     const char *format;
     const char *output;
     bool force;
@@ -65,4 +74,9 @@ struct options options_defaults(void);
 /* Reads the words after the command, taking only the options named in `accepted`. */
 bool options_parse(struct options *options, char **words, const char *accepted,
                    struct error *error);
+void options_free(struct options *options);
+
+/* Refuses any option that was given and is not in `accepted`. `when` is as in "with -r". */
+bool options_allow_only(const struct options *options, const char *accepted, const char *when,
+                        struct error *error);
 void options_print_help(const char *accepted);

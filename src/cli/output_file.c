@@ -16,8 +16,8 @@ static bool is_an_input(const struct options *options)
 
     if (stat(options->output, &output) != 0)
         return false;
-    for (size_t i = 0; i < options->argument_count; i++) {
-        const char *name = options->arguments[i];
+    for (size_t i = 0; i < options->arguments.count; i++) {
+        const char *name = options->arguments.items[i];
 
         if ((strcmp(name, "-") == 0 ? fstat(0, &input) : stat(name, &input)) == 0 &&
             input.st_dev == output.st_dev && input.st_ino == output.st_ino)

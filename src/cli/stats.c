@@ -34,8 +34,8 @@ static bool run(const struct options *options, json_t *result, struct error *err
     json_t *runs = json_array();
     bool done = true;
 
-    for (size_t i = 0; i < options->argument_count && done; i++)
-        done = add_file(runs, options->arguments[i], options->argument_count > 1,
+    for (size_t i = 0; i < options->arguments.count && done; i++)
+        done = add_file(runs, options->arguments.items[i], options->arguments.count > 1,
                         result_warnings(result), error);
     if (done)
         json_object_set(result, "runs", runs);

@@ -39,7 +39,7 @@ Test(distribution, percentile_beyond_the_samples_is_unknown_and_not_the_maximum)
 
 Test(distribution, huge_values_overflow_no_sum)
 {
-    EXPECT_NEAR(of_one_to(1000, INT64_MAX / 1000).mean / (INT64_MAX / 1000), 500.5, 1e-6);
+    EXPECT_NEAR(of_one_to(1000, (int64_t)9e15).mean / 9e15, 500.5, 1e-6);
 }
 
 Test(tally, bounded_memory_keeps_its_stated_precision)

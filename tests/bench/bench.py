@@ -4,10 +4,11 @@ import statistics
 import sys
 import tempfile
 
+import analysis
 import round_trips
 from support.hosts import Namespace
 
-BENCHMARKS = {**round_trips.BENCHMARKS}
+BENCHMARKS = {**round_trips.BENCHMARKS, **analysis.BENCHMARKS}
 
 
 def report(name, ratios, relation, target):

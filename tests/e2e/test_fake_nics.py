@@ -85,3 +85,14 @@ def test_separate_processes_with_different_nics(host_with):
     run = host.ping(f"{FAR} --path dpdk --dpdk-dev net_memif0 --dpdk-ip 192.0.2.1/24 --count 500")
     assert set(run["stamps"].values()) == {"hardware"} and run["conditions"]["ptp_shaped"]
     assert extremes(run["network_rtt"]) == (2 * CABLE_NS, 2 * CABLE_NS)
+
+
+def test_skew_compares_the_nics_clocks(host_with):
+    host = host_with("net_ixgbe")
+    host.json(LOOP, "-o", "a.run")
+    result = host.json("skew -r a.run")
+    segment, = result["clock"]["segments"]
+    assert result["conditions"]["clock"] == result["conditions"]["far_clock"] == "nic"
+    # The far port's clock was started first.
+    assert segment["offset_low_ns"] > 0
+    assert extremes(result["forward"]) == extremes(result["reverse"]) == (CABLE_NS, CABLE_NS)

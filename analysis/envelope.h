@@ -1,0 +1,54 @@
+/*
+ * A straight line between two envelopes. A packet cannot arrive before it leaves, so each one that
+ * crosses between two clocks bounds their offset: a forward one from above, a reverse one from
+ * below. Queueing only loosens a bound, and so cannot bias the tightest ones.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct clock_bound {
+    int64_t time_ns;   /* on the near clock */
+    int64_t offset_ns; /* the far clock's reading less the near one's */
+    uint32_t sample;
+    bool is_upper;
+    bool set_aside;
+};
+
+/* Offsets are at `origin_ns`, and relative to `base_ns`. What cannot be known is NaN. */
+struct clock_line {
+    int64_t origin_ns;
+    int64_t base_ns;
+    double drift; /* nanoseconds per nanosecond */
+    double offset_ns;
+    double gap_ns; /* between the envelopes: the shortest round trip. Negative if no line fits. */
+    int64_t pinch_ns; /* the time at which the envelopes hold the line most tightly */
+
+    /* Any line that passes between the envelopes lies within these, whatever the asymmetry. */
+    double drift_low;
+    double drift_high;
+    double offset_low_ns;
+    double offset_high_ns;
+};
+
+/*
+ * Fits the line with the widest gap, or with `drift` if that is not NaN, in time linear in `count`.
+ * With bounds from one side only, the line is that side's envelope, and has no intervals.
+ */
+struct clock_line envelope_fit(const struct clock_bound *bounds, size_t count, double drift);
+
+/* How far a bound is from the line, on its own side: its packet's delay, if the line is true. */
+double clock_line_delay_ns(const struct clock_line *line, const struct clock_bound *bound);
+
+/* The tightest bounds of a stretch, less the drift since `reference` and less its offset. */
+struct band {
+    double low_ns;
+    double high_ns;
+};
+
+struct band envelope_band(const struct clock_bound *bounds, size_t count,
+                          const struct clock_bound *reference, double drift);
+double clock_bound_level(const struct clock_bound *bound, const struct clock_bound *reference,
+                         double drift);
