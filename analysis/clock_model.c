@@ -30,7 +30,8 @@ static double expected_gap_ns(const struct clock_bound *bounds, size_t count)
     double gap_ns = 0;
 
     for (size_t at = 0; at + BLOCK_BOUNDS <= count; at += BLOCK_BOUNDS) {
-        struct band band = envelope_band(bounds + at, BLOCK_BOUNDS, bounds + at, drift);
+        size_t size = count - at < 2 * BLOCK_BOUNDS ? count - at : BLOCK_BOUNDS;
+        struct band band = envelope_band(bounds + at, size, bounds + at, drift);
 
         gaps[blocks] = band.high_ns - band.low_ns;
         blocks += isfinite(gaps[blocks]) != 0;
@@ -90,7 +91,10 @@ static void settle_drift(struct clock_model *model, size_t index, const struct c
     struct clock_segment *segment = &model->segments[index];
     const struct clock_line *line = &segment->line;
     size_t longest = segment->drift_is_known ? 4 * (segment->end - segment->first) : 0;
-    double drift = segment->drift_is_known ? ragged_envelope_drift(bounds + segment->first, segment->end - segment->first, line) : 0;
+    double drift =
+        segment->drift_is_known
+            ? ragged_envelope_drift(bounds + segment->first, segment->end - segment->first, line)
+            : 0;
 
     for (size_t i = MAX(index, 1) - 1; i < MIN(index + 2, model->count); i++) {
         const struct clock_segment *other = &model->segments[i];
@@ -195,15 +199,15 @@ static json_t *segment_json(const struct clock_segment *segment, const struct cl
 
     /* A step can fall between the two packets of one sample. */
     last -= !is_last && last > first && last == bounds[segment->end].sample;
-    return json_pack(
-        "{sI sI sI sI so so so so so so}", "first", first, "last", last, "start_ns",
-        (json_int_t)difference(line->origin_ns, bounds[0].time_ns), "end_ns",
-        (json_int_t)difference(segment->end_ns, bounds[0].time_ns), "drift_ppm",
-        number_json(line->drift * ppm), "drift_low_ppm", number_json(line->drift_low * ppm),
-        "drift_high_ppm", number_json(line->drift_high * ppm), "offset_ns",
-        offset_json(line, round(line->offset_ns)), "offset_low_ns",
-        offset_json(line, floor(line->offset_low_ns)), "offset_high_ns",
-        offset_json(line, ceil(line->offset_high_ns)));
+    return json_pack("{sI sI sI sI so so so so so so}", "first", first, "last", last, "start_ns",
+                     (json_int_t)difference(line->origin_ns, bounds[0].time_ns), "end_ns",
+                     (json_int_t)difference(segment->end_ns, bounds[0].time_ns), "drift_ppm",
+                     number_json(line->drift * ppm), "drift_low_ppm",
+                     number_json(line->drift_low * ppm), "drift_high_ppm",
+                     number_json(line->drift_high * ppm), "offset_ns",
+                     offset_json(line, round(line->offset_ns)), "offset_low_ns",
+                     offset_json(line, floor(line->offset_low_ns)), "offset_high_ns",
+                     offset_json(line, ceil(line->offset_high_ns)));
 }
 
 json_t *clock_model_json(const struct clock_model *model, const struct clock_bound *bounds,
@@ -217,15 +221,16 @@ json_t *clock_model_json(const struct clock_model *model, const struct clock_bou
 
         json_array_append_new(segments, segment_json(segment, bounds, i + 1 == model->count));
         if (segment->after_step)
-            json_array_append_new(steps, json_pack("{sI so}", "at",
-                                                   (json_int_t)bounds[segment->first].sample,
-                                                   "size_ns", number_json(round(segment->step_ns))));
+            json_array_append_new(
+                steps, json_pack("{sI so}", "at", (json_int_t)bounds[segment->first].sample,
+                                 "size_ns", number_json(round(segment->step_ns))));
         if (!segment->drift_is_known)
             warn_once(warnings, "too little data for the drift%s: it takes ten exchanges or more",
                       model->count > 1 ? " of some segments" : "");
         if (segment->line.gap_ns < 0)
-            warn_once(warnings, "in places no steady clock explains the stamps, so those segments "
-                                "have no intervals: the stamps are wrong, or coarser than the delay");
+            warn_once(warnings,
+                      "in places no steady clock explains the stamps, so those segments "
+                      "have no intervals: the stamps are wrong, or coarser than the delay");
     }
     return json_pack("{so so}", "segments", segments, "steps", steps);
 }

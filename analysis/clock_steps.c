@@ -22,13 +22,14 @@ struct search {
     bool *starts;
 };
 
-static const struct clock_bound *tightest(const struct clock_bound *bounds, size_t count, bool upper,
-                                          double drift)
+static const struct clock_bound *tightest(const struct clock_bound *bounds, size_t count,
+                                          bool upper, double drift)
 {
     const struct clock_bound *best = NULL;
 
     for (const struct clock_bound *bound = bounds; bound < bounds + count; bound++)
-        if (bound->is_upper == upper && (!best || (clock_bound_level(bound, best, drift) < 0) == upper))
+        if (bound->is_upper == upper &&
+            (!best || (clock_bound_level(bound, best, drift) < 0) == upper))
             best = bound;
     return best;
 }
@@ -138,8 +139,8 @@ static void find_large_steps(const struct search *search)
     while ((at = find_contradiction(search, first, search->count, &witness)) < search->count) {
         size_t ignored;
         size_t end = find_contradiction(search, at, MIN(at + LOOK_BACK, search->count), &ignored);
-        struct band before = band_of(search, MAX(first + LOOK_BACK, witness) - LOOK_BACK,
-                                     witness + 1, at);
+        struct band before =
+            band_of(search, MAX(first + LOOK_BACK, witness) - LOOK_BACK, witness + 1, at);
         /* The bounds just before the next contradiction may already be past the next step. */
         struct band after = band_of(search, at, MAX(at + 1, (at + end) / 2), at);
 
@@ -153,7 +154,8 @@ static struct band join(const struct band *blocks, size_t first, size_t end)
     struct band band = {-INFINITY, INFINITY};
 
     for (size_t i = first; i < end; i++)
-        band = (struct band){MAX(band.low_ns, blocks[i].low_ns), MIN(band.high_ns, blocks[i].high_ns)};
+        band =
+            (struct band){MAX(band.low_ns, blocks[i].low_ns), MIN(band.high_ns, blocks[i].high_ns)};
     return band;
 }
 
@@ -164,12 +166,13 @@ static double common_shift(struct band before, struct band after, double disagre
     double high_ns = after.high_ns - before.high_ns;
     double shift_ns = fabs(low_ns) < fabs(high_ns) ? low_ns : high_ns;
 
-    return low_ns * high_ns > 0 && fabs(low_ns - high_ns) <= disagreement * fabs(shift_ns) ? shift_ns
-                                                                                           : 0;
+    return low_ns * high_ns > 0 && fabs(low_ns - high_ns) <= disagreement * fabs(shift_ns)
+               ? shift_ns
+               : 0;
 }
 
-/* How much the quieter envelope moves from block to block, at most, in a window. */
-static double restlessness(const struct band *blocks, size_t first, size_t end)
+/* How far each envelope moves from block to block, at most, in a window. */
+static struct band restlessness(const struct band *blocks, size_t first, size_t end)
 {
     struct band loosest = {INFINITY, -INFINITY};
     struct band best = join(blocks, first, end);
@@ -177,14 +180,16 @@ static double restlessness(const struct band *blocks, size_t first, size_t end)
     for (size_t i = first; i < end; i++)
         loosest = (struct band){MIN(loosest.low_ns, blocks[i].low_ns),
                                 MAX(loosest.high_ns, blocks[i].high_ns)};
-    return fmin(best.low_ns - loosest.low_ns, loosest.high_ns - best.high_ns);
+    return (struct band){best.low_ns - loosest.low_ns, loosest.high_ns - best.high_ns};
 }
 
-/* The size of a step within block `at`, or 0. The clock must be steady on both sides of it. */
+/* The size of a step within block `at`, or 0. One envelope must be steady on both sides of it. */
 static double step_within(const struct band *blocks, size_t first, size_t at, size_t end)
 {
     double shift_ns = common_shift(join(blocks, first, at), join(blocks, at + 1, end), 0.2);
-    double noise_ns = restlessness(blocks, first, at) + restlessness(blocks, at + 1, end);
+    struct band before = restlessness(blocks, first, at);
+    struct band after = restlessness(blocks, at + 1, end);
+    double noise_ns = fmin(before.low_ns + after.low_ns, before.high_ns + after.high_ns);
 
     return isfinite(shift_ns) && fabs(shift_ns) > 4 * noise_ns + 5 * FINEST_NS ? shift_ns : 0;
 }
@@ -243,9 +248,9 @@ static int64_t near_jump_ns(const struct clock_bound *bounds, size_t at)
 {
     size_t previous = previous_like(bounds, at);
     int64_t step_ns = difference(bounds[at].offset_ns, bounds[previous].offset_ns);
-    double change_ns =
-        (double)difference(bounds[at].time_ns, bounds[previous].time_ns) -
-        (double)difference(bounds[previous].time_ns, bounds[previous_like(bounds, previous)].time_ns);
+    double change_ns = (double)difference(bounds[at].time_ns, bounds[previous].time_ns) -
+                       (double)difference(bounds[previous].time_ns,
+                                          bounds[previous_like(bounds, previous)].time_ns);
 
     return fabs(change_ns + (double)step_ns) < fabs(change_ns) ? difference(0, step_ns) : 0;
 }

@@ -129,8 +129,8 @@ static double widest_drift(const struct envelopes *both, int64_t *pinch_ns)
     /* One envelope holds the line at two points, and the other at one between them. */
     double upper_x = touch(&both->upper, low).x;
 
-    *pinch_ns = (int64_t)(upper_x == touch(&both->upper, high).x ? upper_x
-                                                                 : touch(&both->lower, -low).x);
+    *pinch_ns =
+        (int64_t)(upper_x == touch(&both->upper, high).x ? upper_x : touch(&both->lower, -low).x);
     return (low + high) / 2;
 }
 

@@ -218,8 +218,8 @@ static bool read_rows(struct exchanges *exchanges, struct text_table *table, con
         }
     }
     if (skipped > 0)
-        warn_once(warnings, "%s: %zu lines without stamps were left out, the first at line %zu", name,
-                  skipped, first_skipped);
+        warn_once(warnings, "%s: %zu lines without stamps were left out, the first at line %zu",
+                  name, skipped, first_skipped);
     return exchanges->samples > 0 || REFUSE(error, "%s has no rows of four stamps", name) ||
            ADVISE(error, "head the columns seq,t1_ns,t2_ns,t3_ns,t4_ns, or give four columns of "
                          "decimal seconds");

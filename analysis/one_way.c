@@ -74,9 +74,10 @@ static json_t *timeline_json(const struct clock_model *model, const struct cross
     for (size_t row = 0; row < TIMELINE_ROWS && size >= 2; row++) {
         size_t first = (crossings->count - size) * row / (TIMELINE_ROWS - 1);
         struct tally tallies[DELAYS] = {0};
-        json_t *medians = json_pack("{sI}", "at_ns",
-                                    (json_int_t)difference(crossings->bounds[first + size / 2].time_ns,
-                                                           crossings->bounds[0].time_ns));
+        json_t *medians =
+            json_pack("{sI}", "at_ns",
+                      (json_int_t)difference(crossings->bounds[first + size / 2].time_ns,
+                                             crossings->bounds[0].time_ns));
 
         tally_delays(tallies, model, crossings->bounds, first, first + size, synchronised);
         for (int delay = 0; delay < DELAYS; delay++) {
@@ -99,7 +100,8 @@ static void check_synchronisation(const struct clock_model *model, const json_t 
                             member_number(json_object_get(result, "reverse"), "min_ns"));
     double wander_ns = 0;
 
-    for (const struct clock_segment *at = model->segments; at < model->segments + model->count; at++)
+    for (const struct clock_segment *at = model->segments; at < model->segments + model->count;
+         at++)
         if (at->drift_is_known)
             wander_ns += at->line.drift * (double)difference(at->end_ns, at->line.origin_ns);
     if (lowest_ns < 0)

@@ -29,7 +29,8 @@ static void measure_blocks(struct blocks *blocks, const struct clock_bound *boun
         struct band band = envelope_band(bounds + at, size, bounds, drift);
         size_t index = blocks->count;
 
-        blocks->times_ns[index] = (double)difference(bounds[at + size / 2].time_ns, bounds->time_ns);
+        blocks->times_ns[index] =
+            (double)difference(bounds[at + size / 2].time_ns, bounds->time_ns);
         blocks->middles_ns[index] = (band.low_ns + band.high_ns) / 2;
         blocks->highs_ns[index] = band.high_ns;
         blocks->lows_ns[index] = -band.low_ns;

@@ -18,8 +18,8 @@ static void describe_run(const json_t *run, json_t *result, json_t *warnings)
     json_object_set(result, "stamps", json_object_get(run, "stamps"));
     json_object_set(result, "conditions", conditions);
     if (*far && strcmp(near, far) != 0)
-        warn_once(warnings, "this compares the sender's %s clock with the reflector's %s clock", near,
-                  far);
+        warn_once(warnings, "this compares the sender's %s clock with the reflector's %s clock",
+                  near, far);
 }
 
 bool skew_analyse(const struct exchanges *exchanges, bool synchronised, json_t *result,

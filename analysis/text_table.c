@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/base.h"
+#include "core/bytes.h"
 #include "core/clock.h"
 #include "core/units.h"
 
@@ -72,12 +73,22 @@ static size_t noise_length(const char *at, const char *end)
     return length + (at + length < end && at[length] >= '@');
 }
 
+/* True if all eight bytes are ASCII from the space up. */
+static bool is_plain(const char *at)
+{
+    uint64_t word = load_le64((const uint8_t *)at);
+
+    return ((word | (word - UINT64_C(0x2020202020202020))) & UINT64_C(0x8080808080808080)) == 0;
+}
+
 static void read_line(struct text_table *table)
 {
     const char *at = table->at;
     const char *end = table->end;
     size_t used = 0;
 
+    for (; end - at >= 8 && used + 8 < LINE_LIMIT && is_plain(at); at += 8, used += 8)
+        memcpy(table->line + used, at, 8);
     for (; at < end; at++) {
         char next = *at;
 
@@ -135,10 +146,13 @@ static const char *copy_field(const char *at, char separator, char **to)
         for (at++; *at && (*at != '"' || *++at == '"'); at++)
             *out++ = *at;
     }
+    const char *end = separator == ' ' ? at + strcspn(at, " \t") : strchrnul(at, separator);
+
     /* A unit in brackets belongs to the heading before it. */
-    while (*at && (separator != ' ' ? *at != separator
-                                    : !isblank((unsigned char)*at) || at[1] == '(' || at[1] == '['))
-        *out++ = *at++;
+    if (separator == ' ' && *end && (end[1] == '(' || end[1] == '['))
+        end += 1 + strcspn(end + 1, " \t");
+    out = mempcpy(out, at, (size_t)(end - at));
+    at = end;
     while (out > start && isblank((unsigned char)out[-1]))
         out--;
     *out = '\0';
@@ -184,8 +198,8 @@ const char *text_table_field(const struct text_table *table, size_t index)
 int64_t heading_unit_ns(const char *heading, const char *name)
 {
     static const char *const words[][2] = {
-        {"sec", "s"},    {"secs", "s"},  {"seconds", "s"},       {"msec", "ms"},
-        {"usec", "us"},  {"nsec", "ns"}, {"milliseconds", "ms"}, {"microseconds", "us"},
+        {"sec", "s"},    {"secs", "s"},         {"seconds", "s"},       {"msec", "ms"},
+        {"usec", "us"},  {"nsec", "ns"},        {"milliseconds", "ms"}, {"microseconds", "us"},
         {"\xB5s", "us"}, {"nanoseconds", "ns"},
     };
     char unit[24];

@@ -27,7 +27,8 @@ static bool run(const struct options *given, json_t *result, struct error *error
         snprintf(path, sizeof(path), "%.*s", (int)strcspn(at, ","), at);
         if (count == PATH_LIMIT)
             return REFUSE(error, "--paths takes at most %d paths", PATH_LIMIT);
-        if (!measurement_plan(&measurements[count], &options, path, options.arguments.items[0], error))
+        if (!measurement_plan(&measurements[count], &options, path, options.arguments.items[0],
+                              error))
             return false;
         uses_dpdk |= path_is_dpdk(&measurements[count++].choice);
     }

@@ -105,7 +105,10 @@ static const struct part parts[] = {
     {NULL, "compare.run", "The same probes over each path.", compare_paths, print_runs},
     {"breakdown", "breakdown.run", "Where the time of blocking udp goes, from kernel stamps.",
      split_round_trip, print_runs},
-    {"skew", "skew.run", "Why round trips are timed on one clock. The far host is given a simulated clock that gains 50 ppm, as a cheap crystal may.", show_drift, print_drift},
+    {"skew", "skew.run",
+     "Why round trips are timed on one clock. The far host is given a simulated clock that gains "
+     "50 ppm, as a cheap crystal may.",
+     show_drift, print_drift},
 };
 
 static void choose_cpus(struct options *options, json_t *warnings)

@@ -8,8 +8,8 @@
 #include "core/text.h"
 
 static const struct command *const commands[] = {
-    &demo_command, &reflect_command, &ping_command,   &compare_command,
-    &loop_command, &skew_command, &stats_command,   &export_command, &doctor_command,
+    &demo_command, &reflect_command, &ping_command,   &compare_command, &loop_command,
+    &skew_command, &stats_command,   &export_command, &doctor_command,
 };
 
 static void print_overview(FILE *file)
@@ -43,7 +43,8 @@ static bool check_arguments(const struct command *command, const struct options 
     if (options->arguments.count < command->fewest_arguments)
         return REFUSE(error, "%s needs %s", command->name, command->usage);
     return options->arguments.count <= command->most_arguments ||
-           REFUSE(error, "unexpected argument '%s'", options->arguments.items[command->most_arguments]);
+           REFUSE(error, "unexpected argument '%s'",
+                  options->arguments.items[command->most_arguments]);
 }
 
 static bool run_and_print(const struct command *command, const struct options *options,

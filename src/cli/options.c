@@ -39,7 +39,8 @@ static const char *const clock_choices[] = {"system", "raw", NULL};
 
 static const struct option_row rows[] = {
     {"read", "FILE", LIST, AT(files), "read this file; - is standard input", .letter = 'r'},
-    {"synchronised", NULL, FLAG, AT(synchronised), .help = "trust the clocks, and give plain one-way delay"},
+    {"synchronised", NULL, FLAG, AT(synchronised),
+     .help = "trust the clocks, and give plain one-way delay"},
     {"path", "NAME", TEXT, AT(path), .help = "udp (the default), uring or dpdk"},
     {"paths", "LIST", TEXT, AT(paths),
      .help = "PATH[:WAIT], separated by commas (default udp,udp:spin,uring, and dpdk with "

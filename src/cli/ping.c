@@ -6,7 +6,8 @@ static bool run(const struct options *options, json_t *result, struct error *err
 {
     struct measurement measurement;
 
-    return measurement_plan(&measurement, options, options->path, options->arguments.items[0], error) &&
+    return measurement_plan(&measurement, options, options->path, options->arguments.items[0],
+                            error) &&
            measurement_report(&measurement, measurement_run, result, error);
 }
 

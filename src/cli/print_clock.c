@@ -46,12 +46,15 @@ static void add_offset(struct table *table, const json_t *segment)
     }
     table_cell(table, "%s%s.%0*d %s", ns < 0 ? "-" : "",
                format_count((int64_t)(size_ns / unit_ns)).text, digits, (int)(size_ns % unit_ns),
-               digits == 9 ? "s" : digits == 6 ? "ms" : "µs");
+               digits == 9   ? "s"
+               : digits == 6 ? "ms"
+                             : "µs");
     if (json_is_integer(json_object_get(segment, "offset_low_ns")))
-        table_cell(table, "±%s",
-                   format_time((double)MAX(difference(ns, member_integer(segment, "offset_low_ns")),
-                                           difference(member_integer(segment, "offset_high_ns"), ns)))
-                       .text);
+        table_cell(
+            table, "±%s",
+            format_time((double)MAX(difference(ns, member_integer(segment, "offset_low_ns")),
+                                    difference(member_integer(segment, "offset_high_ns"), ns)))
+                .text);
     else
         table_cell(table, "-");
 }
@@ -158,11 +161,11 @@ static void print_drift_in_words(const json_t *result, bool both_ways)
         print_paragraph("The far clock %s %s a second.", drift > 0 ? "gains" : "loses",
                         format_time(fabs(drift) * 1000).text);
     else
-        print_paragraph("The far clock %s %s a second, so its drift exceeds the one-way delay of %s "
-                        "after %s s. A round trip is timed on one clock, and is free of it.",
-                        drift > 0 ? "gains" : "loses", format_time(fabs(drift) * 1000).text,
-                        format_time(delay_ns).text,
-                        format_significant(delay_ns / fabs(drift) / 1000).text);
+        print_paragraph(
+            "The far clock %s %s a second, so its drift exceeds the one-way delay of %s "
+            "after %s s. A round trip is timed on one clock, and is free of it.",
+            drift > 0 ? "gains" : "loses", format_time(fabs(drift) * 1000).text,
+            format_time(delay_ns).text, format_significant(delay_ns / fabs(drift) / 1000).text);
     if (member_number(segment, "drift_low_ppm") < 0 && member_number(segment, "drift_high_ppm") > 0)
         print_paragraph("The drift's bound includes zero; a longer run narrows it.");
     if (json_array_size(segments) > json_array_size(clock_list(result, "steps")) + 1)
@@ -171,8 +174,8 @@ static void print_drift_in_words(const json_t *result, bool both_ways)
 
 void print_clock_conclusion(const json_t *result)
 {
-    bool both_ways =
-        figure(result, "naive_forward", "count") > 0 && figure(result, "naive_reverse", "count") > 0;
+    bool both_ways = figure(result, "naive_forward", "count") > 0 &&
+                     figure(result, "naive_reverse", "count") > 0;
     double lowest_ns =
         fmin(figure(result, "naive_forward", "min_ns"), figure(result, "naive_reverse", "min_ns"));
 

@@ -77,7 +77,8 @@ static void print(const json_t *result)
                         member_text(stamps, "t1"), member_text(stamps, "t2"),
                         member_text(stamps, "t3"), member_text(stamps, "t4"));
     else
-        print_paragraph("The far clock against the near one, from %s of %s rows", used.text, all.text);
+        print_paragraph("The far clock against the near one, from %s of %s rows", used.text,
+                        all.text);
     putchar('\n');
     print_clock(result);
     putchar('\n');
@@ -96,8 +97,8 @@ const struct command skew_command = {
                    "the one-way delays. It sends 100 probes a second for 15 s unless told "
                    "otherwise. -r reads a run file, a table with columns t1 to t4, or ntpd's "
                    "rawstats instead.",
-    .options = "read synchronised path wait clock fake-clock " PROBE_OPTIONS DPDK_OPTIONS FAR_OPTIONS
-        OUTPUT_OPTIONS,
+    .options = "read synchronised path wait clock fake-clock " PROBE_OPTIONS DPDK_OPTIONS
+        FAR_OPTIONS OUTPUT_OPTIONS,
     .examples = "  twohop skew 192.0.2.2 --duration 10m -o clocks.run\n"
                 "  twohop skew hostb --via 'ssh hostb' --clock raw\n"
                 "  twohop skew -r exchanges.csv\n",

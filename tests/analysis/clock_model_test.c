@@ -34,7 +34,8 @@ struct scene {
     int64_t offset_ns;
 };
 
-static const struct scene short_path = {6000, 10 * MILLISECOND, {25000, 25000}, .queueing_ns = 8000};
+static const struct scene short_path = {
+    6000, 10 * MILLISECOND, {25000, 25000}, .queueing_ns = 8000};
 static const struct scene long_path = {6000, 10 * MILLISECOND, {12e6, 12e6}, .queueing_ns = 8e5};
 
 struct trial {
@@ -58,7 +59,8 @@ struct draw {
 
 static double draw_delay(const struct scene *scene, struct draw *draw, int probe, int direction)
 {
-    double delay_ns = scene->delay_ns[direction] + random_exponential(&draw->seed, scene->queueing_ns);
+    double delay_ns =
+        scene->delay_ns[direction] + random_exponential(&draw->seed, scene->queueing_ns);
     double congestion_ns = scene->congestion_ns[direction];
 
     if (probe >= draw->congested_from && probe < draw->congested_from + scene->probes / 2 &&
@@ -134,8 +136,8 @@ static const struct trial *run_trial(const struct scene *scene, uint64_t seed)
 
         for (size_t at = segment->first; at < segment->end; at++)
             if (trial.crossings.bounds[at].is_upper)
-                tally_add(&corrected,
-                          llround(clock_line_delay_ns(&segment->line, &trial.crossings.bounds[at])));
+                tally_add(&corrected, llround(clock_line_delay_ns(&segment->line,
+                                                                  &trial.crossings.bounds[at])));
     }
     trial.found_mad_ns = mad_of(&corrected);
     trial.line = trial.model.segments[0].line;
