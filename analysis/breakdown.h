@@ -22,15 +22,29 @@ enum split_result {
     SPLIT_FAR_IMPLAUSIBLE,
 };
 
+/* A probe always has user stamps. A passive sample has only those of its capture. */
+static inline enum stamp_source sample_rtt_source(const struct sample *sample)
+{
+    enum stamp_source source = STAMP_USER;
+
+    while (source < STAMP_HARDWARE && sample->at[T1].ns[source] == STAMP_ABSENT)
+        source++;
+    return source;
+}
+
 static inline int64_t sample_rtt_ns(const struct sample *sample)
 {
-    return difference(sample->at[T4].ns[STAMP_USER], sample->at[T1].ns[STAMP_USER]);
+    enum stamp_source source = sample_rtt_source(sample);
+
+    return difference(sample->at[T4].ns[source], sample->at[T1].ns[source]);
 }
 
 static inline bool sample_has_rtt(const struct sample *sample)
 {
-    return (sample->flags & SAMPLE_ANSWERED) && sample->at[T1].ns[STAMP_USER] != STAMP_ABSENT &&
-           sample->at[T4].ns[STAMP_USER] != STAMP_ABSENT;
+    enum stamp_source source = sample_rtt_source(sample);
+
+    return (sample->flags & SAMPLE_ANSWERED) && sample->at[T1].ns[source] != STAMP_ABSENT &&
+           sample->at[T4].ns[source] != STAMP_ABSENT;
 }
 
 /* Follows one run, so as to catch a far end that repeats a stamp. */

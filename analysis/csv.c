@@ -14,7 +14,7 @@ struct export
     int64_t rows;
 
     size_t run;
-    json_t *label;
+    const struct saved_run *saved;
     bool believed;
     struct splitter splitter;
 };
@@ -47,7 +47,7 @@ static const char *status_of(const struct sample *sample)
     if (sample->flags & SAMPLE_UNSENT)
         return "unsent";
     if (!sample_has_rtt(sample))
-        return "lost";
+        return sample->flags & SAMPLE_ANSWERED ? "one_way" : "lost";
     return sample->flags & SAMPLE_LATE ? "late" : "answered";
 }
 
@@ -57,12 +57,15 @@ static void put_row(void *context, const struct sample *sample)
     const union sample_row row = {.sample = *sample};
     FILE *output = export->output;
     bool answered = sample_has_rtt(sample);
+    char label[256];
     int64_t parts[PARTS];
     bool split = answered && export->believed &&
                  sample_split(&export->splitter, sample, parts) == SPLIT_DONE;
 
     fprintf(output, "%zu,", export->run);
-    put_text(output, json_string_value(export->label));
+    snprintf(label, sizeof(label), "%s", saved_run_series_name(export->saved, sample->series));
+    text_sanitise(label);
+    put_text(output, label);
     fprintf(output, ",%" PRId64 ",%s", sample->sequence, status_of(sample));
     put_time(output, answered ? sample_rtt_ns(sample) : STAMP_ABSENT);
     put_time(output, answered && sample->due_ns != STAMP_ABSENT
@@ -100,10 +103,9 @@ int64_t csv_write_samples(FILE *output, const struct run_file *file, json_t *war
         json_t *summary = saved_run_summarise(run, warnings);
 
         export.believed = json_is_object(json_object_get(summary, "network_rtt"));
-        export.label = text_json("%s", member_text(run->conditions, "label"));
+        export.saved = run;
         export.splitter = splitter_for(run->conditions);
         saved_run_settle(run, (struct sample_sink){put_row, &export});
-        json_decref(export.label);
         json_decref(summary);
     }
     return export.rows;

@@ -107,6 +107,11 @@ struct distribution tally_distribution(struct tally *tally)
     return result;
 }
 
+struct distribution distribution_of_values(int64_t *values, size_t count)
+{
+    return tally_distribution(&(struct tally){.listed = values, .listed_size = count});
+}
+
 json_t *distribution_json(const struct distribution *distribution)
 {
     bool empty = distribution->count == 0;

@@ -25,6 +25,9 @@ struct distribution {
 struct distribution distribution_of(struct bins bins);
 struct distribution tally_distribution(struct tally *tally);
 
+/* Sorts the values. */
+struct distribution distribution_of_values(int64_t *values, size_t count);
+
 /* The value of rank `rank`, counting from 1. */
 int64_t bins_value_at(struct bins bins, int64_t rank);
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "analysis/interval.h"
+#include "analysis/saved_passive.h"
 #include "analysis/summary.h"
 #include "core/base.h"
 #include "core/text.h"
@@ -40,14 +41,16 @@ static json_t *summarise_all(const struct run_file *file, json_t *warnings)
     bool *done = allocate(file->count, sizeof(*done));
 
     for (size_t i = 0; i < file->count; i++) {
+        if (saved_run_is_passive(&file->runs[i])) {
+            saved_passive_summarise(&file->runs[i], runs, warnings);
+            continue;
+        }
         if (done[i])
             continue;
         json_t *own = json_array();
         json_t *run = summarise_from(file, i, done, own);
 
-        for (size_t j = 0; j < json_array_size(own); j++)
-            warn_once(warnings, "%s%s%s", file->count > 1 ? member_text(run, "label") : "",
-                      file->count > 1 ? ": " : "", json_string_value(json_array_get(own, j)));
+        warn_all(warnings, file->count > 1 ? member_text(run, "label") : "", own);
         json_array_append_new(runs, run);
         json_decref(own);
     }

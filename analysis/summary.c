@@ -44,6 +44,7 @@ struct summary {
     json_t *warnings;
     struct splitter splitter;
     bool shared_clock;
+    bool passive; /* its samples are from many flows, and have only t1 and t4 */
     struct sample_window window;
     struct counts counts;
     struct tally tallies[FIGURES];
@@ -109,7 +110,7 @@ static void add_reply(void *context, const struct sample *sample)
 static void add_probe(void *context, const struct sample *sample)
 {
     struct summary *summary = context;
-    int64_t sent_ns = sample->at[T1].ns[STAMP_USER];
+    int64_t sent_ns = sample->at[T1].ns[sample_rtt_source(sample)];
 
     if (sample->flags & SAMPLE_UNSENT) {
         summary->counts.unsent++;
@@ -124,7 +125,7 @@ static void add_probe(void *context, const struct sample *sample)
     if (!sample_has_rtt(sample))
         return;
     add_reply(summary, sample);
-    if (summary->previous_sequence == sample->sequence - 1)
+    if (summary->previous_sequence == sample->sequence - 1 && !summary->passive)
         tally_add(&summary->tallies[FIGURE_JITTER],
                   difference(sample_rtt_ns(sample), summary->previous_rtt_ns));
     summary->previous_sequence = sample->sequence;
@@ -137,6 +138,7 @@ void summary_begin_round(struct summary *summary, const json_t *conditions)
         json_decref(summary->conditions);
         summary->conditions = json_deep_copy(conditions);
         summary->splitter = splitter_for(conditions);
+        summary->passive = json_object_get(conditions, "series") != NULL;
         summary->shared_clock = member_flag(conditions, "shared_clock");
     }
     if (!summary->round_medians && json_object_get(conditions, "round"))
@@ -166,17 +168,13 @@ static int64_t stored_count(const json_t *conditions, const char *key)
 
 void summary_end_round(struct summary *summary, const json_t *conditions)
 {
-    const json_t *warnings = json_object_get(conditions, "warnings");
-
     sample_window_finish(&summary->window);
     summary->counts.duplicates += stored_count(conditions, "duplicates");
     summary->counts.invalid += stored_count(conditions, "invalid");
     summary->counts.unsent += stored_count(conditions, "skipped");
     summary->sending_ns += (double)difference(summary->last_sent_ns, summary->first_sent_ns);
     summary->rounds += summary->first_sent_ns != STAMP_ABSENT;
-    for (size_t i = 0; i < json_array_size(warnings); i++)
-        if (json_is_string(json_array_get(warnings, i)))
-            warn_once(summary->warnings, "%s", json_string_value(json_array_get(warnings, i)));
+    warn_all(summary->warnings, "", json_object_get(conditions, "warnings"));
     if (!member_flag(conditions, "complete"))
         warn_once(summary->warnings, "the run did not end normally: its last second may be "
                                      "missing, and probes then in flight count as lost");
@@ -319,14 +317,14 @@ json_t *summary_json(struct summary *summary, json_t *warnings)
                   member_or_null(conditions, "label"), "size", member_or_null(conditions, "size"));
     double achieved_rate = (double)(counts->sent - summary->rounds) * 1e9 / summary->sending_ns;
     enum stamp_source sources[STAMP_POINTS];
-    bool believed = judge_stamps(counts, own_warnings);
+    bool believed = !summary->passive && judge_stamps(counts, own_warnings);
 
     for (int point = 0; point < STAMP_POINTS; point++)
         sources[point] =
             believed || point == T1 || point == T4 ? summary->splitter.sources[point] : STAMP_NONE;
     add_counts(run, counts);
     if (!believed)
-        json_object_set_new(run, "unstamped", json_integer(counts->received));
+        json_object_set_new(run, "unstamped", json_integer(summary->passive ? 0 : counts->received));
     json_object_set_new(run, "stamps", stamp_sources_json(sources));
     add_figures(run, summary, believed);
     json_object_set_new(run, "achieved_rate", number_json(achieved_rate));

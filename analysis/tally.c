@@ -7,6 +7,7 @@
 
 enum {
     DENSE_AFTER = 4096,
+    FEW_TO_SORT = 100,
     RADIX_BITS = 11,
     RADIX = 1 << RADIX_BITS,
 };
@@ -17,8 +18,17 @@ void sort_integers(int64_t *values, size_t count)
     int64_t low = INT64_MAX;
     int64_t high = INT64_MIN;
 
-    if (count < 2)
+    if (count <= FEW_TO_SORT) {
+        for (size_t i = 1; i < count; i++) {
+            int64_t value = values[i];
+            size_t at = i;
+
+            for (; at > 0 && values[at - 1] > value; at--)
+                values[at] = values[at - 1];
+            values[at] = value;
+        }
         return;
+    }
     for (size_t i = 0; i < count; i++) {
         low = MIN(low, values[i]);
         high = MAX(high, values[i]);

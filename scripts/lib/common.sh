@@ -5,10 +5,10 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 
 # shellcheck disable=SC2034
 build_packages=(gcc libc6-dev meson ninja-build pkg-config libjansson-dev liburing-dev libdpdk-dev
-    iproute2 util-linux)
+    libpcap-dev zlib1g-dev libzstd-dev iproute2 util-linux)
 # shellcheck disable=SC2034
 test_packages=(libcriterion-dev python3-pytest python3-scapy python3-numpy python3-scipy nftables
-    ethtool tcpdump strace)
+    ethtool tcpdump strace zstd cyclonedds-tools)
 
 say() {
     printf '%s\n' "$*" >&2

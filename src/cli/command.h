@@ -30,6 +30,8 @@ extern const struct command ping_command;
 extern const struct command compare_command;
 extern const struct command loop_command;
 extern const struct command skew_command;
+extern const struct command capture_command;
+extern const struct command transit_command;
 extern const struct command stats_command;
 extern const struct command export_command;
 extern const struct command doctor_command;

@@ -1,8 +1,7 @@
-#include <string.h>
-
 #include "cli/command.h"
 #include "cli/comparison.h"
 #include "cli/print_runs.h"
+#include "core/text.h"
 
 enum {
     PATH_LIMIT = 32
@@ -20,14 +19,10 @@ static bool run(const struct options *given, json_t *result, struct error *error
     /* Kernel stamps slow the socket paths and not DPDK, which would tilt the comparison. */
     if (options.stamps == NOT_GIVEN)
         options.stamps = STAMP_USER;
-    for (const char *at = options.paths; at; at = strchr(at, ',') ? strchr(at, ',') + 1 : NULL) {
-        char path[64];
-
-        at += strspn(at, " ");
-        snprintf(path, sizeof(path), "%.*s", (int)strcspn(at, ","), at);
+    for (struct list_cursor at = {.rest = options.paths}; list_next(&at);) {
         if (count == PATH_LIMIT)
             return REFUSE(error, "--paths takes at most %d paths", PATH_LIMIT);
-        if (!measurement_plan(&measurements[count], &options, path, options.arguments.items[0],
+        if (!measurement_plan(&measurements[count], &options, at.item, options.arguments.items[0],
                               error))
             return false;
         uses_dpdk |= path_is_dpdk(&measurements[count++].choice);

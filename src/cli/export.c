@@ -8,14 +8,14 @@
 static bool write_file(const struct options *options, const struct run_file *runs, json_t *result,
                        struct error *error)
 {
-    FILE *file = output_file_open(options, error);
+    FILE *file = output_file_open(options->output, options, error);
 
     if (!file)
         return false;
     int64_t rows = csv_write_samples(file, runs, result_warnings(result));
 
     json_object_set_new(result, "rows", json_integer(rows));
-    return output_file_close(file, options, error);
+    return output_file_close(file, options->output, error);
 }
 
 static bool run(const struct options *options, json_t *result, struct error *error)
@@ -26,7 +26,7 @@ static bool run(const struct options *options, json_t *result, struct error *err
     if (options->format && strcmp(options->format, "csv") != 0)
         return REFUSE(error, "unknown format '%s'", options->format) ||
                ADVISE(error, "the only format is csv");
-    if (options->json && output_is_stdout(options))
+    if (options->json && output_is_stdout(options->output))
         return REFUSE(error, "--json needs -o FILE, since the table goes to standard output");
     if (!input_open(&input, options->arguments.items[0], error))
         return false;

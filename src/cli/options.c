@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "capture/switch_stamps.h"
 #include "cli/output.h"
 #include "core/base.h"
 #include "core/units.h"
@@ -39,6 +40,12 @@ static const char *const clock_choices[] = {"system", "raw", NULL};
 
 static const struct option_row rows[] = {
     {"read", "FILE", LIST, AT(files), "read this file; - is standard input", .letter = 'r'},
+    {"interface", "NAME", TEXT, AT(interface), "capture live on this interface", .letter = 'i'},
+    {"filter", "EXPRESSION", TEXT, AT(filter), .help = "take only the packets that pass, as in tcpdump"},
+    {"write", "FILE", TEXT, AT(write), "also save the packets, as a nanosecond pcap", .letter = 'w'},
+    {"match", "SPEC", TEXT, AT(match), .help = "time a private protocol, such as port=9000,offset=4,length=8"},
+    {"switch-stamps", "FORMAT", CHOICE, AT(switch_stamps), "use a switch's stamps: arista, metamako, exablaze or erspan", .choices = switch_format_names},
+    {"report-every", "T", TIME, AT(report_every_ns), "print each period's figures, as rows or as JSON lines", .low = 10 * MILLISECOND, .high = YEAR_NS},
     {"synchronised", NULL, FLAG, AT(synchronised),
      .help = "trust the clocks, and give plain one-way delay"},
     {"path", "NAME", TEXT, AT(path), .help = "udp (the default), uring or dpdk"},
@@ -52,7 +59,7 @@ static const struct option_row rows[] = {
     {"port", "N", COUNT, AT(port), "UDP port (default 862; 0 takes a free one)", .high = 65535},
     {"size", "BYTES", COUNT, AT(size), "UDP payload, 44 to 65507 (default 64)",
      .low = STAMP_BASE_SIZE, .high = STAMP_SIZE_LIMIT},
-    {"count", "N", COUNT, AT(count), "probes to measure, after the warm-up (default 10000)",
+    {"count", "N", COUNT, AT(count), "probes to measure, after the warm-up (default 10000); or packets to capture",
      .low = 1, .high = 1e15},
     {"duration", "T", TIME, AT(duration_ns), "stop after this long, such as 10s or 2h",
      .low = MILLISECOND, .high = 10 * YEAR_NS},
@@ -62,7 +69,7 @@ static const struct option_row rows[] = {
     {"warmup", "N", COUNT, AT(warmup),
      "probes to send first and leave out (default 100; more for dpdk, to go round its rings)",
      .high = 1e9},
-    {"timeout", "T", TIME, AT(timeout_ns), "a reply after this long is late (default 1s)",
+    {"timeout", "T", TIME, AT(timeout_ns), "a reply after this long is late (default 1s; for capture, unanswered, 30s)",
      .low = MICROSECOND, .high = 3600 * SECOND},
     {"rounds", "N", COUNT, AT(rounds),
      "turns for each path, each of --count probes (default 10; intervals need 6)", .low = 1,
@@ -109,7 +116,7 @@ struct options options_defaults(void)
         .count = NOT_GIVEN,
         .duration_ns = NOT_GIVEN,
         .warmup = NOT_GIVEN,
-        .timeout_ns = SECOND,
+        .timeout_ns = NOT_GIVEN,
         .rounds = 10,
         .port = NOT_GIVEN,
     };
@@ -145,7 +152,7 @@ static bool set_choice(const struct option_row *row, const char *text, int64_t *
     return REFUSE(error, "--%s takes one of %s, not '%s'", row->name, names, text);
 }
 
-static void append(struct text_list *list, const char *text)
+void text_list_append(struct text_list *list, const char *text)
 {
     list->items = grow(list->items, &list->capacity, list->count + 1, sizeof(*list->items));
     list->items[list->count++] = text;
@@ -177,7 +184,7 @@ static bool set_value(const struct option_row *row, const char *text, void *memb
     case CHOICE:
         return set_choice(row, text, integer, error);
     case LIST:
-        append(member, text);
+        text_list_append(member, text);
         return true;
     default:
         *(const char **)member = text;
@@ -237,7 +244,7 @@ bool options_parse(struct options *options, char **words, const char *accepted, 
 
     for (; *words; words++) {
         if (options_ended || (*words)[0] != '-' || (*words)[1] == '\0') {
-            append(&options->arguments, *words);
+            text_list_append(&options->arguments, *words);
         } else if (strcmp(*words, "--") == 0) {
             options_ended = true;
         } else if (!take_option(options, &words, accepted, error)) {

@@ -22,6 +22,8 @@ struct text_list {
     size_t capacity;
 };
 
+void text_list_append(struct text_list *list, const char *text);
+
 /* A text is NULL, and a number without a default NOT_GIVEN, unless the user gave it. */
 struct options {
     char **words; /* the whole command line */
@@ -54,6 +56,12 @@ struct options {
 
     struct text_list files;
     bool synchronised;
+    const char *interface;
+    const char *filter;
+    const char *write;
+    const char *match;
+    int64_t switch_stamps; /* a switch_format */
+    int64_t report_every_ns;
 
     const char *format;
     const char *output;

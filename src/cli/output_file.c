@@ -4,54 +4,58 @@
 #include <string.h>
 #include <sys/stat.h>
 
-bool output_is_stdout(const struct options *options)
+bool output_is_stdout(const char *name)
 {
-    return !options->output || strcmp(options->output, "-") == 0;
+    return !name || strcmp(name, "-") == 0;
 }
 
-static bool is_an_input(const struct options *options)
+static bool is_among(const struct stat *output, const struct text_list *names)
 {
-    struct stat output;
     struct stat input;
 
-    if (stat(options->output, &output) != 0)
-        return false;
-    for (size_t i = 0; i < options->arguments.count; i++) {
-        const char *name = options->arguments.items[i];
+    for (size_t i = 0; i < names->count; i++) {
+        const char *name = names->items[i];
 
         if ((strcmp(name, "-") == 0 ? fstat(0, &input) : stat(name, &input)) == 0 &&
-            input.st_dev == output.st_dev && input.st_ino == output.st_ino)
+            input.st_dev == output->st_dev && input.st_ino == output->st_ino)
             return true;
     }
     return false;
 }
 
-FILE *output_file_open(const struct options *options, struct error *error)
+bool output_file_is_free(const char *name, const struct options *options, struct error *error)
 {
-    if (output_is_stdout(options))
-        return stdout;
-    if (is_an_input(options)) {
-        error_set(error, STATUS_USAGE, "%s is both input and output", options->output);
-        return NULL;
-    }
-    FILE *file = fopen(options->output, options->force ? "we" : "wxe");
+    struct stat output;
 
-    if (!file && errno == EEXIST) {
-        error_set(error, STATUS_USAGE, "%s already exists", options->output);
-        error_set_remedy(error, "choose another name, or add --force to overwrite it");
-    } else if (!file) {
-        error_set(error, STATUS_USAGE, "cannot create %s: %s", options->output, errno_text(errno));
-    }
+    if (output_is_stdout(name))
+        return REFUSE(error, "that file cannot go to standard output, which has the result");
+    if (stat(name, &output) != 0)
+        return true;
+    if (is_among(&output, &options->arguments) || is_among(&output, &options->files))
+        return REFUSE(error, "%s is both input and output", name);
+    return options->force || REFUSE(error, "%s already exists", name) ||
+           ADVISE(error, "choose another name, or add --force to overwrite it");
+}
+
+FILE *output_file_open(const char *name, const struct options *options, struct error *error)
+{
+    if (output_is_stdout(name))
+        return stdout;
+    if (!output_file_is_free(name, options, error))
+        return NULL;
+    FILE *file = fopen(name, options->force ? "we" : "wxe");
+
+    if (!file)
+        error_set(error, STATUS_USAGE, "cannot create %s: %s", name, errno_text(errno));
     return file;
 }
 
-bool output_file_close(FILE *file, const struct options *options, struct error *error)
+bool output_file_close(FILE *file, const char *name, struct error *error)
 {
     bool written = fflush(file) == 0 && !ferror(file);
 
     if (file != stdout)
         written &= fclose(file) == 0;
     return written || FAIL(error, "cannot write %s: %s",
-                           output_is_stdout(options) ? "to standard output" : options->output,
-                           errno_text(errno));
+                           output_is_stdout(name) ? "to standard output" : name, errno_text(errno));
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "cli/output.h"
+#include "cli/print_passive.h"
 #include "core/base.h"
 #include "core/sample.h"
 #include "core/text.h"
@@ -153,6 +154,22 @@ void print_run(const json_t *run)
     print_bypass_note(run);
 }
 
+static void print_captured(const json_t *run)
+{
+    struct table table = {0};
+    double unit_ns;
+    const char *unit = table_unit(median_of(run, "rtt"), &unit_ns);
+
+    print_paragraph("From the tap to the responder and back, %s on %s (%s)", member_text(run, "label"),
+                    member_text(conditions_of(run), "source"), unit);
+    putchar('\n');
+    table_distribution_heading(&table, "");
+    table_distribution(&table, "rtt", json_object_get(run, "rtt"), unit_ns);
+    table_print(&table);
+    putchar('\n');
+    print_paragraph("Answered %s, unanswered %s.", count_of(run, "received").text, count_of(run, "lost").text);
+}
+
 static void add_interval(struct table *table, const json_t *run, const char *low_key,
                          const char *high_key, double unit_ns)
 {
@@ -245,6 +262,10 @@ void print_runs(const json_t *result)
             print_paragraph("%s:", member_text(run, "file"));
         if (is_compared(run))
             print_comparison(runs, first, end);
+        else if (strcmp(member_text(run, "path"), "transit") == 0)
+            print_transit(run);
+        else if (strcmp(member_text(run, "path"), "capture") == 0)
+            print_captured(run);
         else
             print_run(run);
     }

@@ -1,7 +1,9 @@
 #include "cli/process.h"
 
 #include <errno.h>
+#include <grp.h>
 #include <sched.h>
+#include <stdlib.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -11,6 +13,11 @@
 #include <unistd.h>
 
 #include "core/base.h"
+#include "core/units.h"
+
+enum {
+    NOBODY = 65534
+};
 
 static cpu_set_t original_cpus;
 static int64_t pinned_cpu = -1;
@@ -72,6 +79,20 @@ void process_step_aside(void)
 bool process_lock_memory(bool future)
 {
     return mlockall(MCL_CURRENT | (future && geteuid() == 0 ? MCL_FUTURE : 0)) == 0;
+}
+
+static unsigned invoker_id(const char *variable)
+{
+    const char *text = getenv(variable);
+    int64_t id;
+
+    return text && parse_count(text, &id) && id > 0 && id < UINT32_MAX ? (unsigned)id : NOBODY;
+}
+
+bool process_give_up_root(void)
+{
+    return geteuid() != 0 || (setgroups(0, NULL) == 0 && setgid(invoker_id("SUDO_GID")) == 0 &&
+                              setuid(invoker_id("SUDO_UID")) == 0);
 }
 
 const char *process_sibling(const char *name, char path[PATH_MAX])

@@ -25,6 +25,9 @@ void process_step_aside(void);
  */
 bool process_lock_memory(bool future);
 
+/* Becomes the user who ran sudo, or nobody. Returns false if it is still root. */
+bool process_give_up_root(void);
+
 /* The path of a program in this executable's directory. */
 const char *process_sibling(const char *name, char path[PATH_MAX]);
 

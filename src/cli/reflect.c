@@ -40,13 +40,9 @@ static bool parse_fake_term(const char *term, struct fake_clock *fake)
 static bool parse_fake_clock(const char *text, struct fake_clock *fake, struct error *error)
 {
     fake->on = text != NULL;
-    for (const char *at = text; at; at = strchr(at, ',') ? strchr(at, ',') + 1 : NULL) {
-        char term[64];
-
-        at += strspn(at, " ");
-        snprintf(term, sizeof(term), "%.*s", (int)strcspn(at, ","), at);
-        if (!parse_fake_term(term, fake))
-            return REFUSE(error, "--fake-clock cannot use '%s'", term) ||
+    for (struct list_cursor at = {.rest = text}; list_next(&at);) {
+        if (!parse_fake_term(at.item, fake))
+            return REFUSE(error, "--fake-clock cannot use '%s'", at.item) ||
                    ADVISE(error, "write offset=3ms,drift=50ppm, within 60 years and 10000ppm");
     }
     return true;

@@ -20,9 +20,7 @@ static bool add_file(json_t *all, const char *name, bool several, json_t *warnin
         json_object_set_new(item, "file", text_json("%s", name));
         json_array_append(all, item);
     }
-    json_array_foreach (own, index, item)
-        warn_once(warnings, "%s%s%s", several ? name : "", several ? ": " : "",
-                  json_string_value(item));
+    warn_all(warnings, several ? name : "", own);
     json_decref(runs);
     json_decref(own);
     input_close(&input);

@@ -46,6 +46,15 @@ void table_remark(struct table *table, const char *name, const char *remark)
     json_array_append_new(last_row(table), json_pack("{so}", "remark", text_json("%s", remark)));
 }
 
+void table_line(struct table *table, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    start_row(table, text_json_list(format, arguments));
+    va_end(arguments);
+}
+
 void table_cell(struct table *table, const char *format, ...)
 {
     va_list arguments;
@@ -72,6 +81,8 @@ static void print_row(const json_t *row, const size_t widths[TABLE_COLUMNS], uns
     const char *remark = member_text(json_array_get(row, 1), "remark");
     size_t owed = 0;
 
+    if (json_is_string(row))
+        fputs(json_string_value(row), stdout);
     if (*remark) {
         json_t *lead =
             text_json("%-*s  ", (int)widths[0], json_string_value(json_array_get(row, 0)));

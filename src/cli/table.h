@@ -21,6 +21,9 @@ void table_row(struct table *table, const char *format, ...) PRINTF_LIKE(2);
 /* A name, and a remark that runs across the other columns. */
 void table_remark(struct table *table, const char *name, const char *remark);
 
+/* A line by itself, outside the columns. */
+void table_line(struct table *table, const char *format, ...) PRINTF_LIKE(2);
+
 void table_cell(struct table *table, const char *format, ...) PRINTF_LIKE(2);
 void table_count(struct table *table, int64_t count);
 

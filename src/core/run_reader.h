@@ -32,3 +32,6 @@ void saved_run_replay(const struct saved_run *run, struct sample_sink sink);
 
 /* Passes on each sequence once, in order, as it finally stood. */
 void saved_run_settle(const struct saved_run *run, struct sample_sink sink);
+
+/* The name of a passive run's series, or else the run's label. */
+const char *saved_run_series_name(const struct saved_run *run, int64_t series);

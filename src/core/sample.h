@@ -55,6 +55,7 @@ enum sample_flag {
 struct sample {
     int64_t sequence;
     int64_t flags;
+    int64_t series; /* in a passive run, which of those that it names */
     int64_t due_ns;
     int64_t t1_offset_ns;
     int64_t t4_offset_ns;
@@ -65,6 +66,7 @@ struct sample {
 enum {
     COLUMN_SEQUENCE,
     COLUMN_FLAGS,
+    COLUMN_SERIES,
     COLUMN_DUE,
     COLUMN_T1_OFFSET,
     COLUMN_T4_OFFSET,

@@ -107,6 +107,28 @@ void warn_once(json_t *warnings, const char *format, ...)
     json_decref(warning);
 }
 
+void warn_all(json_t *warnings, const char *subject, const json_t *more)
+{
+    for (size_t i = 0; i < json_array_size(more); i++)
+        if (json_is_string(json_array_get(more, i)))
+            warn_once(warnings, "%s%s%s", subject, *subject ? ": " : "",
+                      json_string_value(json_array_get(more, i)));
+}
+
+bool list_next(struct list_cursor *cursor)
+{
+    if (!cursor->rest)
+        return false;
+    const char *start = cursor->rest + strspn(cursor->rest, " ");
+    const char *end = strchrnul(start, ',');
+
+    cursor->rest = *end ? end + 1 : NULL;
+    while (end > start && end[-1] == ' ')
+        end--;
+    snprintf(cursor->item, sizeof(cursor->item), "%.*s", (int)(end - start), start);
+    return true;
+}
+
 const char *member_text(const json_t *object, const char *key)
 {
     const char *text = json_string_value(json_object_get(object, key));

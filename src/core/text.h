@@ -24,6 +24,17 @@ json_t *text_json_list(const char *format, va_list arguments);
 /* Appends a sentence to a JSON array, unless it is there already. */
 void warn_once(json_t *warnings, const char *format, ...) PRINTF_LIKE(2);
 
+/* Appends each of `more` in the same way, after `subject` and a colon unless that is "". */
+void warn_all(json_t *warnings, const char *subject, const json_t *more);
+
+/* Steps through a list with commas. It starts with `rest` at the text, or NULL. Longer items are cut. */
+struct list_cursor {
+    const char *rest;
+    char item[128];
+};
+
+bool list_next(struct list_cursor *cursor);
+
 /* A member's value: "", 0, NaN and false stand for one that is missing or of another type. */
 const char *member_text(const json_t *object, const char *key);
 int64_t member_integer(const json_t *object, const char *key);

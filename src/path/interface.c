@@ -1,6 +1,7 @@
 #include "path/interface.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <ifaddrs.h>
 #include <linux/ethtool.h>
 #include <linux/rtnetlink.h>
@@ -9,6 +10,9 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
+
+#include "core/clock.h"
+#include "core/sample.h"
 
 static int control(const char *name, unsigned long request, struct ifreq *argument)
 {
@@ -193,4 +197,21 @@ void stamping_switch_restore(struct stamping_switch *state)
         memcmp(&now, &state->set, sizeof(now)) == 0)
         interface_request(state->name, SIOCSHWTSTAMP, &state->found);
     state->changed = false;
+}
+
+int nic_clock_open(int index)
+{
+    char name[32];
+
+    snprintf(name, sizeof(name), "/dev/ptp%d", index);
+    return open(name, O_RDONLY | O_CLOEXEC);
+}
+
+int64_t nic_clock_now_ns(int descriptor)
+{
+    /* The kernel's encoding of a descriptor as a dynamic clock. */
+    clockid_t clock = (clockid_t)(~(unsigned)descriptor << 3 | 3);
+    struct timespec time;
+
+    return descriptor < 0 || clock_gettime(clock, &time) != 0 ? STAMP_ABSENT : timespec_ns(time);
 }

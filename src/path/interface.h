@@ -51,3 +51,9 @@ int stamping_switch_on(struct stamping_switch *state, const char *name, bool rec
 
 /* Puts back what was found, unless another program has changed the setting since. */
 void stamping_switch_restore(struct stamping_switch *state);
+
+/* Opens /dev/ptpN, read-only: the clock may be ptp4l's, and is never set. -1 if it cannot. */
+int nic_clock_open(int index);
+
+/* STAMP_ABSENT if it cannot be read. */
+int64_t nic_clock_now_ns(int descriptor);

@@ -1,7 +1,6 @@
 #include "path/socket_stamps.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <linux/errqueue.h>
 #include <stdio.h>
 #include <string.h>
@@ -38,8 +37,7 @@ static void start_hardware(struct socket_stamps *stamps, struct path *path)
     if (offer->transmit != FAULT_NONE)
         return;
     snprintf(offer->clock_name, sizeof(offer->clock_name), "/dev/ptp%d", abilities.clock_index);
-    /* Read-only: the clock may be ptp4l's, and is never set. */
-    stamps->nic_clock = open(offer->clock_name, O_RDONLY | O_CLOEXEC);
+    stamps->nic_clock = nic_clock_open(abilities.clock_index);
     int result = stamps->nic_clock < 0 ? errno
                                        : stamping_switch_on(&stamps->nic_switch, path->interface,
                                                             offer->receive == FAULT_NONE);
@@ -231,15 +229,4 @@ bool socket_stamps_departure(struct socket_stamps *stamps, struct departure *dep
             return false;
     *departure = stamps->ready[stamps->ready_head++ % STAMPS_IN_FLIGHT];
     return true;
-}
-
-int64_t socket_stamps_nic_clock(const struct socket_stamps *stamps)
-{
-    /* The kernel's encoding of a descriptor as a dynamic clock. */
-    clockid_t clock = (clockid_t)(~(unsigned)stamps->nic_clock << 3 | 3);
-    struct timespec time;
-
-    if (stamps->nic_clock < 0 || clock_gettime(clock, &time) != 0)
-        return STAMP_ABSENT;
-    return timespec_ns(time);
 }

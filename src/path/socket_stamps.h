@@ -52,4 +52,3 @@ void socket_stamps_read(struct socket_stamps *stamps, const struct cmsghdr *mess
 void socket_stamps_collect(struct socket_stamps *stamps);
 
 bool socket_stamps_departure(struct socket_stamps *stamps, struct departure *departure);
-int64_t socket_stamps_nic_clock(const struct socket_stamps *stamps);

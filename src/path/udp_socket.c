@@ -229,5 +229,5 @@ bool udp_socket_departure(struct path *path, struct departure *departure)
 
 int64_t udp_socket_nic_clock(struct path *path)
 {
-    return socket_stamps_nic_clock(&((struct udp_socket *)path)->stamps);
+    return nic_clock_now_ns(((struct udp_socket *)path)->stamps.nic_clock);
 }

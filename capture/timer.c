@@ -1,0 +1,84 @@
+#include "capture/timer.h"
+
+#include <stdlib.h>
+
+#include "capture/matcher.h"
+
+/* STAMP is known by content alone, and so comes last. */
+static const struct matcher *const matchers[] = {
+    &custom_matcher, &dns_matcher, &tcp_matcher,  &icmp_matcher,
+    &ntp_matcher,    &ptp_matcher, &rtps_matcher, &stamp_matcher,
+};
+
+struct timer {
+    struct timer_settings settings;
+    struct timer_counts counts;
+    int64_t expired_ns;
+    struct matching matchings[COUNT_OF(matchers)];
+};
+
+struct timer *timer_create_passive(const struct timer_settings *settings)
+{
+    struct timer *timer = allocate(1, sizeof(*timer));
+
+    timer->settings = *settings;
+    for (size_t i = 0; i < COUNT_OF(matchers); i++) {
+        struct matching *matching = &timer->matchings[i];
+
+        *matching = (struct matching){.settings = &timer->settings, .counts = &timer->counts};
+        for (size_t table = 0; table < MATCHER_TABLES; table++)
+            matching->tables[table] =
+                (struct state_table){.kind = matchers[i]->tables[table].kind, .context = matching};
+    }
+    return timer;
+}
+
+void matching_report(struct matching *matching, enum protocol protocol, const struct flow *flow,
+                     int64_t request_ns, int64_t reply_ns)
+{
+    const struct timer_settings *settings = matching->settings;
+    struct passive_sample sample = {protocol, flow, request_ns, reply_ns};
+
+    if (reply_ns != STAMP_ABSENT && reply_ns < request_ns) {
+        matching->counts->reversed++;
+        return;
+    }
+    if ((uint64_t)difference(reply_ns, request_ns) > (uint64_t)settings->timeout_ns)
+        sample.reply_ns = STAMP_ABSENT;
+    settings->sink.put(settings->sink.context, &sample);
+}
+
+void timer_expire(struct timer *timer, int64_t now_ns)
+{
+    timer->expired_ns = now_ns;
+    for (size_t i = 0; i < COUNT_OF(matchers); i++)
+        for (size_t table = 0; table < MATCHER_TABLES; table++)
+            state_expire(&timer->matchings[i].tables[table], now_ns,
+                         timer->settings.timeout_ns * matchers[i]->tables[table].lifetime);
+}
+
+void timer_take(struct timer *timer, const struct datagram *datagram)
+{
+    int64_t since_ns = difference(datagram->time_ns, timer->expired_ns);
+    int64_t period_ns = timer->settings.timeout_ns / 16;
+
+    if (since_ns > period_ns || since_ns < -period_ns)
+        timer_expire(timer, datagram->time_ns);
+    for (size_t i = 0; i < COUNT_OF(matchers); i++)
+        if (matchers[i]->take(&timer->matchings[i], datagram))
+            return;
+}
+
+struct timer_counts timer_finish(struct timer *timer)
+{
+    for (size_t i = 0; i < COUNT_OF(matchers); i++) {
+        for (size_t table = 0; table < MATCHER_TABLES; table++) {
+            state_clear(&timer->matchings[i].tables[table]);
+            timer->counts.evicted += timer->matchings[i].tables[table].evictions;
+        }
+    }
+    struct timer_counts counts = timer->counts;
+
+    free(timer);
+    return counts;
+}

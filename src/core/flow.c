@@ -1,0 +1,67 @@
+#include "core/flow.h"
+
+#include <arpa/inet.h>
+#include <stdbool.h>
+
+#include "core/bytes.h"
+
+const char *const protocol_names[PROTOCOLS] = {"stamp",   "icmp",         "icmpv6", "tcp_handshake",
+                                               "tcp_ack", "dns",          "ntp",    "ptp",
+                                               "rtps",    "rtps_acknack", "custom"};
+
+struct flow flow_reversed(const struct flow *flow)
+{
+    struct flow reversed = *flow;
+
+    for (int end = SOURCE; end <= DESTINATION; end++) {
+        memcpy(reversed.addresses[end], flow->addresses[!end], ADDRESS_BYTES);
+        reversed.ports[end] = flow->ports[!end];
+    }
+    return reversed;
+}
+
+uint64_t flow_end_hash(const struct flow *flow, int end)
+{
+    const uint8_t *address = flow->addresses[end];
+
+    return hash_pair(hash_pair(load_le64(address), load_le64(address + 8)), flow->ports[end]);
+}
+
+uint64_t flow_network_hash(const struct flow *flow)
+{
+    return hash_pair((uint64_t)flow->tunnel << 32 | (uint32_t)flow->vlans[1] << 16 | flow->vlans[0],
+                     (uint32_t)flow->address_size << 16 | flow->transport);
+}
+
+uint64_t flow_hash(const struct flow *flow, int from)
+{
+    return hash_pair(flow_end_hash(flow, from) + flow_network_hash(flow),
+                     flow_end_hash(flow, !from));
+}
+
+static json_t *address_json(const struct flow *flow, int end)
+{
+    const uint8_t *at = flow->addresses[end];
+    char text[INET6_ADDRSTRLEN];
+
+    if (flow->address_size == 6)
+        return json_sprintf("%02x:%02x:%02x:%02x:%02x:%02x", at[0], at[1], at[2], at[3], at[4],
+                            at[5]);
+    return json_string(
+        inet_ntop(flow->address_size == 4 ? AF_INET : AF_INET6, at, text, sizeof(text)));
+}
+
+void flow_describe(const struct flow *flow, json_t *object)
+{
+    bool has_ports = flow->transport == IPPROTO_TCP || flow->transport == IPPROTO_UDP;
+    json_t *vlans = json_array();
+
+    for (int i = 0; i < 2 && flow->vlans[i]; i++)
+        json_array_append_new(vlans, json_integer(flow->vlans[i]));
+    json_object_update_new(
+        object, json_pack("{so so? so so? so so?}", "source", address_json(flow, SOURCE),
+                          "source_port", has_ports ? json_integer(flow->ports[SOURCE]) : NULL,
+                          "destination", address_json(flow, DESTINATION), "destination_port",
+                          has_ports ? json_integer(flow->ports[DESTINATION]) : NULL, "vlans", vlans,
+                          "tunnel", flow->tunnel ? json_integer(flow->tunnel) : NULL));
+}

@@ -1,0 +1,66 @@
+/* What passive timing finds: a request and its reply, in one direction of one flow. */
+#pragma once
+
+#include <jansson.h>
+#include <stdint.h>
+
+#include "core/hash.h"
+
+/* The numbers are in run files only beside their names. */
+enum protocol {
+    PROTOCOL_STAMP,
+    PROTOCOL_ICMP,
+    PROTOCOL_ICMPV6,
+    PROTOCOL_TCP_HANDSHAKE,
+    PROTOCOL_TCP_ACK,
+    PROTOCOL_DNS,
+    PROTOCOL_NTP,
+    PROTOCOL_PTP,
+    PROTOCOL_RTPS,
+    PROTOCOL_RTPS_ACKNACK,
+    PROTOCOL_CUSTOM,
+    PROTOCOLS,
+};
+
+extern const char *const protocol_names[PROTOCOLS];
+
+enum {
+    SOURCE,
+    DESTINATION,
+    ADDRESS_BYTES = 16,
+};
+
+struct flow {
+    uint8_t addresses[2][ADDRESS_BYTES];
+    uint16_t ports[2];
+    uint16_t address_size; /* 4 or 16, or 6 for MAC addresses */
+    uint16_t transport;    /* the IP protocol */
+    uint16_t vlans[2];     /* within the innermost tunnel */
+    uint32_t tunnel;       /* its VXLAN or Geneve network, or its GRE key */
+};
+
+struct passive_sample {
+    enum protocol protocol;
+    const struct flow *flow; /* from the requester to the responder */
+    int64_t request_ns;
+    int64_t reply_ns; /* STAMP_ABSENT if there was none */
+};
+
+struct passive_sink {
+    void (*put)(void *context, const struct passive_sample *sample);
+    void *context;
+};
+
+struct flow flow_reversed(const struct flow *flow);
+
+/* Of the address and port at one end. */
+uint64_t flow_end_hash(const struct flow *flow, int end);
+
+/* Of the network that the flow is in. */
+uint64_t flow_network_hash(const struct flow *flow);
+
+/* Of the flow as it runs from end `from` to the other. */
+uint64_t flow_hash(const struct flow *flow, int from);
+
+/* Adds source, destination, their ports, and any vlans and tunnel to an object. */
+void flow_describe(const struct flow *flow, json_t *object);
