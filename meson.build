@@ -175,3 +175,6 @@ endif
 if get_option('tests')
   subdir('tests')
 endif
+if get_option('fuzz')
+  executable('fuzz', 'tests/fuzz/fuzz.c', dependencies: engine, link_args: '-fsanitize=fuzzer')
+endif

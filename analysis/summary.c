@@ -324,7 +324,8 @@ json_t *summary_json(struct summary *summary, json_t *warnings)
             believed || point == T1 || point == T4 ? summary->splitter.sources[point] : STAMP_NONE;
     add_counts(run, counts);
     if (!believed)
-        json_object_set_new(run, "unstamped", json_integer(summary->passive ? 0 : counts->received));
+        json_object_set_new(run, "unstamped",
+                            json_integer(summary->passive ? 0 : counts->received));
     json_object_set_new(run, "stamps", stamp_sources_json(sources));
     add_figures(run, summary, believed);
     json_object_set_new(run, "achieved_rate", number_json(achieved_rate));

@@ -3,6 +3,7 @@
 
 enum {
     DNS_PORT = 53,
+    MULTICAST_DNS_PORT = 5353,
     HEADER_SIZE = 12,
     LENGTH_SIZE = 2,
     IS_RESPONSE = 0x80,
@@ -21,8 +22,11 @@ static void take_message(struct matching *matching, const struct datagram *datag
                          const uint8_t *header)
 {
     bool is_reply = header[2] & IS_RESPONSE;
-    uint64_t key = pairing_key(datagram, is_reply, header, 2);
+    bool to_group = flow_goes_to_group(&datagram->flow);
+    /* As in Wireshark, a host's multicast query is paired with its own next multicast response. */
+    uint64_t key = pairing_key(datagram, is_reply && !to_group, header, 2);
 
+    matching->counts->self_answered += is_reply && to_group && pairing_awaits(matching, key);
     if (is_reply)
         pairing_reply(matching, PROTOCOL_DNS, key, datagram);
     else
@@ -79,7 +83,7 @@ static void take_segment(struct matching *matching, const struct datagram *datag
 
 static bool take(struct matching *matching, const struct datagram *datagram)
 {
-    if (!datagram_has_port(datagram, DNS_PORT))
+    if (!datagram_has_port(datagram, DNS_PORT) && !datagram_has_port(datagram, MULTICAST_DNS_PORT))
         return false;
     if (datagram_is_udp(datagram, 3) && datagram->payload.wire_size >= HEADER_SIZE)
         take_message(matching, datagram, datagram->payload.data);
@@ -88,6 +92,14 @@ static bool take(struct matching *matching, const struct datagram *datagram)
     return datagram->flow.transport == IPPROTO_UDP;
 }
 
+/* Nobody has to answer a multicast query. */
+static void give_up(void *matching, void *request, enum release_cause cause)
+{
+    if (!flow_goes_to_group(&((struct request *)request)->flow))
+        pairing_give_up(matching, request, cause);
+}
+
+static const struct state_kind queries = {sizeof(struct request), STATE_LIMIT, give_up};
 static const struct state_kind streams = {sizeof(struct stream), STATE_LIMIT, NULL};
 
-const struct matcher dns_matcher = {take, {{&pairing_kind, 1}, {&streams, 1}}};
+const struct matcher dns_matcher = {take, {{&queries, 1}, {&streams, 1}}};

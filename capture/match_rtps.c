@@ -78,13 +78,6 @@ static uint64_t participant_at(const struct datagram *datagram, const uint8_t *p
     return hash_bytes(flow_network_hash(&datagram->flow), prefix, PREFIX_SIZE);
 }
 
-static bool goes_to_group(const struct flow *flow)
-{
-    uint8_t first = flow->addresses[DESTINATION][0];
-
-    return flow->address_size == 4 ? first >= 224 : first == 0xFF;
-}
-
 /* Times a response, unless this responder has given one already. */
 static void respond(const struct message *message, struct sent *sent, enum protocol protocol)
 {
@@ -140,8 +133,9 @@ static void pair_echo(const struct message *message, uint64_t writer, size_t con
     if (!sent) {
         note(message, ECHOES, key, writer)->wants_echo = message->source_time_ns & 1;
     } else if (sent->participant != message->source &&
-               (goes_to_group(flow) || memcmp(flow->addresses[DESTINATION],
-                                              sent->flow.addresses[SOURCE], ADDRESS_BYTES) == 0)) {
+               (flow_goes_to_group(flow) ||
+                memcmp(flow->addresses[DESTINATION], sent->flow.addresses[SOURCE], ADDRESS_BYTES) ==
+                    0)) {
         state_use(&matching->tables[ECHOED_WRITERS], sent->writer, message->datagram->time_ns);
         respond(message, sent, PROTOCOL_RTPS);
     }
@@ -160,7 +154,7 @@ static void await_acknack(const struct message *message, uint64_t writer)
     const struct flow *flow = &message->datagram->flow;
     uint64_t number = read_number(message, 16);
     uint64_t key =
-        sample_key(writer, number, goes_to_group(flow) ? NULL : flow->addresses[DESTINATION]);
+        sample_key(writer, number, flow_goes_to_group(flow) ? NULL : flow->addresses[DESTINATION]);
     struct sent *sent = state_find(samples, key);
 
     if (sent) {

@@ -179,7 +179,8 @@ static void take_ack(struct matching *matching, struct connection *connection, i
     for (; side->count > 0 && !is_before(ack, segment_at(side, 0)->end); drop_first(side)) {
         const struct segment *segment = segment_at(side, 0);
 
-        if (segment->end == ack && ambiguous)
+        /* With equal stamps, the capture does not show which came first. */
+        if (segment->end == ack && (ambiguous || segment->time_ns == time_ns))
             matching->counts->ambiguous++;
         else if (segment->end == ack)
             report(matching, connection, sender, PROTOCOL_TCP_ACK, segment->time_ns, time_ns);

@@ -37,7 +37,9 @@ struct request *pairing_request(struct matching *matching, enum protocol protoco
     struct request *known = state_find(matching->tables, key);
     int64_t since_ns = known ? difference(datagram->time_ns, known->time_ns) : INT64_MAX;
 
-    if (known && !known->is_reply) {
+    if (known && since_ns > matching->settings->timeout_ns) {
+        matching->tables->kind->release(matching, known, RELEASE_EXPIRED);
+    } else if (known && !known->is_reply) {
         matching->counts->repeated++;
         return known;
     }

@@ -112,14 +112,16 @@ static const char *add_interface(struct section *section, struct span body)
     return NULL;
 }
 
-static int64_t time_of(const struct interface *interface, uint64_t ticks)
+static int64_t time_of(const struct interface *interface, int64_t ticks)
 {
     uint64_t rate = interface->ticks_per_second;
 
     if (rate == 0)
         return STAMP_ABSENT;
-    __int128 ns = rate <= SECOND && SECOND % rate == 0 ? (__int128)ticks * (SECOND / rate)
-                                                       : (__int128)ticks * SECOND / rate;
+    /* Some writers store a time before 1970 as a negative number. Finer ticks need every bit. */
+    __int128 count = rate > SECOND ? (__int128)(uint64_t)ticks : ticks;
+    __int128 ns =
+        rate <= SECOND && SECOND % rate == 0 ? count * (SECOND / rate) : count * SECOND / rate;
 
     ns += (__int128)interface->offset_s * SECOND;
     return ns > INT64_MIN && ns <= INT64_MAX ? (int64_t)ns : STAMP_ABSENT;
@@ -152,8 +154,9 @@ static const char *take_packet(struct section *section, uint32_t type, struct sp
             MIN(packet.size, interface->snap_length ? interface->snap_length : UINT32_MAX);
     } else {
         packet.size = reading_u32(reading, body.at + 12);
-        packet.time_ns = time_of(interface, (uint64_t)reading_u32(reading, body.at + 4) << 32 |
-                                                reading_u32(reading, body.at + 8));
+        packet.time_ns =
+            time_of(interface, (int64_t)((uint64_t)reading_u32(reading, body.at + 4) << 32 |
+                                         reading_u32(reading, body.at + 8)));
         if (packet.size > body.size - header_size)
             return "a packet is longer than its block";
         interface->noted_drops +=

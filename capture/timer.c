@@ -4,6 +4,10 @@
 
 #include "capture/matcher.h"
 
+enum {
+    EXPIRY_PERIOD = 32
+};
+
 /* STAMP is known by content alone, and so comes last. */
 static const struct matcher *const matchers[] = {
     &custom_matcher, &dns_matcher, &tcp_matcher,  &icmp_matcher,
@@ -13,7 +17,8 @@ static const struct matcher *const matchers[] = {
 struct timer {
     struct timer_settings settings;
     struct timer_counts counts;
-    int64_t expired_ns;
+    int64_t earliest_ns; /* of the datagrams since the last expiry */
+    unsigned taken;
     struct matching matchings[COUNT_OF(matchers)];
 };
 
@@ -50,7 +55,6 @@ void matching_report(struct matching *matching, enum protocol protocol, const st
 
 void timer_expire(struct timer *timer, int64_t now_ns)
 {
-    timer->expired_ns = now_ns;
     for (size_t i = 0; i < COUNT_OF(matchers); i++)
         for (size_t table = 0; table < MATCHER_TABLES; table++)
             state_expire(&timer->matchings[i].tables[table], now_ns,
@@ -59,11 +63,11 @@ void timer_expire(struct timer *timer, int64_t now_ns)
 
 void timer_take(struct timer *timer, const struct datagram *datagram)
 {
-    int64_t since_ns = difference(datagram->time_ns, timer->expired_ns);
-    int64_t period_ns = timer->settings.timeout_ns / 16;
-
-    if (since_ns > period_ns || since_ns < -period_ns)
-        timer_expire(timer, datagram->time_ns);
+    /* The earliest of several times, so that one wild stamp cannot expire everything. */
+    if (timer->taken % EXPIRY_PERIOD == 0 || datagram->time_ns < timer->earliest_ns)
+        timer->earliest_ns = datagram->time_ns;
+    if (++timer->taken % EXPIRY_PERIOD == 0)
+        timer_expire(timer, timer->earliest_ns);
     for (size_t i = 0; i < COUNT_OF(matchers); i++)
         if (matchers[i]->take(&timer->matchings[i], datagram))
             return;

@@ -132,7 +132,8 @@ static bool use_pause(void *context, int64_t now_ns)
         return true;
     capture->flush_due_ns = now_ns + FLUSH_PERIOD_NS;
     /* On a link that has fallen silent, no packet comes to move the time on. */
-    if (capture->stamps == STAMP_KERNEL && capture->packets_at_flush == capture->decoder->counts.packets)
+    if (capture->stamps == STAMP_KERNEL &&
+        capture->packets_at_flush == capture->decoder->counts.packets)
         timer_expire(capture->timer, now_ns - FLUSH_PERIOD_NS);
     capture->packets_at_flush = capture->decoder->counts.packets;
     progress_show("%s packets, %s dropped", format_count(capture->decoder->counts.packets).text,
@@ -188,6 +189,11 @@ static void count_pairing(struct timer_counts counts, json_t *result)
     if (counts.reversed > 0)
         warn_once(warnings, "%s replies are stamped before their requests, and are not timed",
                   format_count(counts.reversed).text);
+    if (counts.self_answered > 0)
+        warn_once(warnings,
+                  "%s dns times are from a multicast query to the same host's announcement, and "
+                  "are no round trips; --filter 'not port 5353' leaves them out",
+                  format_count(counts.self_answered).text);
     if (counts.evicted > 0)
         warn_once(warnings,
                   "%s requests or connections were evicted to make room, and the slowest "

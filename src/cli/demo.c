@@ -7,6 +7,7 @@
 #include "cli/command.h"
 #include "cli/comparison.h"
 #include "cli/output.h"
+#include "cli/print_passive.h"
 #include "cli/print_runs.h"
 #include "cli/process.h"
 #include "cli/test_hosts.h"
@@ -101,6 +102,48 @@ static void print_drift(const json_t *result)
     skew_command.print(result);
 }
 
+static void keep_probing(const struct demo *demo)
+{
+    struct options options = demo->options;
+    json_t *ignored = json_pack("{s[]}", "warnings");
+    const char *host = demo->host;
+
+    options.output = NULL;
+    options.rate = 1000;
+    options.count = 1000;
+    options.warmup = 0;
+    options.stamps = STAMP_USER;
+    options.arguments = (struct text_list){&host, 1, 1};
+    sleep_until(monotonic_ns() + SECOND / 2);
+    ping_command.run(&options, ignored, &(struct error){0});
+    _exit(0);
+}
+
+/* It comes last, since the capture gives up root. */
+static bool watch_mirror_port(const struct demo *demo, json_t *result, struct error *error)
+{
+    struct options options = demo->options;
+
+    if (!demo->has_hosts || !test_hosts_add_mirror(error)) {
+        warn_once(result_warnings(result), "the demo cannot make a mirror port: %s",
+                  demo->has_hosts ? error->message : "that needs root");
+        return true;
+    }
+    /* Signals from a parent that is no longer root do not reach it, but it ends within seconds. */
+    pid_t prober = process_fork();
+
+    if (prober == 0)
+        keep_probing(demo);
+    options.interface = MIRROR_INTERFACE;
+    options.near.cpu = NOT_GIVEN;
+    options.duration_ns = 2 * SECOND;
+    bool done = capture_command.run(&options, result, error);
+
+    if (prober > 0)
+        process_await(prober);
+    return done;
+}
+
 static const struct part parts[] = {
     {NULL, "compare.run", "The same probes over each path.", compare_paths, print_runs},
     {"breakdown", "breakdown.run", "Where the time of blocking udp goes, from kernel stamps.",
@@ -109,6 +152,9 @@ static const struct part parts[] = {
      "Why round trips are timed on one clock. The far host is given a simulated clock that gains "
      "50 ppm, as a cheap crystal may.",
      show_drift, print_drift},
+    {"capture", "capture.run",
+     "A thousand probes, timed passively on a mirror port of the near host's link.",
+     watch_mirror_port, print_capture},
 };
 
 static void choose_cpus(struct options *options, json_t *warnings)

@@ -8,8 +8,9 @@
 #include "core/text.h"
 
 static const struct command *const commands[] = {
-    &demo_command, &reflect_command, &ping_command,   &compare_command, &loop_command,
-    &skew_command, &capture_command, &transit_command, &stats_command,   &export_command, &doctor_command,
+    &demo_command,  &reflect_command, &ping_command,    &compare_command,
+    &loop_command,  &skew_command,    &capture_command, &transit_command,
+    &stats_command, &export_command,  &doctor_command,
 };
 
 static void print_overview(FILE *file)
@@ -60,9 +61,12 @@ static bool run_and_print(const struct command *command, const struct options *o
         json_object_set_new(result, "error", text_json("%s", error->message));
     if (options->json && (done || error->status != STATUS_USAGE)) {
         /* After the lines of its periods, the result is one more line. */
-        json_dumpf(result, stdout, (options->report_every_ns ? JSON_COMPACT : JSON_INDENT(2)) | JSON_REAL_PRECISION(15));
+        json_dumpf(result, stdout,
+                   (options->report_every_ns ? JSON_COMPACT : JSON_INDENT(2)) |
+                       JSON_REAL_PRECISION(15));
         putchar('\n');
-    } else if (!options->json && has_figures && command->print && (done || error->status != STATUS_USAGE)) {
+    } else if (!options->json && has_figures && command->print &&
+               (done || error->status != STATUS_USAGE)) {
         command->print(result);
     }
     fflush(stdout);

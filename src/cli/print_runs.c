@@ -160,14 +160,15 @@ static void print_captured(const json_t *run)
     double unit_ns;
     const char *unit = table_unit(median_of(run, "rtt"), &unit_ns);
 
-    print_paragraph("From the tap to the responder and back, %s on %s (%s)", member_text(run, "label"),
-                    member_text(conditions_of(run), "source"), unit);
+    print_paragraph("From the tap to the responder and back, %s on %s (%s)",
+                    member_text(run, "label"), member_text(conditions_of(run), "source"), unit);
     putchar('\n');
     table_distribution_heading(&table, "");
     table_distribution(&table, "rtt", json_object_get(run, "rtt"), unit_ns);
     table_print(&table);
     putchar('\n');
-    print_paragraph("Answered %s, unanswered %s.", count_of(run, "received").text, count_of(run, "lost").text);
+    print_paragraph("Answered %s, unanswered %s.", count_of(run, "received").text,
+                    count_of(run, "lost").text);
 }
 
 static void add_interval(struct table *table, const json_t *run, const char *low_key,

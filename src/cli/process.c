@@ -3,9 +3,9 @@
 #include <errno.h>
 #include <grp.h>
 #include <sched.h>
-#include <stdlib.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>

@@ -47,3 +47,13 @@ bool test_hosts_enter(struct test_hosts *hosts, struct error *error)
     close(home);
     return done;
 }
+
+bool test_hosts_add_mirror(struct error *error)
+{
+    return process_shell(error,
+                         "set -e; ip link add m0 type veth peer name " MIRROR_INTERFACE ";"
+                         "ip link set m0 up; ip link set " MIRROR_INTERFACE " up;"
+                         "tc qdisc add dev " NEAR_INTERFACE " clsact;"
+                         "for way in ingress egress; do tc filter add dev " NEAR_INTERFACE " $way "
+                         "u32 match u32 0 0 action mirred egress mirror dev m0; done");
+}

@@ -8,12 +8,16 @@
 
 #define NEAR_INTERFACE "a0"
 #define FAR_INTERFACE "b0"
+#define MIRROR_INTERFACE "m1"
 #define NEAR_ADDRESS "192.0.2.1"
 #define FAR_ADDRESS "192.0.2.2"
 
 struct test_hosts {
     char via[64]; /* the prefix that runs a command on the far host */
 };
+
+/* Copies both directions of the near host's link onto MIRROR_INTERFACE, as a switch would. */
+bool test_hosts_add_mirror(struct error *error);
 
 /* Moves this process onto the near host, for good. If it fails, the process is where it was. */
 bool test_hosts_enter(struct test_hosts *hosts, struct error *error);

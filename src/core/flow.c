@@ -1,7 +1,6 @@
 #include "core/flow.h"
 
 #include <arpa/inet.h>
-#include <stdbool.h>
 
 #include "core/bytes.h"
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <jansson.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "core/hash.h"
@@ -52,6 +53,13 @@ struct passive_sink {
 };
 
 struct flow flow_reversed(const struct flow *flow);
+
+static inline bool flow_goes_to_group(const struct flow *flow)
+{
+    uint8_t first = flow->addresses[DESTINATION][0];
+
+    return flow->address_size == 4 ? first >= 224 : first == 0xFF;
+}
 
 /* Of the address and port at one end. */
 uint64_t flow_end_hash(const struct flow *flow, int end);

@@ -268,8 +268,8 @@ void saved_run_settle(const struct saved_run *run, struct sample_sink sink)
 
 const char *saved_run_series_name(const struct saved_run *run, int64_t series)
 {
-    const char *name =
-        json_string_value(json_array_get(json_object_get(run->conditions, "series"), (size_t)series));
+    const char *name = json_string_value(
+        json_array_get(json_object_get(run->conditions, "series"), (size_t)series));
 
     return name ? name : member_text(run->conditions, "label");
 }

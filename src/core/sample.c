@@ -13,7 +13,8 @@ const char *const stamp_source_names[STAMP_SOURCES + 1] = {"user", "kernel", "ni
 const char *const stamp_point_names[STAMP_POINTS] = {"t1", "t2", "t3", "t4"};
 const char *const sample_column_names[SAMPLE_COLUMNS] = {
     "sequence",
-    "flags", "series",
+    "flags",
+    "series",
     "due_ns",
     "t1_offset_ns",
     "t4_offset_ns",

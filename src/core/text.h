@@ -27,7 +27,8 @@ void warn_once(json_t *warnings, const char *format, ...) PRINTF_LIKE(2);
 /* Appends each of `more` in the same way, after `subject` and a colon unless that is "". */
 void warn_all(json_t *warnings, const char *subject, const json_t *more);
 
-/* Steps through a list with commas. It starts with `rest` at the text, or NULL. Longer items are cut. */
+/* Steps through a list with commas. It starts with `rest` at the text, or NULL. Longer items are
+ * cut. */
 struct list_cursor {
     const char *rest;
     char item[128];

@@ -78,6 +78,7 @@ def test_demo_compares_every_path_and_leaves_nothing(new_host):
     text = host.run("demo -o out").stdout
     for label in ("udp", "udp:spin", "uring", "dpdk af_packet", "dpdk af_xdp", "dpdk memif"):
         assert re.search(rf"^{label}  +\d", text, re.M), text
+    assert re.search(r"^stamp +1,000 +0 ", text, re.M) and "simulated system clock" in text
     assert "af_packet still crosses the kernel" in text
     assert max(map(len, text.splitlines())) <= 80
     assert len(host.json("stats out/compare.run")["runs"]) == 7

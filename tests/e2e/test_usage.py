@@ -47,6 +47,16 @@ def test_every_command_has_help_with_examples_within_80_columns(local):
     ("reflect --fake-clock drift=50", "cannot use 'drift=50'"),
     ("stats absent.run", "absent.run"),
     ("stats /dev/null", "empty"),
+    ("capture", "either -i INTERFACE or -r FILE"),
+    ("capture -r /dev/null", "is empty"),
+    ("capture -r /", "directory"),
+    ("capture -r /bin/sh", "not a pcap or pcapng"),
+    ("capture -r a -w b", "--write has no effect with -r"),
+    ("capture -r a --filter nonsense", "--filter cannot use"),
+    ("capture -r a --match port=9000", "--match cannot use"),
+    ("transit a a", "two different points"),
+    ("transit lo /dev/null", "is an interface"),
+    ("skew", "either a HOST or one -r FILE"),
     ("doctor absent0", "no interface"),
 ])
 def test_bad_usage_is_named_and_exits_2(local, line, words):

@@ -62,6 +62,7 @@ int ioctl(int fd, unsigned long request, ...)
 
     if (info && info->cmd == ETHTOOL_GET_TS_INFO) {
         info->phc_index = 99;
+        info->so_timestamping |= SOF_TIMESTAMPING_RAW_HARDWARE;
         info->tx_types = 1U << HWTSTAMP_TX_ON;
         info->rx_filters = 1U << HWTSTAMP_FILTER_ALL;
     }
