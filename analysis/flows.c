@@ -171,8 +171,8 @@ void flows_describe_worst(struct flows *flows, size_t count, json_t *result, jso
 
     state_clear(&flows->open);
     keep_worst(flows);
-    for (const struct closed_flow *at = flows->worst;
-         at < flows->worst + MIN(count, flows->worst_count); at++) {
+    for (size_t i = 0; i < MIN(count, flows->worst_count); i++) {
+        const struct closed_flow *at = &flows->worst[i];
         json_t *flow = json_pack("{ss}", "protocol", protocol_names[at->protocol]);
 
         flow_describe(&at->flow, flow);

@@ -64,7 +64,7 @@ bool fragments_add(struct fragments *fragments, struct fragment *fragment, struc
     if (end > PAYLOAD_LIMIT || bytes->wire_size == 0 || (!fragment->is_last && end % UNIT != 0) ||
         fragments->lent_count == NESTED_DATAGRAMS)
         return false;
-    state_expire(&fragments->table, now_ns, PATIENCE_NS);
+    state_expire(&fragments->table, now_ns, now_ns, PATIENCE_NS);
     struct partial *partial = state_use(&fragments->table, fragment->key, now_ns);
 
     store(partial, fragment->offset, bytes);

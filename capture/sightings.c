@@ -114,8 +114,8 @@ static struct passages join(const struct sightings *const points[2], struct keyi
             tally->second_index = (uint32_t)i;
         }
     }
-    for (const struct sighting *at = points[0]->items; at < points[0]->items + points[0]->count;
-         at++) {
+    for (size_t i = 0; i < points[0]->count; i++) {
+        const struct sighting *at = &points[0]->items[i];
         const struct tally_of_key *tally = state_find(&keys, key_of(at, keying));
 
         if (tally->counts[0] == 1 && tally->counts[1] == 1)

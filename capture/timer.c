@@ -18,6 +18,7 @@ struct timer {
     struct timer_settings settings;
     struct timer_counts counts;
     int64_t earliest_ns; /* of the datagrams since the last expiry */
+    int64_t latest_ns;
     unsigned taken;
     struct matching matchings[COUNT_OF(matchers)];
 };
@@ -53,21 +54,28 @@ void matching_report(struct matching *matching, enum protocol protocol, const st
     settings->sink.put(settings->sink.context, &sample);
 }
 
-void timer_expire(struct timer *timer, int64_t now_ns)
+static void expire(struct timer *timer, int64_t earliest_ns, int64_t latest_ns)
 {
     for (size_t i = 0; i < COUNT_OF(matchers); i++)
         for (size_t table = 0; table < MATCHER_TABLES; table++)
-            state_expire(&timer->matchings[i].tables[table], now_ns,
+            state_expire(&timer->matchings[i].tables[table], earliest_ns, latest_ns,
                          timer->settings.timeout_ns * matchers[i]->tables[table].lifetime);
+}
+
+void timer_expire(struct timer *timer, int64_t now_ns)
+{
+    expire(timer, now_ns, now_ns);
 }
 
 void timer_take(struct timer *timer, const struct datagram *datagram)
 {
-    /* The earliest of several times, so that one wild stamp cannot expire everything. */
+    /* The span of several times, so that one wild stamp cannot expire everything. */
     if (timer->taken % EXPIRY_PERIOD == 0 || datagram->time_ns < timer->earliest_ns)
         timer->earliest_ns = datagram->time_ns;
+    if (timer->taken % EXPIRY_PERIOD == 0 || datagram->time_ns > timer->latest_ns)
+        timer->latest_ns = datagram->time_ns;
     if (++timer->taken % EXPIRY_PERIOD == 0)
-        timer_expire(timer, timer->earliest_ns);
+        expire(timer, timer->earliest_ns, timer->latest_ns);
     for (size_t i = 0; i < COUNT_OF(matchers); i++)
         if (matchers[i]->take(&timer->matchings[i], datagram))
             return;

@@ -142,11 +142,16 @@ void *state_use(struct state_table *table, uint64_t key, int64_t now_ns)
 }
 
 /* An entry from the future, before a clock stepped back, would otherwise hold up all the rest. */
-void state_expire(struct state_table *table, int64_t now_ns, int64_t age_ns)
+void state_expire(struct state_table *table, int64_t earliest_ns, int64_t latest_ns, int64_t age_ns)
 {
-    while (table->oldest &&
-           are_apart(now_ns, entry_at(table, table->oldest)->used_ns, age_ns + AGE_RESOLUTION_NS))
+    while (table->oldest) {
+        int64_t used_ns = entry_at(table, table->oldest)->used_ns;
+
+        if (difference(earliest_ns, used_ns) <= age_ns + AGE_RESOLUTION_NS &&
+            difference(used_ns, latest_ns) <= age_ns)
+            return;
         release_oldest(table, RELEASE_EXPIRED);
+    }
 }
 
 void *state_next(const struct state_table *table, const void *value)

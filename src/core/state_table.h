@@ -44,8 +44,9 @@ void *state_use(struct state_table *table, uint64_t key, int64_t now_ns);
 /* Does not release the value. */
 void state_remove(struct state_table *table, void *value);
 
-/* Releases what has not been used for `age_ns`. */
-void state_expire(struct state_table *table, int64_t now_ns, int64_t age_ns);
+/* Releases the oldest entries, while their last use is over `age_ns` outside these two times. */
+void state_expire(struct state_table *table, int64_t earliest_ns, int64_t latest_ns,
+                  int64_t age_ns);
 
 /* The entries from the oldest on: give NULL for the first. NULL after the last. */
 void *state_next(const struct state_table *table, const void *value);
