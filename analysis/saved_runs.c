@@ -7,6 +7,7 @@
 #include "analysis/summary.h"
 #include "core/base.h"
 #include "core/text.h"
+#include "core/units.h"
 
 /* The row of a comparison that a run is a round of, or -1. */
 static int64_t row_of(const struct saved_run *run)
@@ -35,12 +36,30 @@ static json_t *summarise_from(const struct run_file *file, size_t first, bool *d
     return run;
 }
 
+/* What tells a run from the others in its file. */
+static struct label subject_of(const json_t *run)
+{
+    const json_t *conditions = json_object_get(run, "conditions");
+    struct label subject;
+
+    snprintf(subject.text, sizeof(subject.text), member_flag(conditions, "sweep") ? "%s, %d B" : "%s",
+             json_object_get(conditions, "group") ? member_text(conditions, "target") : member_text(run, "label"), (int)member_integer(run, "size"));
+    return subject;
+}
+
 static json_t *summarise_all(const struct run_file *file, json_t *warnings)
 {
     json_t *runs = json_array();
     bool *done = allocate(file->count, sizeof(*done));
 
     for (size_t i = 0; i < file->count; i++) {
+        json_t *throughput = json_object_get(file->runs[i].conditions, "throughput");
+
+        if (json_is_object(throughput)) {
+            warn_all(warnings, "", json_object_get(throughput, "warnings"));
+            json_array_append(runs, throughput);
+            continue;
+        }
         if (saved_run_is_passive(&file->runs[i])) {
             saved_passive_summarise(&file->runs[i], runs, warnings);
             continue;
@@ -50,7 +69,7 @@ static json_t *summarise_all(const struct run_file *file, json_t *warnings)
         json_t *own = json_array();
         json_t *run = summarise_from(file, i, done, own);
 
-        warn_all(warnings, file->count > 1 ? member_text(run, "label") : "", own);
+        warn_all(warnings, file->count > 1 ? subject_of(run).text : "", own);
         json_array_append_new(runs, run);
         json_decref(own);
     }
@@ -76,4 +95,16 @@ json_t *saved_run_summarise(const struct saved_run *run, json_t *warnings)
     bool done;
 
     return summarise_from(&(struct run_file){&only, 1}, 0, &done, warnings);
+}
+
+json_t *descriptor_summarise(int descriptor, json_t *warnings, struct error *error)
+{
+    struct input input;
+
+    if (!input_from_descriptor(&input, descriptor, "the run file", error))
+        return NULL;
+    json_t *runs = input_summarise(&input, warnings, error);
+
+    input_close(&input);
+    return runs;
 }

@@ -11,6 +11,7 @@
  * input is not a run file.
  */
 json_t *input_summarise(const struct input *input, json_t *warnings, struct error *error);
+json_t *descriptor_summarise(int descriptor, json_t *warnings, struct error *error);
 
 /* The RUN of one run or round, by itself. */
 json_t *saved_run_summarise(const struct saved_run *run, json_t *warnings);

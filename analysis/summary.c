@@ -5,6 +5,7 @@
 
 #include "analysis/breakdown.h"
 #include "analysis/distribution.h"
+#include "core/host_cost.h"
 #include "core/sample_window.h"
 #include "core/text.h"
 #include "core/units.h"
@@ -47,6 +48,7 @@ struct summary {
     bool passive; /* its samples are from many flows, and have only t1 and t4 */
     struct sample_window window;
     struct counts counts;
+    struct host_cost cost;
     struct tally tallies[FIGURES];
 
     int64_t previous_sequence; /* the latest with a round trip */
@@ -169,6 +171,7 @@ static int64_t stored_count(const json_t *conditions, const char *key)
 void summary_end_round(struct summary *summary, const json_t *conditions)
 {
     sample_window_finish(&summary->window);
+    host_cost_add(&summary->cost, json_object_get(conditions, "host_cost"));
     summary->counts.duplicates += stored_count(conditions, "duplicates");
     summary->counts.invalid += stored_count(conditions, "invalid");
     summary->counts.unsent += stored_count(conditions, "skipped");
@@ -290,7 +293,9 @@ static void add_figures(json_t *run, struct summary *summary, bool believed)
     json_object_set_new(run, "rtt_from_schedule", figure_json(summary, FIGURE_FROM_SCHEDULE, true));
     json_object_set_new(run, "send_error", figure_json(summary, FIGURE_SEND_ERROR, true));
     json_object_set_new(run, "jitter", tally_json(&summary->tallies[FIGURE_JITTER]));
-    json_object_set_new(run, "hop", hop_json(rtt));
+    json_object_set_new(run, "jitter_share", number_json(member_number(json_object_get(run, "jitter"), "mad_ns") / member_number(rtt, "median_ns")));
+    /* With a short reply the two hops differ, and neither is half. */
+    json_object_set_new(run, "hop", hop_json(member_flag(summary->conditions, "short_reply") ? NULL : rtt));
     json_object_set_new(run, "breakdown", breakdown);
     if (summary->shared_clock) {
         json_object_set_new(run, "forward", figure_json(summary, FIGURE_FORWARD, believed));
@@ -308,7 +313,7 @@ static json_t *member_or_null(const json_t *object, const char *key)
 json_t *summary_json(struct summary *summary, json_t *warnings)
 {
     static const char *const not_conditions[] = {"columns", "warnings", "duplicates", "invalid",
-                                                 "skipped", "complete", "round",      "stamps"};
+                                                 "skipped", "complete", "round", "host_cost",      "stamps"};
     const struct counts *counts = &summary->counts;
     json_t *conditions = json_deep_copy(summary->conditions);
     json_t *own_warnings = json_copy(summary->warnings);
@@ -329,6 +334,8 @@ json_t *summary_json(struct summary *summary, json_t *warnings)
     json_object_set_new(run, "stamps", stamp_sources_json(sources));
     add_figures(run, summary, believed);
     json_object_set_new(run, "achieved_rate", number_json(achieved_rate));
+    if (summary->cost.values[COST_ELAPSED_NS] > 0)
+        json_object_set_new(run, "host_cost", host_cost_json(&summary->cost));
     if (summary->round_medians)
         json_object_set(run, "round_medians_ns", summary->round_medians);
     if (json_object_get(conditions, "error"))

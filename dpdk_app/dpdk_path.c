@@ -3,17 +3,18 @@
 
 #include "core/base.h"
 #include "dpdk_app/endpoint.h"
+#include "dpdk_app/fragments.h"
 #include "dpdk_app/nic_stamps.h"
 #include "wire/ptp_shape.h"
 
 #define ARP_LIMIT_NS (3 * SECOND)
+#define TRANSMIT_PATIENCE_NS (2 * MILLISECOND)
 #define ARP_PERIOD_NS (100 * MILLISECOND)
 #define QUIET_NS (300 * MILLISECOND) /* after which the peer may have gone */
 
 enum {
     BURST = 32,
     RING_SLOTS = 4096, /* af_xdp has the longest rings */
-    TRANSMIT_ATTEMPTS = 1000,
 };
 
 struct dpdk_path {
@@ -33,53 +34,107 @@ struct dpdk_path {
     uint16_t burst_limit;
     uint16_t burst_size;
     uint16_t burst_next;
+
+    struct reassembly reassembly;
+    uint8_t large[WHOLE_FRAME_SIZE];
 };
 
-static int transmit(struct dpdk_path *self, struct rte_mbuf *mbuf, size_t size)
+/* Frees what the port does not take: at once if none has gone and it need not `insist`. */
+static uint16_t transmit(struct dpdk_path *self, struct rte_mbuf **mbufs, uint16_t count,
+                         bool insist)
 {
-    mbuf->data_len = (uint16_t)size;
-    mbuf->pkt_len = (uint32_t)size;
-    for (int attempt = 0; attempt < TRANSMIT_ATTEMPTS && self->port->usable; attempt++)
-        if (rte_eth_tx_burst(self->port->id, 0, &mbuf, 1) == 1)
-            return 0;
-    rte_pktmbuf_free(mbuf);
-    return ENOBUFS;
+    int64_t limit_ns = 0;
+    uint16_t sent = 0;
+
+    while (self->port->usable) {
+        sent += rte_eth_tx_burst(self->port->id, 0, mbufs + sent, count - sent);
+        if (sent == count || !insist)
+            break;
+        limit_ns = limit_ns ? limit_ns : monotonic_ns() + TRANSMIT_PATIENCE_NS;
+        if (monotonic_ns() > limit_ns)
+            break;
+    }
+    rte_pktmbuf_free_bulk(mbufs + sent, count - sent);
+    return sent;
+}
+
+static void set_size(struct rte_mbuf *mbuf, size_t size)
+{
+    mbuf->pkt_len = mbuf->data_len = (uint16_t)size;
+}
+
+/* Returns the number of frames that the datagram takes, or 0 if there are no buffers. */
+static uint16_t build_frames(struct dpdk_path *self, const struct station *to,
+                             const struct outgoing *outgoing, struct rte_mbuf **mbufs)
+{
+    struct link *link = &self->endpoint.link;
+    size_t room = self->path.unfragmented_size;
+
+    if (outgoing->size > room)
+        return fragments_cut(
+            self->large,
+            frame_store_datagram(link, self->large, to, outgoing->data, outgoing->size, false),
+            link_header_size(link), (uint16_t)(room + IP_AND_UDP_SIZE), self->port->pool, mbufs);
+    *mbufs = rte_pktmbuf_alloc(self->port->pool);
+    if (*mbufs)
+        set_size(*mbufs,
+                 frame_store_datagram(link, rte_pktmbuf_mtod(*mbufs, uint8_t *), to, outgoing->data,
+                                      outgoing->size, outgoing->peer->ptp_shaped));
+    return *mbufs != NULL;
 }
 
 static int dpdk_send(struct path *path, const struct outgoing *outgoing)
 {
     struct dpdk_path *self = (struct dpdk_path *)path;
     const struct peer *peer = outgoing->peer;
-    struct rte_mbuf *mbuf = rte_pktmbuf_alloc(self->port->pool);
+    struct rte_mbuf *mbufs[FRAGMENT_LIMIT];
     struct station to = self->endpoint.far;
 
-    if (!mbuf)
-        return ENOBUFS;
     if (self->listen) {
         memcpy(to.mac, peer->mac, MAC_SIZE);
         to.ip = ntohl(peer->address.v4.sin_addr.s_addr);
         to.port = ntohs(peer->address.v4.sin_port);
     }
-    size_t size = frame_store_datagram(&self->endpoint.link, rte_pktmbuf_mtod(mbuf, uint8_t *), &to,
-                                       outgoing->data, outgoing->size, peer->ptp_shaped);
+    uint16_t count = build_frames(self, &to, outgoing, mbufs);
 
-    if (!self->stamps.family)
-        return transmit(self, mbuf, size);
-    nic_stamps_sending(&self->stamps, mbuf, outgoing);
-    int result = transmit(self, mbuf, size);
+    if (count > 0 && self->stamps.family)
+        nic_stamps_sending(&self->stamps, mbufs[0], outgoing);
+    bool sent = count > 0 && transmit(self, mbufs, count, true) == count;
 
-    nic_clock_refresh(&self->stamps.clock, monotonic_ns());
-    return result;
+    if (self->stamps.family)
+        nic_clock_refresh(&self->stamps.clock, monotonic_ns());
+    return sent ? 0 : ENOBUFS;
+}
+
+static int dpdk_send_burst(struct path *path, const struct burst *burst, size_t *sent)
+{
+    struct dpdk_path *self = (struct dpdk_path *)path;
+    struct outgoing outgoing = {burst->data, burst->size, &no_peer, STAMP_USER, 0};
+    struct rte_mbuf *mbufs[BURST_LIMIT];
+    uint16_t count = 0;
+
+    path->send_method = "dpdk_burst";
+    if (burst->size > path->unfragmented_size) {
+        *sent = dpdk_send(path, &outgoing) == 0;
+    } else {
+        for (; count < burst->count &&
+               build_frames(self, &self->endpoint.far, &outgoing, mbufs + count);
+             count++)
+            outgoing.data += burst->size;
+        *sent = transmit(self, mbufs, count, false);
+    }
+    return *sent > 0 ? 0 : EAGAIN;
 }
 
 static void send_arp(struct dpdk_path *self, const struct station *to, bool reply)
 {
     struct rte_mbuf *mbuf = rte_pktmbuf_alloc(self->port->pool);
 
-    if (mbuf)
-        transmit(
-            self, mbuf,
-            frame_store_arp(&self->endpoint.link, rte_pktmbuf_mtod(mbuf, uint8_t *), to, reply));
+    if (!mbuf)
+        return;
+    set_size(mbuf,
+             frame_store_arp(&self->endpoint.link, rte_pktmbuf_mtod(mbuf, uint8_t *), to, reply));
+    transmit(self, &mbuf, 1, true);
 }
 
 static void take_arp(struct dpdk_path *self, const struct frame *frame)
@@ -92,12 +147,12 @@ static void take_arp(struct dpdk_path *self, const struct frame *frame)
     }
 }
 
-/* Returns what the path's receive operation does. */
+/* Takes the mbuf, and returns what the path's receive operation does. */
 static int take_frame(struct dpdk_path *self, struct rte_mbuf *mbuf, struct arrival *arrival)
 {
     const struct station *far = &self->endpoint.far;
-    struct frame frame =
-        frame_parse(&self->endpoint.link, rte_pktmbuf_mtod(mbuf, uint8_t *), mbuf->data_len);
+    const struct link *link = &self->endpoint.link;
+    struct frame frame = frame_parse(link, rte_pktmbuf_mtod(mbuf, uint8_t *), mbuf->data_len);
 
     arrival->stamps = NO_STAMPS;
     arrival->stamps.ns[STAMP_USER] = monotonic_ns();
@@ -105,6 +160,13 @@ static int take_frame(struct dpdk_path *self, struct rte_mbuf *mbuf, struct arri
     if (self->stamps.family)
         arrival->stamps.ns[STAMP_HARDWARE] =
             nic_stamps_received(&self->stamps, mbuf, frame.is_ptp, &arrival->fault);
+    rte_pktmbuf_free(self->lent);
+    self->lent = frame.kind == FRAME_FRAGMENT ? NULL : mbuf;
+    if (frame.kind == FRAME_FRAGMENT) {
+        frame = frame_parse(link, self->reassembly.whole,
+                            reassembly_add(&self->reassembly, mbuf, frame.link_size));
+        arrival->stamps.ns[STAMP_USER] = monotonic_ns();
+    }
     if (frame.kind == FRAME_ARP_REQUEST || frame.kind == FRAME_ARP_REPLY)
         take_arp(self, &frame);
     if (frame.kind == FRAME_UNREACHABLE && !self->listen)
@@ -115,7 +177,7 @@ static int take_frame(struct dpdk_path *self, struct rte_mbuf *mbuf, struct arri
     arrival->data = frame.payload;
     arrival->size = frame.size;
     arrival->ttl = frame.ttl;
-    arrival->to_group = false;
+    arrival->group = TO_HOST;
     arrival->peer.address = station_address(frame.from.ip, frame.from.port);
     arrival->peer.ptp_shaped = frame.is_ptp;
     memcpy(arrival->peer.mac, frame.from.mac, MAC_SIZE);
@@ -134,15 +196,8 @@ static int poll_port(struct dpdk_path *self, int64_t before_ns, struct arrival *
         if (self->burst_size == 0 && self->stamps.family)
             nic_stamps_idle(&self->stamps, before_ns);
     }
-    while (result == EAGAIN && self->burst_next < self->burst_size) {
-        struct rte_mbuf *mbuf = self->burst[self->burst_next++];
-
-        result = take_frame(self, mbuf, arrival);
-        if (result == 0)
-            self->lent = mbuf;
-        else
-            rte_pktmbuf_free(mbuf);
-    }
+    while (result == EAGAIN && self->burst_next < self->burst_size)
+        result = take_frame(self, self->burst[self->burst_next++], arrival);
     return result;
 }
 
@@ -194,6 +249,7 @@ static void dpdk_close(struct path *path)
     if (self->port) {
         rte_pktmbuf_free(self->lent);
         rte_pktmbuf_free_bulk(self->burst + self->burst_next, self->burst_size - self->burst_next);
+        reassembly_free(&self->reassembly);
         nic_stamps_stop(&self->stamps);
         port_close(self->port);
     }
@@ -239,6 +295,7 @@ static void describe(struct dpdk_path *self, const struct path_settings *setting
     path->local = station_address(endpoint->link.own.ip, endpoint->link.own.port);
     snprintf(path->interface, sizeof(path->interface), "%.*s", (int)strcspn(name, ","), name);
     snprintf(path->driver, sizeof(path->driver), "%s", self->port->driver);
+    path->receive_method = "dpdk_burst";
     path->ring_slots = RING_SLOTS;
     path->crosses_kernel = self->port->crosses_kernel;
     /* No router forwards a frame that is not IP. */
@@ -257,10 +314,6 @@ static bool start(struct dpdk_path *self, const struct path_settings *settings, 
     self->path.unfragmented_size = (size_t)mtu - IP_AND_UDP_SIZE;
     if (!endpoint_open(&self->endpoint, settings, error))
         return false;
-    if (settings->size > self->path.unfragmented_size)
-        return REFUSE(error, "a probe of %zu bytes does not fit a frame of the dpdk path",
-                      settings->size) ||
-               ADVISE(error, "use --size %zu or less", self->path.unfragmented_size);
     self->port = port_open(settings, error);
     if (!self->port)
         return false;
@@ -278,6 +331,7 @@ static bool start(struct dpdk_path *self, const struct path_settings *settings, 
 struct path *dpdk_path_open(const struct path_settings *settings, struct error *error)
 {
     static const struct path_ops ops = {.send = dpdk_send,
+                                        .send_burst = dpdk_send_burst,
                                         .receive = dpdk_receive,
                                         .departure = dpdk_departure,
                                         .nic_clock = dpdk_nic_clock,

@@ -102,6 +102,9 @@ bool endpoint_open(struct endpoint *endpoint, const struct path_settings *settin
     if (settings->address.any.sa_family == AF_INET6)
         return REFUSE(error, "the dpdk path has no IPv6") ||
                ADVISE(error, "use an IPv4 address, or the udp or uring path");
+    if (settings->group_count > 0 || address_is_multicast(&settings->address))
+        return REFUSE(error, "the dpdk path has no multicast") ||
+               ADVISE(error, "use the udp or uring path");
     if (!parse_own_address(settings->dpdk.ip, &own->ip, &mask, error) ||
         !choose_next_hop(endpoint, settings, mask, error))
         return false;

@@ -115,9 +115,16 @@ static void parse_ip(const struct link *link, uint8_t *ip, size_t size, struct f
     size_t header = (size_t)(ip[0] & 0x0F) * 4;
     size_t length = load_be16(ip + IP_LENGTH_AT);
 
-    if (header < IP_SIZE || length < header + UDP_SIZE || length > size ||
-        (load_be16(ip + IP_FRAGMENT_AT) & (IP_MF | IP_OFFMASK)) ||
+    if (header < IP_SIZE || length <= header || length > size ||
         sum_bytes(0, ip, header) != UINT16_MAX)
+        return;
+    if (load_be16(ip + IP_FRAGMENT_AT) & (IP_MF | IP_OFFMASK)) {
+        /* The library takes only headers without options, straight after the link's. */
+        if (ip[IP_PROTOCOL_AT] == IPPROTO_UDP && header == IP_SIZE && !frame->is_ptp)
+            frame->kind = FRAME_FRAGMENT;
+        return;
+    }
+    if (length < header + UDP_SIZE)
         return;
     frame->from.ip = load_be32(ip + IP_SOURCE_AT);
     frame->ttl = ip[IP_TTL_AT];
@@ -139,6 +146,7 @@ struct frame frame_parse(const struct link *link, uint8_t *bytes, size_t size)
     bool to_us = memcmp(bytes, link->own.mac, MAC_SIZE) == 0;
     const uint8_t *source = bytes + MAC_SIZE;
 
+    frame.link_size = at;
     frame.is_ptp = type == PTP_ETHERTYPE;
     if ((tagged ? load_be16(bytes + ETHER_HDR_LEN) & VLAN_ID_MASK : 0) != link->vlan ||
         (source[0] & 1))

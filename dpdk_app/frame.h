@@ -27,6 +27,7 @@ struct link {
 enum frame_kind {
     FRAME_FOREIGN,
     FRAME_DATAGRAM,
+    FRAME_FRAGMENT,
     FRAME_ARP_REQUEST,
     FRAME_ARP_REPLY,
     FRAME_UNREACHABLE, /* an ICMP error about one of our datagrams */
@@ -34,6 +35,7 @@ enum frame_kind {
 
 struct frame {
     enum frame_kind kind;
+    size_t link_size;
     bool is_ptp; /* ours or anyone's */
     struct station from;
     uint8_t *payload;
@@ -41,6 +43,11 @@ struct frame {
     uint8_t ttl;
     int unreachable_errno;
 };
+
+static inline size_t link_header_size(const struct link *link)
+{
+    return link->vlan ? 18 : 14;
+}
 
 /* Anything that is damaged, or not for this station, is FRAME_FOREIGN. */
 struct frame frame_parse(const struct link *link, uint8_t *bytes, size_t size);

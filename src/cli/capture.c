@@ -16,6 +16,7 @@
 #include "core/base.h"
 #include "core/text.h"
 #include "core/units.h"
+#include "probe/host_counters.h"
 
 #define DEFAULT_TIMEOUT_NS (30 * SECOND)
 #define FLUSH_PERIOD_NS (250 * MILLISECOND)
@@ -214,13 +215,17 @@ static bool measure(struct capture *capture, const struct timer_settings *settin
     capture->decoder = decoder_create((enum switch_format)options->switch_stamps);
     capture->timer = timer_create_passive(settings);
     capture->flows = flows_create();
+    const struct host_cost before = host_counters_now();
     bool done = gather(capture, result, error);
+    const struct host_cost cost = host_counters_since(&before);
     struct timer_counts pairing = timer_finish(capture->timer);
 
     if (capture->interim.started)
         report_period(capture, capture->interim.end_ns);
     done &= passive_count_packets(decoder_finish(capture->decoder, warnings), &capture->source,
                                   result, done ? error : &later);
+    if (options->interface)
+        json_object_set_new(result, "host_cost", host_cost_json(&cost));
     count_pairing(pairing, result);
     json_object_set_new(result, "protocols", flows_protocols_json(capture->flows, warnings));
     flows_describe_worst(capture->flows, listed, result, warnings);

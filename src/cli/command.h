@@ -14,6 +14,8 @@ struct command {
     const char *description;
     const char *options;
     const char *examples;
+    /* What can be found wrong without doing anything, for the commands that plans use. */
+    bool (*check)(const struct options *options, struct error *error);
     /* What it adds to `result` is printed even if it then fails. */
     bool (*run)(const struct options *options, json_t *result, struct error *error);
     void (*print)(const json_t *result);
@@ -28,6 +30,9 @@ extern const struct command demo_command;
 extern const struct command reflect_command;
 extern const struct command ping_command;
 extern const struct command compare_command;
+extern const struct command sweep_command;
+extern const struct command throughput_command;
+extern const struct command run_command;
 extern const struct command loop_command;
 extern const struct command skew_command;
 extern const struct command capture_command;

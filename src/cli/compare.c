@@ -1,35 +1,23 @@
 #include "cli/command.h"
 #include "cli/comparison.h"
 #include "cli/print_runs.h"
-#include "core/text.h"
 
 enum {
-    PATH_LIMIT = 32
+    DEFAULT_ROUNDS = 10
 };
 
 static bool run(const struct options *given, json_t *result, struct error *error)
 {
-    static struct measurement measurements[PATH_LIMIT];
+    struct measurement measurements[PATH_LIMIT];
     struct options options = *given;
-    size_t count = 0;
-    bool uses_dpdk = false;
+    size_t count;
 
     if (!options.paths)
         options.paths = options.near.dpdk.device ? "udp,udp:spin,uring,dpdk" : "udp,udp:spin,uring";
-    /* Kernel stamps slow the socket paths and not DPDK, which would tilt the comparison. */
-    if (options.stamps == NOT_GIVEN)
-        options.stamps = STAMP_USER;
-    for (struct list_cursor at = {.rest = options.paths}; list_next(&at);) {
-        if (count == PATH_LIMIT)
-            return REFUSE(error, "--paths takes at most %d paths", PATH_LIMIT);
-        if (!measurement_plan(&measurements[count], &options, at.item, options.arguments.items[0],
-                              error))
-            return false;
-        uses_dpdk |= path_is_dpdk(&measurements[count++].choice);
-    }
-    if (options.near.dpdk.device && !uses_dpdk)
-        return REFUSE(error, "--dpdk-dev has no effect without dpdk in --paths");
-    return comparison_run(measurements, count, result, error);
+    if (options.rounds == NOT_GIVEN)
+        options.rounds = DEFAULT_ROUNDS;
+    return comparison_plan(measurements, &count, &options, error) &&
+           comparison_run(measurements, count, result, error);
 }
 
 const struct command compare_command = {

@@ -21,6 +21,25 @@ struct outcome {
     struct error error;
 };
 
+bool comparison_plan(struct measurement measurements[PATH_LIMIT], size_t *count, const struct options *given, struct error *error)
+{
+    struct options options = *given;
+    bool uses_dpdk = false;
+
+    /* Kernel stamps slow the socket paths and not DPDK, which would tilt the comparison. */
+    if (options.stamps == NOT_GIVEN)
+        options.stamps = STAMP_USER;
+    *count = 0;
+    for (struct list_cursor at = {.rest = options.paths}; list_next(&at); ++*count) {
+        if (*count == PATH_LIMIT)
+            return REFUSE(error, "--paths takes at most %d paths", PATH_LIMIT);
+        if (!measurement_plan(&measurements[*count], &options, at.item, options.arguments.items[0], error))
+            return false;
+        uses_dpdk |= path_is_dpdk(&measurements[*count].choice);
+    }
+    return uses_dpdk || !options.near.dpdk.device || REFUSE(error, "--dpdk-dev has no effect without dpdk in --paths");
+}
+
 static void record_failure(const struct measurement *measurement, const struct error *error)
 {
     json_t *conditions = json_pack(
@@ -68,16 +87,16 @@ static bool run_rounds(struct measurement *measurements, struct outcome *outcome
         for (size_t turn = 0; turn < count && !stop_requested; turn++) {
             /* Each round starts one row later, so no path always follows the same other. */
             size_t row = (turn + (size_t)round) % count;
-            struct measurement *measurement = &measurements[row];
+            struct measurement measurement = measurements[row];
 
             if (outcomes[row].failed)
                 continue;
             progress_show("round %d of %d", (int)round + 1, (int)rounds);
-            measurement->destination.writer = writer;
-            measurement->conditions =
-                json_pack("{sI sI}", "round", (json_int_t)round, "row", (json_int_t)row);
-            take_turn(measurement, &outcomes[row]);
-            json_decref(measurement->conditions);
+            measurement.destination.writer = writer;
+            measurement.conditions = json_pack("{sI sI}", "round", (json_int_t)round, "row", (json_int_t)row);
+            json_object_update(measurement.conditions, measurements[row].conditions);
+            take_turn(&measurement, &outcomes[row]);
+            json_decref(measurement.conditions);
             if (!run_writer_flush(writer, error))
                 return false;
         }
@@ -96,13 +115,8 @@ static bool any_ran(const json_t *runs)
 static bool summarise(struct run_writer *writer, const struct outcome *first, json_t *result,
                       struct error *error)
 {
-    struct input input;
+    json_t *runs = descriptor_summarise(run_writer_descriptor(writer), result_warnings(result), error);
 
-    if (!input_from_descriptor(&input, run_writer_descriptor(writer), "the comparison", error))
-        return false;
-    json_t *runs = input_summarise(&input, result_warnings(result), error);
-
-    input_close(&input);
     if (runs)
         json_object_set_new(result, "runs", runs);
     if (any_ran(runs)) {

@@ -14,7 +14,7 @@
 #include "core/base.h"
 #include "core/text.h"
 
-#define SAME_HOST "env" /* a --via prefix that goes nowhere */
+static const char *same_host[] = {"env"}; /* a --via prefix that goes nowhere */
 
 struct demo {
     struct options options; /* what the parts have in common */
@@ -67,7 +67,7 @@ static bool compare_paths(const struct demo *demo, json_t *result, struct error 
             options.far.dpdk.ip = "192.0.2.12/24";
         }
         if (rows[i].device == memif)
-            options.via = SAME_HOST;
+            options.vias.items = same_host;
         if (!measurement_plan(&measurements[count++], &options, rows[i].path, demo->host, error))
             return false;
     }
@@ -134,6 +134,7 @@ static bool watch_mirror_port(const struct demo *demo, json_t *result, struct er
 
     if (prober == 0)
         keep_probing(demo);
+    options.vias.count = 0;
     options.interface = MIRROR_INTERFACE;
     options.near.cpu = NOT_GIVEN;
     options.duration_ns = 2 * SECOND;
@@ -213,6 +214,7 @@ static bool run(const struct options *options, json_t *result, struct error *err
 {
     struct demo demo = {.options = *options, .directory = options->output};
     struct test_hosts hosts;
+    const char *far_host = hosts.via;
     struct error obstacle;
 
     paths_hand_over_to_dpdk(options);
@@ -226,7 +228,7 @@ static bool run(const struct options *options, json_t *result, struct error *err
                   "also runs af_packet and af_xdp",
                   obstacle.message);
     demo.host = demo.has_hosts ? FAR_ADDRESS : "127.0.0.1";
-    demo.options.via = demo.has_hosts ? hosts.via : SAME_HOST;
+    demo.options.vias = (struct text_list){demo.has_hosts ? &far_host : same_host, 1, 1};
     choose_cpus(&demo.options, result_warnings(result));
     for (size_t i = 0; i < COUNT_OF(parts) && !stop_requested; i++)
         if (!run_part(&demo, &parts[i], result, error))

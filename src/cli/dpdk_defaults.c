@@ -53,16 +53,19 @@ static bool await_interface(const char *name, struct error *error)
     return true;
 }
 
+bool dpdk_check_device(const struct dpdk_settings *dpdk, struct error *error)
+{
+    return dpdk->device || REFUSE(error, "the dpdk path needs --dpdk-dev") || ADVISE(error, "give a PCI address such as 0000:3b:00.0, or a virtual device such as net_af_packet0,iface=eth1");
+}
+
 bool dpdk_complete_settings(struct path_settings *settings, struct dpdk_texts *texts,
                             struct error *error)
 {
     struct dpdk_settings *dpdk = &settings->dpdk;
     char *name = texts->interface;
 
-    if (!dpdk->device)
-        return REFUSE(error, "the dpdk path needs --dpdk-dev") ||
-               ADVISE(error, "give a PCI address such as 0000:3b:00.0, or a virtual device such as "
-                             "net_af_packet0,iface=eth1");
+    if (!dpdk_check_device(dpdk, error))
+        return false;
     if (sits_on_interface(dpdk->device)) {
         if (!find_interface(settings, name))
             return REFUSE(error, "%s needs an interface: add ,iface=NAME", dpdk->device);

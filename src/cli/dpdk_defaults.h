@@ -10,6 +10,8 @@ struct dpdk_texts {
     char interface[64];
 };
 
+bool dpdk_check_device(const struct dpdk_settings *dpdk, struct error *error);
+
 /* A device that sits on a kernel interface takes that interface's name and address. */
 bool dpdk_complete_settings(struct path_settings *settings, struct dpdk_texts *texts,
                             struct error *error);

@@ -9,7 +9,7 @@
 
 static const struct command *const commands[] = {
     &demo_command,  &reflect_command, &ping_command,    &compare_command,
-    &loop_command,  &skew_command,    &capture_command, &transit_command,
+    &sweep_command, &throughput_command, &run_command, &loop_command,  &skew_command,    &capture_command, &transit_command,
     &stats_command, &export_command,  &doctor_command,
 };
 
@@ -80,7 +80,7 @@ static bool run_and_print(const struct command *command, const struct options *o
     return done;
 }
 
-static bool run_command(const struct command *command, char **words, struct error *error)
+static bool carry_out(const struct command *command, char **words, struct error *error)
 {
     struct options options = options_defaults();
     bool done = options_parse(&options, words + 2, command->options, error) &&
@@ -110,7 +110,7 @@ static bool dispatch(char **words, struct error *error)
         if (strcmp(name, commands[i]->name) != 0)
             continue;
         if (!help)
-            return run_command(commands[i], words, error);
+            return carry_out(commands[i], words, error);
         print_help(commands[i]);
         return true;
     }

@@ -8,8 +8,9 @@
 #include "core/base.h"
 #include "core/random.h"
 #include "core/text.h"
+#include "path/groups.h"
 #include "probe/host.h"
-#include "probe/sender.h"
+#include "probe/host_counters.h"
 #include "wire/stamp_packet.h"
 
 enum {
@@ -18,13 +19,12 @@ enum {
     EXACT_SUMMARY_LIMIT = 10 * 1000 * 1000,
 };
 
-static bool check_options(const struct options *options, struct error *error)
+bool measurement_check(const struct options *options, const char *path, struct path_choice *choice, struct error *error)
 {
-    const struct end_options *far = &options->far;
-
-    if (!options->via &&
-        (far->cpu != NOT_GIVEN || far->dpdk.device || far->dpdk.ip || options->fake_clock))
-        return REFUSE(error, "options for the far end need --via, which starts it");
+    if (!path_choose(path, options->wait, choice, error) || !path_check_ends(choice, options, error))
+        return false;
+    if (options->fake_clock && options->vias.count == 0)
+        return REFUSE(error, "--fake-clock is for the far end, and needs --via to start it");
     if (options->poisson && options->rate == 0)
         return REFUSE(error, "--poisson needs --rate");
     return !options->output || strcmp(options->output, "-") != 0 ||
@@ -37,17 +37,12 @@ bool measurement_plan(struct measurement *measurement, const struct options *opt
     *measurement = (struct measurement){.options = *options};
     if (options->count == NOT_GIVEN && options->duration_ns == NOT_GIVEN)
         measurement->options.count = DEFAULT_COUNT;
-    if (!check_options(options, error) ||
-        !path_choose(path, options->wait, &measurement->choice, error))
+    if (!measurement_check(options, path, &measurement->choice, error))
         return false;
     if (path_is_dpdk(&measurement->choice))
         paths_hand_over_to_dpdk(options);
-    else if (options->near.dpdk.device && !options->paths)
-        return REFUSE(error, "--dpdk-dev has no effect without --path dpdk");
-    if (!address_resolve(host, options->via ? 0 : STAMP_PORT, &measurement->targets, error))
+    if (!address_resolve(host, options->vias.count ? 0 : STAMP_PORT, &measurement->targets, error))
         return false;
-    if (address_is_multicast(measurement->targets.items))
-        return REFUSE(error, "%s is a multicast group, and a round trip needs one host", host);
     process_catch_signals();
     return true;
 }
@@ -74,7 +69,7 @@ static json_t *cpu_json(int64_t cpu)
     return cpu == NOT_GIVEN ? json_null() : json_integer(cpu);
 }
 
-static json_t *describe(const struct measurement *measurement, const struct path *path)
+json_t *measurement_describe(const struct measurement *measurement, const struct path *path)
 {
     const struct options *options = &measurement->options;
     time_t now = time(NULL);
@@ -91,7 +86,7 @@ static json_t *describe(const struct measurement *measurement, const struct path
         path->crosses_kernel, "fragmented",
         path->unfragmented_size > 0 && (size_t)options->size > path->unfragmented_size, "cpu",
         cpu_json(options->near.cpu), "far_cpu", cpu_json(options->far.cpu), "reflector_started",
-        options->via != NULL, "host", host_describe());
+        options->vias.count > 0, "host", host_describe());
 
     if (measurement->conditions)
         json_object_update(conditions, measurement->conditions);
@@ -100,7 +95,7 @@ static json_t *describe(const struct measurement *measurement, const struct path
 
 static void warn_of_conditions(const json_t *conditions, const struct path *path, json_t *warnings)
 {
-    if (member_flag(conditions, "fragmented"))
+    if (member_flag(conditions, "fragmented") && !member_flag(conditions, "sweep"))
         warn_once(warnings, "each probe is fragmented: one frame holds %zu bytes",
                   path->unfragmented_size);
     if (path->nic.rate_tolerance_ppm > 0 && strcmp(member_text(conditions, "clock"), "nic") == 0)
@@ -125,7 +120,9 @@ static bool record(struct measurement *measurement, struct sender *sender, json_
     measurement->began = true;
     struct recorder *recorder =
         recorder_create(*to, member_text(conditions, "label"), measurement->options.rate > 0);
+    const struct host_cost before = host_counters_now();
     bool done = sender_run(sender, recorder_sink(recorder), recorder_idle_hook(recorder), error);
+    const struct host_cost cost = host_counters_since(&before);
     json_t *warnings = json_object_get(conditions, "warnings");
     json_t *ending = sender_counts(sender, warnings);
 
@@ -133,6 +130,7 @@ static bool record(struct measurement *measurement, struct sender *sender, json_
     if (stop_requested)
         warn_once(warnings, "the run was interrupted; the figures cover what was measured");
     json_object_set(ending, "warnings", warnings);
+    json_object_set_new(ending, "host_cost", host_cost_json(&cost));
     json_object_set_new(ending, "complete", json_true());
     if (!done)
         json_object_set_new(ending, "error", text_json("%s", error->message));
@@ -144,11 +142,12 @@ static bool record(struct measurement *measurement, struct sender *sender, json_
     return (!to->writer || run_writer_flush(to->writer, error)) && done;
 }
 
-bool measurement_run_on(struct measurement *measurement, struct path *path,
-                        const union address *target, struct error *error)
+struct sender_settings measurement_sender_settings(const struct measurement *measurement, const union address *target)
 {
     const struct options *options = &measurement->options;
-    const struct sender_settings settings = {
+
+    return (struct sender_settings){
+        .short_reply = options->short_reply,
         .target = *target,
         .size = (size_t)options->size,
         .count = MAX(options->count, 0),
@@ -163,11 +162,16 @@ bool measurement_run_on(struct measurement *measurement, struct path *path,
         .stamps_demanded = options->stamps == stamps_limit(options),
         .clock = (enum host_clock)options->clock,
     };
+}
+
+bool measurement_run_on(struct measurement *measurement, struct path *path, const union address *target, struct error *error)
+{
+    const struct sender_settings settings = measurement_sender_settings(measurement, target);
     struct sender *sender = sender_create(path, &settings, error);
 
     if (!sender)
         return false;
-    json_t *conditions = describe(measurement, path);
+    json_t *conditions = measurement_describe(measurement, path);
     json_t *warnings = json_array();
 
     json_object_set_new(conditions, "warnings", warnings);
@@ -190,18 +194,20 @@ bool measurement_run_on(struct measurement *measurement, struct path *path,
 static bool run_towards(struct measurement *measurement, union address target, struct error *error)
 {
     const struct options *options = &measurement->options;
-    struct via via = {0};
+    struct reflectors reflectors = {0};
+    struct path *path = NULL;
 
-    if (options->via && !via_start_reflector(&via, options, &measurement->choice, &target, error))
-        return false;
-    struct path *path = path_open_chosen(&measurement->choice, options, &target, false, error);
+    if (is_group(&target))
+        return REFUSE(error, "%s is a group, and only ping and throughput can address one", address_host_text(&target).text);
+    if (reflectors_start(&reflectors, options, &measurement->choice, &target, error))
+        path = path_open_chosen(&measurement->choice, options, &target, PATH_PROBES, error);
     /* After the path is open, so that the threads of io_uring and DPDK do not share the CPU. */
     bool done = path && process_pin(options->near.cpu, error) &&
                 measurement_run_on(measurement, path, &target, error);
 
     path_close(path);
     process_unpin();
-    via_stop(&via);
+    reflectors_stop(&reflectors);
     return done;
 }
 

@@ -38,7 +38,9 @@ struct options {
     int64_t clock;  /* a host_clock */
     struct end_options near;
     struct end_options far;
-    const char *via;
+    struct text_list vias;
+    struct text_list froms;
+    bool test_hosts;
 
     int64_t size;
     int64_t count;
@@ -48,8 +50,20 @@ struct options {
     int64_t warmup;
     int64_t timeout_ns;
     int64_t rounds;
+    const char *sizes;
+    bool short_reply;
+
+    int64_t until_received; /* these three are 0 unless given */
+    int64_t batch;
+    int64_t latency_every;
+    bool ramp;
+    double loss_limit;
+    bool both_ways;
+    bool no_offload;
 
     const char *bind;
+    struct text_list groups;
+    bool broadcast;
     int64_t port;
     const char *fake_clock;
     bool until_eof;

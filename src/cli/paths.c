@@ -9,6 +9,10 @@
 
 #define WAITS(mode) (1U << WAIT_##mode)
 
+enum {
+    GROUP_LIMIT = 16
+};
+
 #ifndef HAVE_URING
 struct path *uring_path_open(const struct path_settings *settings, struct error *error)
 {
@@ -31,6 +35,7 @@ const struct path_kind path_kinds[] = {
     {"udp", WAITS(BLOCK) | WAITS(EPOLL) | WAITS(SPIN) | WAITS(SLEEP), WAIT_BLOCK, udp_path_open},
     {"uring", WAITS(BLOCK) | WAITS(SPIN) | WAITS(SLEEP) | WAITS(SQPOLL), WAIT_BLOCK,
      uring_path_open},
+    {"tcp", WAITS(BLOCK) | WAITS(EPOLL) | WAITS(SPIN), WAIT_BLOCK, tcp_path_open},
     {"dpdk", WAITS(SPIN) | WAITS(SLEEP), WAIT_SPIN, dpdk_path_open},
     {0},
 };
@@ -73,7 +78,7 @@ bool path_choose(const char *text, const char *wait, struct path_choice *choice,
         kind++;
     if (!kind->name)
         return REFUSE(error, "unknown path '%.*s'", (int)length, name) ||
-               ADVISE(error, "the paths are udp, uring and dpdk");
+               ADVISE(error, "the paths are udp, uring, tcp and dpdk");
     *choice = (struct path_choice){.kind = kind};
     if (name[length])
         wait = name + length + 1;
@@ -102,11 +107,46 @@ enum stamp_source stamps_limit(const struct options *options)
     return best ? STAMP_HARDWARE : (enum stamp_source)options->stamps;
 }
 
-struct path *path_open_chosen(const struct path_choice *choice, const struct options *options,
-                              const union address *address, bool listen, struct error *error)
+bool path_check_ends(const struct path_choice *choice, const struct options *options, struct error *error)
 {
+    const struct end_options *far = &options->far;
+
+    if (options->vias.count == 0 && (far->cpu != NOT_GIVEN || far->dpdk.device || far->dpdk.ip))
+        return REFUSE(error, "options for the far end need --via, which starts it");
+    if (options->paths)
+        return true;
+    if (path_is_dpdk(choice) && !dpdk_check_device(&options->near.dpdk, error))
+        return false;
+    return path_is_dpdk(choice) || !options->near.dpdk.device || REFUSE(error, "--dpdk-dev has no effect without --path dpdk");
+}
+
+static bool resolve_groups(const struct options *options, union address groups[GROUP_LIMIT], struct error *error)
+{
+    struct address_list found;
+
+    if (options->groups.count > GROUP_LIMIT)
+        return REFUSE(error, "--join takes at most %d groups", GROUP_LIMIT);
+    for (size_t i = 0; i < options->groups.count; i++) {
+        if (!address_resolve(options->groups.items[i], 0, &found, error))
+            return false;
+        groups[i] = found.items[0];
+        if (!address_is_multicast(&groups[i]))
+            return REFUSE(error, "%s is not a multicast group", options->groups.items[i]);
+    }
+    return true;
+}
+
+struct path *path_open_chosen(const struct path_choice *choice, const struct options *options,
+                              const union address *address, enum path_use use, struct error *error)
+{
+    union address groups[GROUP_LIMIT];
+    bool listen = use == PATH_REFLECTS;
     struct dpdk_texts texts;
     struct path_settings settings = {
+        .streams = use == PATH_STREAMS,
+        .interface = options->interface,
+        .groups = groups,
+        .group_count = options->groups.count,
         .listen = listen,
         .address = *address,
         .wait = choice->wait,
@@ -117,7 +157,7 @@ struct path *path_open_chosen(const struct path_choice *choice, const struct opt
     };
 
     settings.dpdk.cpu = (int)options->near.cpu;
-    if (path_is_dpdk(choice) && !dpdk_complete_settings(&settings, &texts, error))
+    if (!resolve_groups(options, groups, error) || (path_is_dpdk(choice) && !dpdk_complete_settings(&settings, &texts, error)))
         return NULL;
     return choice->kind->open(&settings, error);
 }

@@ -25,6 +25,15 @@ void paths_hand_over_to_dpdk(const struct options *options);
 /* The best source that --stamps allows. */
 enum stamp_source stamps_limit(const struct options *options);
 
+/* Refuses options for a device or a far end that would have no effect. */
+bool path_check_ends(const struct path_choice *choice, const struct options *options, struct error *error);
+
+enum path_use {
+    PATH_PROBES,
+    PATH_STREAMS,
+    PATH_REFLECTS,
+};
+
 /* Opens the near end's path: a sender's towards `address`, or a reflector's on it. */
 struct path *path_open_chosen(const struct path_choice *choice, const struct options *options,
-                              const union address *address, bool listen, struct error *error);
+                              const union address *address, enum path_use use, struct error *error);

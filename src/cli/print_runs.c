@@ -5,6 +5,8 @@
 
 #include "cli/output.h"
 #include "cli/print_passive.h"
+#include "cli/print_sweep.h"
+#include "cli/print_throughput.h"
 #include "core/base.h"
 #include "core/sample.h"
 #include "core/text.h"
@@ -151,6 +153,7 @@ void print_run(const json_t *run)
     print_counts(run);
     print_stamps(run);
     print_hop(run);
+    print_host_cost("Sender", json_object_get(run, "host_cost"));
     print_bypass_note(run);
 }
 
@@ -247,6 +250,34 @@ static bool is_compared(const json_t *run)
     return json_object_get(run, "ratio") != NULL;
 }
 
+static bool belongs_with(const json_t *run, const json_t *next)
+{
+    if (is_compared(run))
+        return is_compared(next) && member_integer(conditions_of(next), "row") > 0;
+    return next && json_object_get(conditions_of(run), "group") && json_object_get(conditions_of(next), "group") && strcmp(member_text(run, "file"), member_text(next, "file")) == 0;
+}
+
+static void print_group(const json_t *runs, size_t first, size_t end)
+{
+    static const char *const keys[] = {"min_ns", "median_ns", "p99_ns", "p99_9_ns", "max_ns"};
+    const json_t *run = json_array_get(runs, first);
+    struct table table = {0};
+    double unit_ns;
+    const char *unit = table_unit(median_of(run, "rtt"), &unit_ns);
+
+    print_paragraph("Round trip to each responder of %s, %s, %s B, %s probes, %s (%s)", member_text(conditions_of(run), "group"), member_text(run, "label"), count_of(run, "size").text, count_of(run, "sent").text, pace_of(run).text, unit);
+    putchar('\n');
+    table_heading(&table, "responder|min|median|p99|p99.9|max|lost");
+    for (size_t i = first; i < end; i++) {
+        run = json_array_get(runs, i);
+        table_row(&table, "%s", member_text(conditions_of(run), "target"));
+        for (size_t key = 0; key < COUNT_OF(keys); key++)
+            table_figure(&table, json_object_get(run, "rtt"), keys[key], unit_ns);
+        table_count(&table, member_integer(run, "lost"));
+    }
+    table_print(&table);
+}
+
 void print_runs(const json_t *result)
 {
     const json_t *runs = json_object_get(result, "runs");
@@ -254,14 +285,19 @@ void print_runs(const json_t *result)
     for (size_t first = 0, end = 1; first < json_array_size(runs); first = end++) {
         const json_t *run = json_array_get(runs, first);
 
-        while (is_compared(run) && is_compared(json_array_get(runs, end)) &&
-               member_integer(conditions_of(json_array_get(runs, end)), "row") > 0)
+        while (belongs_with(run, json_array_get(runs, end)))
             end++;
         if (first > 0)
             putchar('\n');
         if (*member_text(run, "file") && (first > 0 || end < json_array_size(runs)))
             print_paragraph("%s:", member_text(run, "file"));
-        if (is_compared(run))
+        if (json_object_get(run, "receivers"))
+            print_throughput(run);
+        else if (member_flag(conditions_of(run), "sweep"))
+            print_sweep(runs, first, end);
+        else if (json_object_get(conditions_of(run), "group"))
+            print_group(runs, first, end);
+        else if (is_compared(run))
             print_comparison(runs, first, end);
         else if (strcmp(member_text(run, "path"), "transit") == 0)
             print_transit(run);

@@ -1,7 +1,9 @@
 #include "cli/process.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <grp.h>
+#include <poll.h>
 #include <sched.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -38,6 +40,20 @@ void process_catch_signals(void)
     if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
         sigaction(SIGHUP, &action, NULL);
     signal(SIGPIPE, SIG_IGN);
+}
+
+/* The kernel signals the end of the pipe, so the measuring loop has nothing to watch. */
+bool process_stop_at_eof(struct error *error)
+{
+    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+
+    signal(SIGINT, SIG_IGN);
+    if (isatty(STDIN_FILENO) || fcntl(STDIN_FILENO, F_SETOWN, getpid()) != 0 ||
+        fcntl(STDIN_FILENO, F_SETSIG, SIGTERM) != 0 ||
+        fcntl(STDIN_FILENO, F_SETFL, fcntl(STDIN_FILENO, F_GETFL) | O_ASYNC) != 0)
+        return REFUSE(error, "--until-eof needs a pipe or a socket on standard input");
+    return poll(&input, 1, 0) == 0 || FAIL(error, "standard input ended before the start") ||
+           ADVISE(error, "a --via prefix must keep its input open: no ssh -n, and docker exec -i");
 }
 
 bool process_pin(int64_t cpu, struct error *error)

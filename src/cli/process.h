@@ -10,6 +10,9 @@
 /* From now on SIGINT, SIGTERM and SIGHUP set stop_requested, so that a command can tidy up. */
 void process_catch_signals(void);
 
+/* For --until-eof: the end of standard input counts as SIGTERM, and SIGINT is ignored. */
+bool process_stop_at_eof(struct error *error);
+
 /* Pins the calling thread, unless `cpu` is negative, and makes its sleeps exact. */
 bool process_pin(int64_t cpu, struct error *error);
 

@@ -1,9 +1,6 @@
-#include <fcntl.h>
 #include <math.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "cli/command.h"
 #include "cli/output.h"
@@ -62,20 +59,6 @@ static bool choose_address(const struct options *options, union address *address
            REFUSE(error, "--bind and --port name different ports");
 }
 
-/* The kernel signals the end of the pipe, so the loop that answers has nothing to watch. */
-static bool stop_at_eof(struct error *error)
-{
-    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
-
-    signal(SIGINT, SIG_IGN);
-    if (isatty(STDIN_FILENO) || fcntl(STDIN_FILENO, F_SETOWN, getpid()) != 0 ||
-        fcntl(STDIN_FILENO, F_SETSIG, SIGTERM) != 0 ||
-        fcntl(STDIN_FILENO, F_SETFL, fcntl(STDIN_FILENO, F_GETFL) | O_ASYNC) != 0)
-        return REFUSE(error, "--until-eof needs a pipe or a socket on standard input");
-    return poll(&input, 1, 0) == 0 || FAIL(error, "standard input ended before the start") ||
-           ADVISE(error, "a --via prefix must keep its input open: no ssh -n, and docker exec -i");
-}
-
 static bool refuse_hardware(const struct path *path, const struct stamp_choice *choice,
                             struct error *error)
 {
@@ -123,7 +106,7 @@ static bool serve(const struct options *options, const struct path_choice *choic
             done = refuse_hardware(path, &counts->last_failure, error);
     }
     json_object_update_new(
-        result, json_pack("{sI sI sI sb}", "answered", (json_int_t)counts->answered, "ignored",
+        result, json_pack("{sI sI sI sI sb}", "streamed", (json_int_t)counts->streamed, "answered", (json_int_t)counts->answered, "ignored",
                           (json_int_t)counts->ignored, "failed", (json_int_t)counts->failed,
                           "simulated_clock", settings->fake.on));
     reflector_destroy(reflector);
@@ -133,7 +116,7 @@ static bool serve(const struct options *options, const struct path_choice *choic
 static bool run(const struct options *options, json_t *result, struct error *error)
 {
     struct reflector_settings settings = {.stamps = stamps_limit(options),
-                                          .clock = (enum host_clock)options->clock};
+                                          .clock = (enum host_clock)options->clock, .answers_multicast = options->groups.count > 0, .answers_broadcast = options->broadcast};
     struct path_choice choice;
     union address address;
 
@@ -143,12 +126,14 @@ static bool run(const struct options *options, json_t *result, struct error *err
         return false;
     if (path_is_dpdk(&choice))
         paths_hand_over_to_dpdk(options);
-    else if (options->near.dpdk.device)
-        return REFUSE(error, "--dpdk-dev has no effect without --path dpdk");
-    process_catch_signals();
-    if (options->until_eof && !stop_at_eof(error))
+    if (!path_check_ends(&choice, options, error))
         return false;
-    struct path *path = path_open_chosen(&choice, options, &address, true, error);
+    if ((options->groups.count > 0 || options->broadcast) && (options->bind || !strstr("udp uring", choice.kind->name)))
+        return REFUSE(error, "--join and --broadcast need the udp or uring path, without --bind");
+    process_catch_signals();
+    if (options->until_eof && !process_stop_at_eof(error))
+        return false;
+    struct path *path = path_open_chosen(&choice, options, &address, PATH_REFLECTS, error);
     bool done = path && process_pin(options->near.cpu, error) &&
                 check_offer(options, path, error) &&
                 serve(options, &choice, path, &settings, result, error);
@@ -159,6 +144,8 @@ static bool run(const struct options *options, json_t *result, struct error *err
 
 static void print(const json_t *result)
 {
+    if (member_integer(result, "streamed") > 0)
+        print_paragraph("Counted %s packets of streams.", format_count(member_integer(result, "streamed")).text);
     print_paragraph("Answered %s probes, ignored %s datagrams, failed to send %s replies.",
                     format_count(member_integer(result, "answered")).text,
                     format_count(member_integer(result, "ignored")).text,
@@ -170,8 +157,8 @@ const struct command reflect_command = {
     .usage = "",
     .summary = "answer probes",
     .description = "Answers STAMP and TWAMP-Light probes from any number of senders, over IPv4 and "
-                   "IPv6, until it is interrupted.",
-    .options = "path wait bind port stamps clock fake-clock cpu until-eof json " DPDK_OPTIONS,
+                   "IPv6, and counts the streams of twohop throughput, until it is interrupted.",
+    .options = "path wait bind join broadcast interface port stamps clock fake-clock cpu until-eof json " DPDK_OPTIONS,
     .examples = "  twohop reflect\n"
                 "  twohop reflect --port 8620 --wait spin --cpu 2\n"
                 "  twohop reflect --path dpdk --dpdk-dev 0000:3b:00.0 --dpdk-ip 192.0.2.2/24\n",

@@ -16,6 +16,12 @@ struct test_hosts {
     char via[64]; /* the prefix that runs a command on the far host */
 };
 
+/* Moves this process onto a new host, 192.0.2.1, that has a bridge for others to join. */
+bool test_hosts_enter_bridge(struct error *error);
+
+/* Makes host 192.0.2.`number` on that bridge. */
+bool test_hosts_join_bridge(struct test_hosts *host, int number, struct error *error);
+
 /* Copies both directions of the near host's link onto MIRROR_INTERFACE, as a switch would. */
 bool test_hosts_add_mirror(struct error *error);
 

@@ -48,6 +48,17 @@ int interface_flags(const char *name)
     return control(name, SIOCGIFFLAGS, &argument) == 0 ? (unsigned short)argument.ifr_flags : -1;
 }
 
+int interface_speed_mbps(const char *name)
+{
+    struct ethtool_cmd settings = {.cmd = ETHTOOL_GSET};
+
+    if (interface_request(name, SIOCETHTOOL, &settings) != 0)
+        return 0;
+    uint32_t speed = (uint32_t)settings.speed_hi << 16 | settings.speed;
+
+    return speed <= INT32_MAX && speed != UINT16_MAX ? (int)speed : 0;
+}
+
 static unsigned route_interface(const struct nlmsghdr *answer, size_t size)
 {
     size_t at = NLMSG_SPACE(sizeof(struct rtmsg));

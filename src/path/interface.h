@@ -15,6 +15,9 @@ int interface_request(const char *name, unsigned long request, void *data);
 int interface_mtu(const char *name);
 int interface_flags(const char *name);
 
+/* 0 if it is not known. */
+int interface_speed_mbps(const char *name);
+
 /* The interface that a datagram to `destination` leaves by. */
 bool interface_towards(const union address *destination, char name[IF_NAMESIZE]);
 

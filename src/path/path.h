@@ -12,7 +12,8 @@
 #include "path/stamp_fault.h"
 
 enum {
-    DATAGRAM_LIMIT = 65536
+    DATAGRAM_LIMIT = 65536,
+    BURST_LIMIT = 64,
 };
 
 enum wait_mode {
@@ -43,8 +44,12 @@ struct path_settings {
     union address address; /* the far end's; a reflector's own, where AF_UNSPEC means every one */
     enum wait_mode wait;
     int64_t sleep_ns;
-    enum stamp_source stamps; /* the best source to switch on */
-    size_t size;              /* a sender's largest datagram */
+    enum stamp_source stamps;    /* the best source to switch on */
+    size_t size;                 /* a sender's largest datagram */
+    bool streams;                /* a sender's: hold it back when the link is full */
+    const char *interface;       /* for multicast, or NULL */
+    const union address *groups; /* for a reflector to join */
+    size_t group_count;
     struct dpdk_settings dpdk;
 };
 
@@ -57,15 +62,23 @@ struct peer {
     bool ptp_shaped;
 };
 
+static const struct peer no_peer; /* for a sender that needs no PTP shape */
+
+enum audience {
+    TO_HOST,
+    TO_BROADCAST,
+    TO_MULTICAST,
+};
+
 struct arrival {
     uint8_t *data; /* writable up to 44 bytes or its size, and valid until the next receive */
     size_t size;
     struct stamps stamps;
     enum stamp_fault fault; /* set if the path had a hardware stamp and withheld it */
-    /* The rest is filled only for a reflector. */
+    /* The rest is filled only for a reflector, and for a sender to a group. */
     struct peer peer;
     uint8_t ttl;
-    bool to_group; /* sent to a broadcast or multicast address */
+    enum audience group;
 };
 
 struct outgoing {
@@ -74,6 +87,14 @@ struct outgoing {
     const struct peer *peer; /* of a sender's, only ptp_shaped is read */
     enum stamp_source stamp; /* anything better than STAMP_USER is reported as a departure */
     uint64_t tag;
+};
+
+/* A sender's datagrams of one size, one after another in memory; BURST_LIMIT at most. */
+struct burst {
+    const uint8_t *data;
+    size_t size;
+    size_t count;
+    bool segmentation; /* the kernel or the NIC may be left to cut them apart */
 };
 
 /* One source's transmit stamp for the datagram that was sent with `tag`. */
@@ -99,6 +120,8 @@ struct path_ops {
     /* The clock of the hardware stamps, or STAMP_ABSENT. */
     int64_t (*nic_clock)(struct path *path);
     void (*close)(struct path *path);
+    /* Never waits. If it sends none, it returns an errno value: EAGAIN if there is no room. */
+    int (*send_burst)(struct path *path, const struct burst *burst, size_t *sent);
     /* Only a path that lives in simulated time has these two. */
     int64_t (*now)(struct path *path);
     int64_t (*clock_offset)(struct path *path);
@@ -123,8 +146,12 @@ struct path {
     bool crosses_kernel;
     bool kernel_stamps;
     bool takes_ptp_shape;
-    size_t unfragmented_size; /* the largest payload that fits one frame; 0 if not known */
-    int64_t ring_slots;       /* how many probes it takes to use every buffer once */
+    bool to_group;              /* a sender's, whose replies come from many addresses */
+    bool streaming;             /* set by a reflector while it is worth reading in batches */
+    const char *send_method;    /* of the latest burst */
+    const char *receive_method; /* of a stream */
+    size_t unfragmented_size;   /* the largest payload that fits one frame; 0 if not known */
+    int64_t ring_slots;         /* how many probes it takes to use every buffer once */
     struct nic_offer nic;
 };
 
@@ -169,4 +196,5 @@ static inline bool path_doze(int64_t *wake_ns, int64_t sleep_ns, int64_t deadlin
 
 struct path *udp_path_open(const struct path_settings *settings, struct error *error);
 struct path *uring_path_open(const struct path_settings *settings, struct error *error);
+struct path *tcp_path_open(const struct path_settings *settings, struct error *error);
 struct path *dpdk_path_open(const struct path_settings *settings, struct error *error);

@@ -14,6 +14,16 @@
  */
 #define BLOCK_SLICE_NS (20 * MILLISECOND)
 
+struct batch {
+    struct mmsghdr headers[BURST_LIMIT];
+    struct udp_message messages[BURST_LIMIT];
+    union address addresses[BURST_LIMIT];
+    int count;
+    int next;
+    int64_t read_ns;
+    uint8_t buffers[BURST_LIMIT][DATAGRAM_LIMIT];
+};
+
 struct udp_path {
     struct udp_socket udp;
     enum wait_mode wait;
@@ -21,6 +31,7 @@ struct udp_path {
     int64_t wake_ns;
     bool awake;
     int epoll;
+    struct batch *batch; /* from the first stream on */
     uint8_t buffer[DATAGRAM_LIMIT];
 };
 
@@ -39,6 +50,66 @@ static int udp_send(struct path *path, const struct outgoing *outgoing)
     return udp_socket_sent(udp, outgoing, sent < 0 ? errno : 0);
 }
 
+static int udp_send_burst(struct path *path, const struct burst *burst, size_t *sent)
+{
+    struct udp_socket *udp = (struct udp_socket *)path;
+    struct udp_message messages[BURST_LIMIT];
+    struct mmsghdr headers[BURST_LIMIT];
+    size_t each;
+    size_t count = udp_socket_prepare_burst(udp, burst, messages, &each);
+
+    for (size_t i = 0; i < count; i++)
+        headers[i].msg_hdr = messages[i].header;
+    int done = sendmmsg(udp->descriptor, headers, (unsigned)count, MSG_DONTWAIT);
+
+    *sent = (size_t)MAX(done, 0) * each;
+    if (done < 0)
+        return udp_socket_burst_failed(udp, each, errno);
+    if (each > 1 || !path->send_method)
+        path->send_method = each > 1 ? "udp_segment" : "sendmmsg";
+    return 0;
+}
+
+static bool has_batched(const struct udp_path *self)
+{
+    return self->batch && self->batch->next < self->batch->count;
+}
+
+static int read_batched(struct udp_path *self, int flags, struct arrival *arrival)
+{
+    if (!self->batch)
+        self->batch = allocate(1, sizeof(*self->batch));
+    struct batch *batch = self->batch;
+
+    if (!has_batched(self)) {
+        for (size_t i = 0; i < BURST_LIMIT; i++) {
+            struct udp_message *message = &batch->messages[i];
+
+            message->data = (struct iovec){batch->buffers[i], DATAGRAM_LIMIT};
+            batch->headers[i].msg_hdr = (struct msghdr){&batch->addresses[i],
+                                                        sizeof(union address),
+                                                        &message->data,
+                                                        1,
+                                                        message->control,
+                                                        CONTROL_SIZE,
+                                                        0};
+        }
+        batch->next = 0;
+        batch->count = recvmmsg(self->udp.descriptor, batch->headers, BURST_LIMIT,
+                                flags | MSG_WAITFORONE, NULL);
+        if (batch->count < 0)
+            return errno == EINTR ? EAGAIN : errno;
+        batch->read_ns = monotonic_ns();
+    }
+    int index = batch->next++;
+
+    arrival->peer.address = batch->addresses[index];
+    udp_socket_arrived(&self->udp, &batch->headers[index].msg_hdr, batch->read_ns, arrival);
+    arrival->data = batch->buffers[index];
+    arrival->size = batch->headers[index].msg_len;
+    return 0;
+}
+
 static int read_datagram(struct udp_path *self, int flags, struct arrival *arrival)
 {
     _Alignas(struct cmsghdr) char control[CONTROL_SIZE];
@@ -46,6 +117,8 @@ static int read_datagram(struct udp_path *self, int flags, struct arrival *arriv
     struct msghdr message = {0};
     ssize_t size;
 
+    if (self->udp.path.streaming)
+        return read_batched(self, flags, arrival);
     if (udp_socket_is_plain(&self->udp)) {
         size = recv(self->udp.descriptor, self->buffer, sizeof(self->buffer), flags);
     } else {
@@ -102,6 +175,8 @@ static int udp_receive(struct path *path, int64_t deadline_ns, struct arrival *a
     struct udp_path *self = (struct udp_path *)path;
     int result;
 
+    if (has_batched(self))
+        return read_batched(self, 0, arrival);
     switch (self->wait) {
     case WAIT_SPIN:
         do
@@ -126,6 +201,7 @@ static void udp_close(struct path *path)
     if (self->epoll >= 0)
         close(self->epoll);
     udp_socket_close(&self->udp);
+    free(self->batch);
     free(self);
 }
 
@@ -142,6 +218,7 @@ static bool start_epoll(struct udp_path *self, struct error *error)
 struct path *udp_path_open(const struct path_settings *settings, struct error *error)
 {
     static const struct path_ops ops = {.send = udp_send,
+                                        .send_burst = udp_send_burst,
                                         .receive = udp_receive,
                                         .departure = udp_socket_departure,
                                         .nic_clock = udp_socket_nic_clock,
@@ -154,6 +231,7 @@ struct path *udp_path_open(const struct path_settings *settings, struct error *e
         return NULL;
     }
     self->udp.path.ops = &ops;
+    self->udp.path.receive_method = "recvmmsg";
     self->wait = settings->wait;
     self->sleep_ns = settings->sleep_ns;
     self->epoll = -1;

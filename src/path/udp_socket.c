@@ -1,12 +1,18 @@
 #include "path/udp_socket.h"
 
 #include <errno.h>
+#include <netinet/udp.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "core/base.h"
+#include "path/groups.h"
+
 enum {
-    BUFFER_SIZE = 4 << 20, /* holds what arrives during a stall of the process */
+    BUFFER_SIZE = 4 << 20,               /* holds what arrives during a stall of the process */
+    STREAM_SEND_BUFFER_SIZE = 256 << 10, /* fills before a queue on the way out overflows */
+    PAYLOAD_LIMIT = 65507,
     IPV4_OVERHEAD = 28,
     IPV6_OVERHEAD = 48,
     MAPPED_IPV4_AT = 12,
@@ -17,7 +23,7 @@ static bool set_option(int descriptor, int level, int name, int value)
     return setsockopt(descriptor, level, name, &value, sizeof(value)) == 0;
 }
 
-static bool explain_bind(const union address *address, int number, struct error *error)
+bool socket_explain_bind(const union address *address, int number, struct error *error)
 {
     if (address_is_wildcard(address))
         error_set(error, STATUS_FAILED, "cannot listen on port %u: %s", address_port(address),
@@ -29,7 +35,7 @@ static bool explain_bind(const union address *address, int number, struct error 
         return ADVISE(error, "ports below 1024 need root or CAP_NET_BIND_SERVICE; try --port 8620");
     if (number == EADDRINUSE)
         return ADVISE(error,
-                      "another program has the port (ss -ulpn names it); try another --port");
+                      "another program has the port (ss -tulpn names it); try another --port");
     return ADVISE(error, "--bind takes an address of this host (ip address lists them)");
 }
 
@@ -45,7 +51,7 @@ static bool bind_socket(struct udp_socket *udp, const union address *address, st
         set_option(udp->descriptor, SOL_IPV6, IPV6_RECVPKTINFO, udp->wildcard);
     }
     if (bind(udp->descriptor, &address->any, address_size(address)) != 0)
-        return explain_bind(address, errno, error);
+        return socket_explain_bind(address, errno, error);
     if (!interface_owning(address, udp->path.interface)) {
         if (udp->path.interface[0])
             udp->path.nic.receive = udp->path.nic.transmit = FAULT_NO_INTERFACE;
@@ -54,35 +60,54 @@ static bool bind_socket(struct udp_socket *udp, const union address *address, st
     return true;
 }
 
-static bool connect_socket(struct udp_socket *udp, const union address *address,
+/* Replies come from each receiver's own address, which a connected socket would not hear. */
+static bool aim_at_group(struct udp_socket *udp, const struct path_settings *settings,
+                         struct error *error)
+{
+    int overhead = settings->address.any.sa_family == AF_INET6 ? IPV6_OVERHEAD : IPV4_OVERHEAD;
+
+    udp->path.to_group = true;
+    udp->group = settings->address;
+    set_option(udp->descriptor, SOL_SOCKET, SO_BROADCAST, 1);
+    if (!groups_aim(udp->descriptor, settings, udp->path.interface, error))
+        return false;
+    udp->path.unfragmented_size = (size_t)MAX(interface_mtu(udp->path.interface) - overhead, 0);
+    return true;
+}
+
+static bool connect_socket(struct udp_socket *udp, const struct path_settings *settings,
                            struct error *error)
 {
+    const union address *address = &settings->address;
     bool v6 = address->any.sa_family == AF_INET6;
     int overhead = v6 ? IPV6_OVERHEAD : IPV4_OVERHEAD;
     int mtu = 0;
     socklen_t size = sizeof(mtu);
 
+    if (is_group(address))
+        return aim_at_group(udp, settings, error);
     if (connect(udp->descriptor, &address->any, address_size(address)) != 0)
-        return FAIL(error, "cannot reach %s: %s", address_text(address).text, errno_text(errno)) ||
-               ADVISE(error, "check the address and this host's routes (ip route)");
+        return FAIL(error, "cannot reach %s: %s", address_text(address).text,
+                          errno_text(errno)) ||
+                         ADVISE(error, "check the address and this host's routes (ip route)");
     getsockopt(udp->descriptor, v6 ? SOL_IPV6 : SOL_IP, v6 ? IPV6_MTU : IP_MTU, &mtu, &size);
     udp->path.unfragmented_size = mtu > overhead ? (size_t)(mtu - overhead) : 0;
     interface_towards(address, udp->path.interface);
     return true;
 }
 
-static int create_socket(union address *address)
+int socket_for(union address *address, int type)
 {
     bool either = address->any.sa_family == AF_UNSPEC;
 
     if (either)
         address->any.sa_family = AF_INET6;
-    int descriptor = socket(address->any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    int descriptor = socket(address->any.sa_family, type | SOCK_CLOEXEC, 0);
 
     if (descriptor >= 0 || !either)
         return descriptor;
     address->any.sa_family = AF_INET;
-    return socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    return socket(AF_INET, type | SOCK_CLOEXEC, 0);
 }
 
 bool udp_socket_open(struct udp_socket *udp, const struct path_settings *settings,
@@ -94,14 +119,18 @@ bool udp_socket_open(struct udp_socket *udp, const struct path_settings *setting
     udp->listen = settings->listen;
     udp->path.crosses_kernel = true;
     udp->path.nic.receive = udp->path.nic.transmit = FAULT_UNSUPPORTED;
-    udp->descriptor = create_socket(&address);
+    udp->descriptor = socket_for(&address, SOCK_DGRAM);
     if (udp->descriptor < 0)
         return FAIL(error, "cannot open a UDP socket: %s", errno_text(errno));
     if (!set_option(udp->descriptor, SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_SIZE))
         set_option(udp->descriptor, SOL_SOCKET, SO_RCVBUF, BUFFER_SIZE);
-    if (!set_option(udp->descriptor, SOL_SOCKET, SO_SNDBUFFORCE, BUFFER_SIZE))
-        set_option(udp->descriptor, SOL_SOCKET, SO_SNDBUF, BUFFER_SIZE);
-    if (!(udp->listen ? bind_socket(udp, &address, error) : connect_socket(udp, &address, error))) {
+    int send_buffer = settings->streams ? STREAM_SEND_BUFFER_SIZE : BUFFER_SIZE;
+
+    if (!set_option(udp->descriptor, SOL_SOCKET, SO_SNDBUFFORCE, send_buffer))
+        set_option(udp->descriptor, SOL_SOCKET, SO_SNDBUF, send_buffer);
+    if (!(udp->listen
+              ? bind_socket(udp, &address, error) && groups_join(udp->descriptor, settings, error)
+              : connect_socket(udp, settings, error))) {
         close(udp->descriptor);
         return false;
     }
@@ -160,10 +189,42 @@ void udp_socket_prepare(struct udp_socket *udp, const struct outgoing *outgoing,
         message->header.msg_name = (void *)&outgoing->peer->address;
         message->header.msg_namelen = address_size(&outgoing->peer->address);
     }
+    if (udp->path.to_group) {
+        message->header.msg_name = &udp->group;
+        message->header.msg_namelen = address_size(&udp->group);
+    }
     if (udp->wildcard)
         add_source(message, outgoing->peer);
     if (request)
         add_control(message, SOL_SOCKET, SO_TIMESTAMPING, &request, sizeof(request));
+}
+
+size_t udp_socket_prepare_burst(struct udp_socket *udp, const struct burst *burst,
+                                struct udp_message messages[BURST_LIMIT], size_t *datagrams_each)
+{
+    bool segmented =
+        burst->segmentation && !udp->cannot_segment && burst->size <= udp->path.unfragmented_size;
+    size_t each = segmented ? MIN(burst->count, PAYLOAD_LIMIT / burst->size) : 1;
+    size_t count = each > 1 ? 1 : burst->count;
+    uint16_t segment_size = (uint16_t)burst->size;
+
+    for (size_t i = 0; i < count; i++)
+        udp_socket_prepare(
+            udp,
+            &(struct outgoing){burst->data + i * burst->size, each * burst->size, .peer = &no_peer},
+            &messages[i]);
+    if (each > 1)
+        add_control(messages, SOL_UDP, UDP_SEGMENT, &segment_size, sizeof(segment_size));
+    *datagrams_each = each;
+    return count;
+}
+
+int udp_socket_burst_failed(struct udp_socket *udp, size_t datagrams_each, int result)
+{
+    bool refused = datagrams_each > 1 && (result == EIO || result == EINVAL || result == EMSGSIZE);
+
+    udp->cannot_segment |= refused;
+    return refused ? EAGAIN : result;
 }
 
 int udp_socket_sent(struct udp_socket *udp, const struct outgoing *outgoing, int result)
@@ -178,11 +239,15 @@ static void read_ipv4_destination(const struct cmsghdr *message, struct arrival 
     struct in_pktinfo info;
 
     memcpy(&info, CMSG_DATA(message), sizeof(info));
-    memcpy(arrival->peer.local.s6_addr + MAPPED_IPV4_AT, &info.ipi_addr, sizeof(info.ipi_addr));
-    arrival->peer.interface = info.ipi_ifindex;
     /* For a group address, the kernel names one of the host's own to answer from. */
-    arrival->to_group =
-        info.ipi_spec_dst.s_addr != INADDR_ANY && info.ipi_spec_dst.s_addr != info.ipi_addr.s_addr;
+    if (IN_MULTICAST(ntohl(info.ipi_addr.s_addr)))
+        arrival->group = TO_MULTICAST;
+    else if (info.ipi_spec_dst.s_addr != INADDR_ANY &&
+             info.ipi_spec_dst.s_addr != info.ipi_addr.s_addr)
+        arrival->group = TO_BROADCAST;
+    memcpy(arrival->peer.local.s6_addr + MAPPED_IPV4_AT,
+           arrival->group == TO_HOST ? &info.ipi_addr : &info.ipi_spec_dst, sizeof(info.ipi_addr));
+    arrival->peer.interface = info.ipi_ifindex;
 }
 
 static void read_ipv6_destination(const struct cmsghdr *message, struct arrival *arrival)
@@ -190,9 +255,12 @@ static void read_ipv6_destination(const struct cmsghdr *message, struct arrival 
     struct in6_pktinfo info;
 
     memcpy(&info, CMSG_DATA(message), sizeof(info));
-    arrival->peer.local = info.ipi6_addr;
+    if (IN6_IS_ADDR_V4MAPPED(&info.ipi6_addr))
+        return;
+    if (IN6_IS_ADDR_MULTICAST(&info.ipi6_addr))
+        arrival->group = TO_MULTICAST;
+    arrival->peer.local = arrival->group == TO_HOST ? info.ipi6_addr : in6addr_any;
     arrival->peer.interface = (int)info.ipi6_ifindex;
-    arrival->to_group |= IN6_IS_ADDR_MULTICAST(&info.ipi6_addr);
 }
 
 void udp_socket_arrived(struct udp_socket *udp, struct msghdr *message, int64_t now_ns,
@@ -202,7 +270,7 @@ void udp_socket_arrived(struct udp_socket *udp, struct msghdr *message, int64_t 
     arrival->stamps.ns[STAMP_USER] = now_ns;
     arrival->fault = FAULT_NONE;
     arrival->ttl = 0;
-    arrival->to_group = false;
+    arrival->group = TO_HOST;
     arrival->peer.ptp_shaped = false;
     for (struct cmsghdr *at = CMSG_FIRSTHDR(message); at; at = CMSG_NXTHDR(message, at)) {
         bool ipv4 = at->cmsg_level == SOL_IP;

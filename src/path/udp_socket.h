@@ -15,6 +15,8 @@ struct udp_socket {
     int descriptor;
     bool listen;
     bool wildcard;
+    bool cannot_segment;
+    union address group; /* of a sender that is not connected */
     struct socket_stamps stamps;
 };
 
@@ -33,11 +35,21 @@ void udp_socket_close(struct udp_socket *udp);
 /* True if datagrams need neither an address nor a control message, in either direction. */
 static inline bool udp_socket_is_plain(const struct udp_socket *udp)
 {
-    return !udp->listen && !udp->stamps.flags;
+    return !udp->listen && !udp->stamps.flags && !udp->path.to_group;
 }
 
 void udp_socket_prepare(struct udp_socket *udp, const struct outgoing *outgoing,
                         struct udp_message *message);
+
+/*
+ * Prepares a burst as one message with segmentation offload where it can, and otherwise as one for
+ * each datagram. Returns how many messages; each carries *datagrams_each.
+ */
+size_t udp_socket_prepare_burst(struct udp_socket *udp, const struct burst *burst,
+                                struct udp_message messages[BURST_LIMIT], size_t *datagrams_each);
+
+/* Takes the errno value of a burst that failed, and returns the one to pass on. */
+int udp_socket_burst_failed(struct udp_socket *udp, size_t datagrams_each, int result);
 
 /* Takes the result of sending what was prepared: 0 or an errno value, which it returns. */
 int udp_socket_sent(struct udp_socket *udp, const struct outgoing *outgoing, int result);
@@ -49,3 +61,7 @@ void udp_socket_arrived(struct udp_socket *udp, struct msghdr *message, int64_t 
 /* Path operations. */
 bool udp_socket_departure(struct path *path, struct departure *departure);
 int64_t udp_socket_nic_clock(struct path *path);
+
+/* For the tcp path too. An address that was not given becomes the wildcard of both families. */
+int socket_for(union address *address, int type);
+bool socket_explain_bind(const union address *address, int number, struct error *error);

@@ -55,32 +55,48 @@ static void provide(struct uring_path *self, int index)
     io_uring_buf_ring_advance(self->provided, 1);
 }
 
-/* Empties the completion queue. Returns true, with its result, if a send was in it. */
-static bool reap(struct uring_path *self, int *send_result)
+struct sends {
+    size_t completed;
+    size_t succeeded;
+    int result; /* the first errno value */
+};
+
+/* Empties the completion queue. */
+static void reap(struct uring_path *self, struct sends *sends)
 {
     struct io_uring_cqe *entry;
-    bool sent = false;
 
     while (io_uring_cq_ready(&self->ring) && io_uring_peek_cqe(&self->ring, &entry) == 0) {
         if (entry->user_data == SEND_TAG) {
-            *send_result = entry->res < 0 ? -entry->res : 0;
-            sent = true;
+            sends->completed++;
+            sends->succeeded += entry->res >= 0;
+            if (entry->res < 0 && sends->result == 0)
+                sends->result = -entry->res;
         } else {
             self->received[self->tail++ % COUNT_OF(self->received)] =
                 (struct completion){entry->res, entry->flags};
         }
         io_uring_cqe_seen(&self->ring, entry);
     }
-    return sent;
 }
 
-/* Waits for the send to complete, because the caller may reuse the datagram on return. */
+/* Waits for the sends to complete, because the caller may reuse the datagrams on return. */
+static struct sends complete_sends(struct uring_path *self, size_t count)
+{
+    struct sends sends = {0};
+
+    io_uring_submit(&self->ring);
+    for (reap(self, &sends); sends.completed < count; reap(self, &sends))
+        if (self->wait != WAIT_SQPOLL)
+            io_uring_submit_and_wait(&self->ring, 1);
+    return sends;
+}
+
 static int uring_send(struct path *path, const struct outgoing *outgoing)
 {
     struct uring_path *self = (struct uring_path *)path;
     struct io_uring_sqe *entry = io_uring_get_sqe(&self->ring);
     struct udp_message message;
-    int result = 0;
 
     if (!entry)
         return EBUSY;
@@ -92,11 +108,33 @@ static int uring_send(struct path *path, const struct outgoing *outgoing)
     }
     entry->flags |= IOSQE_FIXED_FILE;
     entry->user_data = SEND_TAG;
-    io_uring_submit(&self->ring);
-    while (!reap(self, &result))
-        if (self->wait != WAIT_SQPOLL)
-            io_uring_submit_and_wait(&self->ring, 1);
-    return udp_socket_sent(&self->udp, outgoing, result);
+    return udp_socket_sent(&self->udp, outgoing, complete_sends(self, 1).result);
+}
+
+/* The sends are linked, so that none goes after one that has failed. */
+static int uring_send_burst(struct path *path, const struct burst *burst, size_t *sent)
+{
+    struct uring_path *self = (struct uring_path *)path;
+    struct udp_message messages[BURST_LIMIT];
+    size_t each;
+    size_t count = udp_socket_prepare_burst(&self->udp, burst, messages, &each);
+
+    count = MIN(count, io_uring_sq_space_left(&self->ring));
+    for (size_t i = 0; i < count; i++) {
+        struct io_uring_sqe *entry = io_uring_get_sqe(&self->ring);
+
+        io_uring_prep_sendmsg(entry, SOCKET_INDEX, &messages[i].header, MSG_DONTWAIT);
+        entry->flags |= IOSQE_FIXED_FILE | (i + 1 < count ? IOSQE_IO_LINK : 0);
+        entry->user_data = SEND_TAG;
+    }
+    struct sends sends = complete_sends(self, count);
+
+    *sent = sends.succeeded * each;
+    if (*sent == 0)
+        return udp_socket_burst_failed(&self->udp, each, count ? sends.result : EAGAIN);
+    if (each > 1 || !path->send_method)
+        path->send_method = each > 1 ? "uring_udp_segment" : "uring_batch";
+    return 0;
 }
 
 /* A multishot receive ends on any error, on an empty datagram, and when the buffers run out. */
@@ -155,7 +193,7 @@ static int deliver(struct uring_path *self, struct completion done, struct arriv
     struct msghdr message = {.msg_control = name + self->layout.msg_namelen,
                              .msg_controllen = out->controllen};
 
-    if (self->udp.listen)
+    if (self->udp.listen || self->udp.path.to_group)
         memcpy(&arrival->peer.address, name, sizeof(arrival->peer.address));
     udp_socket_arrived(&self->udp, &message, now_ns, arrival);
     arrival->data = io_uring_recvmsg_payload(out, &self->layout);
@@ -166,7 +204,7 @@ static int deliver(struct uring_path *self, struct completion done, struct arriv
 static int uring_receive(struct path *path, int64_t deadline_ns, struct arrival *arrival)
 {
     struct uring_path *self = (struct uring_path *)path;
-    int unused;
+    struct sends unused = {0};
 
     if (self->lent >= 0)
         provide(self, self->lent);
@@ -221,7 +259,7 @@ static bool create_ring(struct uring_path *self, struct error *error)
     parameters.flags |= self->wait == WAIT_SQPOLL
                             ? IORING_SETUP_SQPOLL
                             : IORING_SETUP_DEFER_TASKRUN | IORING_SETUP_TASKRUN_FLAG;
-    int result = -io_uring_queue_init_params(8, &self->ring, &parameters);
+    int result = -io_uring_queue_init_params(BURST_LIMIT, &self->ring, &parameters);
 
     if (result == EPERM || result == EACCES || result == ENOSYS)
         return FAIL(error, "io_uring is forbidden here: %s", errno_text(result)) ||
@@ -253,6 +291,7 @@ static bool register_resources(struct uring_path *self, struct error *error)
 struct path *uring_path_open(const struct path_settings *settings, struct error *error)
 {
     static const struct path_ops ops = {.send = uring_send,
+                                        .send_burst = uring_send_burst,
                                         .receive = uring_receive,
                                         .departure = udp_socket_departure,
                                         .nic_clock = udp_socket_nic_clock,
@@ -267,6 +306,7 @@ struct path *uring_path_open(const struct path_settings *settings, struct error 
     if (!udp_socket_open(&self->udp, settings, error))
         goto no_socket;
     self->udp.path.ops = &ops;
+    self->udp.path.receive_method = "uring_multishot";
     if (!udp_socket_is_plain(&self->udp))
         self->layout = (struct msghdr){.msg_namelen = NAME_SIZE, .msg_controllen = CONTROL_SIZE};
     if (!register_resources(self, error)) {

@@ -23,6 +23,8 @@ void prober_set_form(struct prober *prober, enum probe_form form, size_t size,
     } else if (form == PROBE_FOLLOW_UP) {
         tlv_append(packet, &used, TLV_FOLLOW_UP);
     }
+    if (prober->short_reply && form != PROBE_GREETING && used + TLV_HEADER_SIZE <= prober->size)
+        tlv_append(packet, &used, TLV_SHORT_REPLY);
     tlv_pad(packet, used, prober->size);
 }
 

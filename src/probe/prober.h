@@ -34,6 +34,7 @@ struct prober {
 
     enum probe_form form;
     size_t size;
+    bool short_reply; /* for the forms that are set from now on */
     struct peer peer;
     enum stamp_source request; /* the transmit stamp to ask the path for */
     enum stamp_source far_receive;

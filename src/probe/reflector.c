@@ -6,8 +6,10 @@
 #include "core/random.h"
 #include "probe/host.h"
 #include "probe/sessions.h"
+#include "probe/stream_receiver.h"
 #include "wire/stamp_packet.h"
 #include "wire/stamp_tlv.h"
+#include "wire/stream_packet.h"
 
 /* How long after a reply its hardware stamp is worth holding up the next reply for. */
 #define HARDWARE_STAMP_WAIT_NS MILLISECOND
@@ -18,6 +20,7 @@ struct reflector {
     uint16_t error_estimate;
     int64_t start_ns;
     struct reflector_counts counts;
+    struct stream_receiver *streams; /* from the first one on */
     struct sessions sessions;
 };
 
@@ -47,11 +50,23 @@ static bool is_from_small_service(const union address *address)
     return false;
 }
 
-static bool deserves_reply(const struct arrival *request)
+static bool is_for_us(const struct reflector *reflector, const struct arrival *request)
 {
-    return request->size >= TWAMP_REQUEST_SIZE && !request->to_group &&
-           !stamp_looks_like_reply(request->data, request->size) &&
+    return (request->group != TO_MULTICAST || reflector->settings.answers_multicast) &&
+           (request->group != TO_BROADCAST || reflector->settings.answers_broadcast) &&
            !is_from_small_service(&request->peer.address);
+}
+
+static void serve_stream(struct reflector *reflector, const struct arrival *request)
+{
+    if (!reflector->streams)
+        reflector->streams = stream_receiver_create(reflector->path);
+    const struct outgoing reply = {request->data, stream_receiver_take(reflector->streams, request),
+                                   &request->peer, STAMP_USER, 0};
+
+    reflector->counts.streamed++;
+    if (reply.size > 0)
+        reflector->counts.failed += reflector->path->ops->send(reflector->path, &reply) != 0;
 }
 
 /* What is added to a stamp from `source` to put it on the wire. */
@@ -257,7 +272,15 @@ bool reflector_serve(struct reflector *reflector, int64_t deadline_ns)
 
     if (reflector->path->ops->receive(reflector->path, deadline_ns, &request) != 0)
         return false;
-    if (!deserves_reply(&request)) {
+    bool wanted = is_for_us(reflector, &request);
+
+    reflector->path->streaming = wanted && stream_is_marked(request.data, request.size);
+    if (reflector->path->streaming) {
+        serve_stream(reflector, &request);
+        return true;
+    }
+    if (!wanted || request.size < TWAMP_REQUEST_SIZE ||
+        stamp_looks_like_reply(request.data, request.size)) {
         reflector->counts.ignored++;
         return true;
     }
@@ -266,6 +289,8 @@ bool reflector_serve(struct reflector *reflector, int64_t deadline_ns)
     reply.size =
         stamp_reply_in_place(request.data, request.size, reflector->error_estimate, request.ttl);
     tlvs_accept(request.data, reply.size, &tlvs);
+    if (tlvs.short_reply)
+        reply.size = (size_t)(tlvs.short_reply - request.data) - TLV_HEADER_SIZE;
     if (tlvs.follow_up || tlvs.greeting || tlvs.timestamp_information)
         answer_in_session(reflector, &request, &tlvs, &reply);
     else
@@ -281,5 +306,6 @@ const struct reflector_counts *reflector_counts(const struct reflector *reflecto
 
 void reflector_destroy(struct reflector *reflector)
 {
+    stream_receiver_destroy(reflector->streams);
     free(reflector);
 }

@@ -15,10 +15,13 @@ struct reflector_settings {
     enum stamp_source stamps; /* the best source to use */
     enum host_clock clock;
     struct fake_clock fake;
+    bool answers_multicast;
+    bool answers_broadcast;
 };
 
 struct reflector_counts {
     uint64_t answered;
+    uint64_t streamed; /* packets of throughput tests */
     uint64_t ignored;
     uint64_t failed; /* replies that could not be sent */
     uint64_t sessions;

@@ -61,6 +61,7 @@ struct sender *sender_create(struct path *path, const struct sender_settings *se
     sender->settings = *settings;
     prober->path = path;
     prober->clock = settings->clock;
+    prober->short_reply = settings->short_reply;
     prober->timeout_ns = settings->timeout_ns;
     prober->first_sequence = settings->first_sequence;
     prober->ssid = (uint16_t)(random_seed() % UINT16_MAX + 1);
@@ -130,24 +131,33 @@ static json_t *positive_or_null(double value)
     return value > 0 ? number_json(value) : json_null();
 }
 
-uint32_t sender_describe(const struct sender *sender, json_t *conditions)
+void sender_settings_describe(const struct sender_settings *settings, json_t *conditions)
 {
-    const struct sender_settings *settings = &sender->settings;
-    const struct prober *prober = &sender->prober;
     const char *pattern = settings->poisson ? "poisson" : "periodic";
-    bool nic_clock = stamp_is_from_nic(sender->agreement.near.receive);
 
     json_object_update_new(
         conditions,
-        json_pack("{so sI so so so ss sI sI ss sI sI}", "target",
+        json_pack("{so sI sb so so so ss sI ss}", "target",
                   text_json("%s", address_text(&settings->target).text), "size",
-                  (json_int_t)settings->size, "count", positive_or_null((double)settings->count),
-                  "duration_ns", positive_or_null((double)settings->duration_ns), "rate",
+                  (json_int_t)settings->size, "short_reply", settings->short_reply, "count",
+                  positive_or_null((double)settings->count), "duration_ns",
+                  positive_or_null((double)settings->duration_ns), "rate",
                   positive_or_null(settings->rate), "pattern",
-                  settings->rate > 0 ? pattern : "ping-pong", "warmup",
-                  (json_int_t)prober->ledger.next, "timeout_ns", (json_int_t)settings->timeout_ns,
-                  "clock", nic_clock ? "nic" : host_clock_names[settings->clock], "ssid",
-                  (json_int_t)prober->ssid, "window", (json_int_t)prober->ledger.window));
+                  settings->rate > 0 ? pattern : "ping-pong", "timeout_ns",
+                  (json_int_t)settings->timeout_ns, "clock", host_clock_names[settings->clock]));
+}
+
+uint32_t sender_describe(const struct sender *sender, json_t *conditions)
+{
+    const struct prober *prober = &sender->prober;
+
+    sender_settings_describe(&sender->settings, conditions);
+    json_object_update_new(conditions,
+                           json_pack("{sI sI sI}", "warmup", (json_int_t)prober->ledger.next,
+                                     "ssid", (json_int_t)prober->ssid, "window",
+                                     (json_int_t)prober->ledger.window));
+    if (stamp_is_from_nic(sender->agreement.near.receive))
+        json_object_set_new(conditions, "clock", json_string("nic"));
     agreement_describe(&sender->agreement, conditions);
     return columns_of(sender);
 }
@@ -306,7 +316,10 @@ json_t *sender_counts(const struct sender *sender, json_t *warnings)
     if (prober->network_error != 0)
         warn_once(warnings, "the network reported an error during the run: %s",
                   errno_text(prober->network_error));
-    if (prober->longest_reply > 0 && prober->longest_reply < prober->size)
+    if (prober->short_reply && prober->longest_reply > STAMP_TLV_PROBE_SIZE + TLV_HEADER_SIZE)
+        warn_once(warnings, "the reflector does not know --short-reply, and answers with %zu bytes",
+                  prober->longest_reply);
+    if (!prober->short_reply && prober->longest_reply > 0 && prober->longest_reply < prober->size)
         warn_once(warnings, "the reflector answers %zu-byte probes with %zu bytes", prober->size,
                   prober->longest_reply);
     return json_pack("{sI sI sI}", "duplicates", (json_int_t)prober->duplicates, "invalid",

@@ -9,6 +9,7 @@
 struct sender_settings {
     union address target;
     size_t size;
+    bool short_reply;
     int64_t count;       /* 0 for no limit */
     int64_t duration_ns; /* 0 for no limit */
     double rate;         /* 0 for one probe in flight at a time */
@@ -23,6 +24,8 @@ struct sender_settings {
     enum host_clock clock;
     uint32_t first_sequence;
 };
+
+void sender_settings_describe(const struct sender_settings *settings, json_t *conditions);
 
 struct sender;
 

@@ -75,6 +75,11 @@ static uint8_t classify(uint8_t *tlv, size_t room, struct tlvs *tlvs)
             return TLV_UNRECOGNISED;
         tlvs->greeting = value;
         return 0;
+    case TLV_SHORT_REPLY:
+        if (length != 0)
+            return TLV_UNRECOGNISED;
+        tlvs->short_reply = value;
+        return 0;
     default:
         return TLV_UNRECOGNISED;
     }

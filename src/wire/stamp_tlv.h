@@ -12,6 +12,7 @@ enum tlv_type {
     TLV_TIMESTAMP_INFORMATION = 3,
     TLV_FOLLOW_UP = 7,
     TLV_GREETING = 250,
+    TLV_SHORT_REPLY = 251, /* empty: the reply is to end just before it */
 };
 
 enum {
@@ -45,6 +46,7 @@ struct tlvs {
     uint8_t *timestamp_information;
     uint8_t *follow_up;
     uint8_t *greeting;
+    uint8_t *short_reply;
 };
 
 static inline uint8_t stamp_method(enum stamp_source source)

@@ -6,9 +6,10 @@ import tempfile
 
 import analysis
 import round_trips
+import streams
 from support.hosts import Namespace
 
-BENCHMARKS = {**round_trips.BENCHMARKS, **analysis.BENCHMARKS}
+BENCHMARKS = {**round_trips.BENCHMARKS, **streams.BENCHMARKS, **analysis.BENCHMARKS}
 
 
 def report(name, ratios, relation, target):

@@ -62,7 +62,7 @@ def test_what_via_starts_ends_with_its_starter(hosts, command, signal_number):
 
 def test_failing_prefix_is_reported(local):
     errors = local.run("ping 127.0.0.1 --via", "sh -c 'echo no route; exit 255'", status=1).stderr
-    assert "did not start a reflector: no route" in errors
+    assert "did not start twohop: no route" in errors
 
 
 def test_far_end_error_is_passed_on(hosts):
@@ -126,7 +126,7 @@ def test_doctor_tries_the_paths_and_changes_nothing(hosts):
     before = near.shell("ip -d link; ip -4 address")
     result = near.json("doctor a0")
     assert [(path["name"], path["stamps"]) for path in result["paths"]] \
-        == [("udp", "kernel"), ("uring", "kernel"), ("dpdk", "user")]
+        == [("udp", "kernel"), ("uring", "kernel"), ("tcp", "user"), ("dpdk", "user")]
     assert [(item["driver"], item["hardware_receive"]) for item in result["interfaces"]] \
         == [("veth", "unsupported")]
     assert result["clock"]["read_ns"] > 0

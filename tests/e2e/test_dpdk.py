@@ -93,7 +93,6 @@ def test_what_the_dpdk_path_cannot_do_is_refused_before_the_run(hosts):
     near, _ = hosts
     options = dpdk("af_packet", "a0", 11)
     assert "no IPv6" in near.run(f"ping 2001:db8::2 {options}", status=2).stderr
-    assert "--size 1472" in near.run(f"ping {FAR} --size 1473 {options}", status=2).stderr
     assert "connection refused" in near.run(f"ping {FAR} {options}", status=1).stderr
 
 

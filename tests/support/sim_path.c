@@ -225,8 +225,12 @@ static void record(struct world *world, struct sender *sender, struct sim_result
 
 const struct sim_result *sim_run(struct sim *sim)
 {
-    static const struct path_ops ops = {sim_send, sim_receive, sim_departure,   sim_nic_clock,
-                                        NULL,     sim_now,     sim_clock_offset};
+    static const struct path_ops ops = {.send = sim_send,
+                                        .receive = sim_receive,
+                                        .departure = sim_departure,
+                                        .nic_clock = sim_nic_clock,
+                                        .now = sim_now,
+                                        .clock_offset = sim_clock_offset};
     static struct sim_result result;
     enum stamp_fault offer = sim->nic == SIM_NO_NIC ? FAULT_UNSUPPORTED : FAULT_NONE;
     struct world *world = allocate(1, sizeof(*world));

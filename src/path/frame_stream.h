@@ -1,0 +1,34 @@
+/* Datagrams on a stream socket, each after its 16-bit length. Sending never waits. */
+#pragma once
+
+#include "path/path.h"
+
+enum {
+    STREAM_BUFFER_SIZE = 2 * DATAGRAM_LIMIT + 4
+};
+
+/* With a descriptor, and zero otherwise, it is at its start. */
+struct frame_stream {
+    int descriptor;
+    int64_t read_ns; /* when the latest bytes came */
+    size_t in_at;
+    size_t in_end;
+    size_t out_at;
+    size_t out_end;
+    uint8_t in[STREAM_BUFFER_SIZE];
+    uint8_t out[STREAM_BUFFER_SIZE];
+};
+
+static inline bool frame_stream_is_backed_up(const struct frame_stream *stream)
+{
+    return stream->out_at < stream->out_end;
+}
+
+/* These three return 0 or an errno value. While earlier frames are held up, a send gives EAGAIN. */
+int frame_stream_send(struct frame_stream *stream, const struct burst *burst, size_t *sent);
+int frame_stream_flush(struct frame_stream *stream);
+int frame_stream_fill(struct frame_stream *stream, int flags);
+
+/* The next whole frame that has been read, valid until the next fill. */
+bool frame_stream_take(struct frame_stream *stream, uint8_t **data, size_t *size);
+void frame_stream_close(struct frame_stream *stream);

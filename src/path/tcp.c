@@ -1,0 +1,290 @@
+/* The tcp path: each datagram is a 16-bit length and its bytes, on a connection without Nagle. */
+#include <errno.h>
+#include <netinet/tcp.h>
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <unistd.h>
+
+#include "core/base.h"
+#include "path/frame_stream.h"
+#include "path/interface.h"
+#include "path/udp_socket.h"
+
+#define CONNECT_LIMIT_NS (3 * SECOND)
+#define RECONNECT_LIMIT_NS (100 * MILLISECOND)
+#define BLOCK_SLICE_NS (20 * MILLISECOND)
+
+enum {
+    CONNECTION_LIMIT = 128, /* one more takes the place of the idlest */
+    LISTENER = CONNECTION_LIMIT,
+};
+
+struct connection {
+    struct frame_stream stream;
+    union address address;
+    int64_t heard_ns;
+};
+
+struct tcp_path {
+    struct path path;
+    enum wait_mode wait;
+    union address far;
+    int listener; /* -1 at a sender */
+    int epoll;
+    int64_t watched_ns; /* when every descriptor was last looked at */
+    size_t count;
+    size_t current; /* the one that was read last */
+    struct connection *connections[CONNECTION_LIMIT];
+    uint8_t short_frame[64];
+};
+
+static void drop(struct tcp_path *self, size_t index)
+{
+    frame_stream_close(&self->connections[index]->stream);
+    free(self->connections[index]);
+    self->connections[index] = self->connections[--self->count];
+    self->current = 0;
+}
+
+static void adopt(struct tcp_path *self, int descriptor, const union address *address)
+{
+    const struct timeval slice = {.tv_usec = BLOCK_SLICE_NS / MICROSECOND};
+    struct connection *connection = allocate(1, sizeof(*connection));
+    size_t idlest = 0;
+
+    for (size_t i = 0; i < self->count; i++)
+        if (self->connections[i]->heard_ns < self->connections[idlest]->heard_ns)
+            idlest = i;
+    if (self->count == CONNECTION_LIMIT)
+        drop(self, idlest);
+    setsockopt(descriptor, SOL_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &slice, sizeof(slice));
+    if (self->epoll >= 0)
+        epoll_ctl(self->epoll, EPOLL_CTL_ADD, descriptor,
+                  &(struct epoll_event){EPOLLIN, {.fd = descriptor}});
+    connection->stream.descriptor = descriptor;
+    connection->address = *address;
+    /* One that never sends a whole frame is the first to go, in order of arrival. */
+    connection->heard_ns = monotonic_ns() - INT64_MAX / 2;
+    self->connections[self->count++] = connection;
+}
+
+/* Returns 0 or an errno value. */
+static int connect_within(struct tcp_path *self, int64_t limit_ns)
+{
+    const struct timeval limit = {limit_ns / SECOND, limit_ns % SECOND / MICROSECOND};
+    int descriptor = socket(self->far.any.sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+
+    if (descriptor < 0)
+        return errno;
+    setsockopt(descriptor, SOL_SOCKET, SO_SNDTIMEO, &limit, sizeof(limit));
+    if (connect(descriptor, &self->far.any, address_size(&self->far)) == 0) {
+        adopt(self, descriptor, &self->far);
+        return 0;
+    }
+    int result = errno == EINPROGRESS ? ETIMEDOUT : errno;
+
+    close(descriptor);
+    return result;
+}
+
+static int tcp_send_burst(struct path *path, const struct burst *burst, size_t *sent)
+{
+    struct tcp_path *self = (struct tcp_path *)path;
+    int result = self->count == 0 ? connect_within(self, RECONNECT_LIMIT_NS) : 0;
+
+    *sent = 0;
+    path->send_method = "tcp_stream";
+    if (result == 0)
+        result = frame_stream_send(&self->connections[self->current]->stream, burst, sent);
+    if (result != 0 && result != EAGAIN && self->count > 0)
+        drop(self, self->current);
+    return result;
+}
+
+/* A reflector answers the datagram that it received last, and so on the current connection. */
+static int tcp_send(struct path *path, const struct outgoing *outgoing)
+{
+    size_t sent;
+
+    return tcp_send_burst(path, &(struct burst){outgoing->data, outgoing->size, .count = 1}, &sent);
+}
+
+static bool deliver(struct tcp_path *self, struct arrival *arrival)
+{
+    struct connection *connection = self->connections[self->current];
+
+    if (!frame_stream_take(&connection->stream, &arrival->data, &arrival->size))
+        return false;
+    if (arrival->size < sizeof(self->short_frame))
+        arrival->data = memcpy(self->short_frame, arrival->data, arrival->size);
+    arrival->stamps = NO_STAMPS;
+    arrival->stamps.ns[STAMP_USER] = connection->heard_ns = connection->stream.read_ns;
+    arrival->fault = FAULT_NONE;
+    arrival->peer = (struct peer){.address = connection->address};
+    arrival->ttl = 0;
+    arrival->group = TO_HOST;
+    return true;
+}
+
+static int read_from(struct tcp_path *self, size_t index, int flags, struct arrival *arrival)
+{
+    int result = frame_stream_fill(&self->connections[index]->stream, flags);
+
+    self->current = index;
+    if (result != 0 && result != EAGAIN) {
+        drop(self, index);
+        return self->listener < 0 ? result : EAGAIN;
+    }
+    return deliver(self, arrival) ? 0 : EAGAIN;
+}
+
+/* Returns a connection that is ready, LISTENER, or SIZE_MAX. Each connection gets its turn. */
+static size_t await_any(struct tcp_path *self, int64_t wait_ns)
+{
+    struct timespec timeout = ns_timespec(MAX(wait_ns, 0));
+    struct pollfd watched[CONNECTION_LIMIT + 1] = {{self->listener, POLLIN, 0}};
+    struct epoll_event event = {.data.fd = -1};
+
+    for (size_t i = 0; i < self->count; i++) {
+        const struct frame_stream *stream = &self->connections[i]->stream;
+
+        watched[i + 1] = (struct pollfd){stream->descriptor, POLLIN, 0};
+        if (frame_stream_is_backed_up(stream)) {
+            watched[i + 1].events |= POLLOUT;
+            timeout = ns_timespec(MIN(timespec_ns(timeout), MILLISECOND));
+            frame_stream_flush(&self->connections[i]->stream);
+        }
+    }
+    if ((self->epoll >= 0 ? epoll_pwait2(self->epoll, &event, 1, &timeout, NULL)
+                          : ppoll(watched, self->count + 1, &timeout, NULL)) <= 0)
+        return SIZE_MAX;
+    if (self->listener >= 0 && (watched[0].revents || event.data.fd == self->listener))
+        return LISTENER;
+    for (size_t turn = 1; turn <= self->count; turn++) {
+        size_t index = (self->current + turn) % self->count;
+
+        if (watched[index + 1].revents || watched[index + 1].fd == event.data.fd)
+            return index;
+    }
+    return SIZE_MAX;
+}
+
+static int look_once(struct tcp_path *self, int64_t now_ns, int64_t deadline_ns,
+                     struct arrival *arrival)
+{
+    bool alone = self->count == 1 && !frame_stream_is_backed_up(&self->connections[0]->stream) &&
+                 (self->listener < 0 || now_ns - self->watched_ns < BLOCK_SLICE_NS);
+    union address address;
+    socklen_t size = sizeof(address);
+
+    if (alone && self->wait == WAIT_SPIN)
+        return read_from(self, 0, MSG_DONTWAIT, arrival);
+    if (alone && self->wait == WAIT_BLOCK && deadline_ns - now_ns > 2 * BLOCK_SLICE_NS)
+        return read_from(self, 0, 0, arrival);
+    size_t ready = await_any(self, self->wait == WAIT_SPIN ? 0 : deadline_ns - now_ns);
+
+    self->watched_ns = now_ns;
+    if (ready < self->count)
+        return read_from(self, ready, MSG_DONTWAIT, arrival);
+    int descriptor =
+        ready == LISTENER ? accept4(self->listener, &address.any, &size, SOCK_CLOEXEC) : -1;
+
+    if (descriptor >= 0)
+        adopt(self, descriptor, &address);
+    return EAGAIN;
+}
+
+static int tcp_receive(struct path *path, int64_t deadline_ns, struct arrival *arrival)
+{
+    struct tcp_path *self = (struct tcp_path *)path;
+    int result;
+
+    if (self->count > 0 && deliver(self, arrival))
+        return 0;
+    int64_t now_ns = monotonic_ns();
+
+    do
+        result = look_once(self, now_ns, deadline_ns, arrival);
+    while (result == EAGAIN && self->wait == WAIT_SPIN && (now_ns = monotonic_ns()) < deadline_ns);
+    return result;
+}
+
+static bool no_departure(struct path *path, struct departure *departure)
+{
+    return false;
+}
+
+static void tcp_close(struct path *path)
+{
+    struct tcp_path *self = (struct tcp_path *)path;
+
+    while (self->count > 0)
+        drop(self, 0);
+    if (self->listener >= 0)
+        close(self->listener);
+    if (self->epoll >= 0)
+        close(self->epoll);
+    free(self);
+}
+
+static bool start_listening(struct tcp_path *self, union address address, struct error *error)
+{
+    self->listener = socket_for(&address, SOCK_STREAM | SOCK_NONBLOCK);
+    if (self->listener < 0)
+        return FAIL(error, "cannot open a TCP socket: %s", errno_text(errno));
+    setsockopt(self->listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
+    if (bind(self->listener, &address.any, address_size(&address)) != 0 ||
+        listen(self->listener, SOMAXCONN) != 0)
+        return socket_explain_bind(&address, errno, error);
+    if (self->epoll >= 0)
+        epoll_ctl(self->epoll, EPOLL_CTL_ADD, self->listener,
+                  &(struct epoll_event){EPOLLIN, {.fd = self->listener}});
+    return true;
+}
+
+static bool start_connected(struct tcp_path *self, struct error *error)
+{
+    int result = connect_within(self, CONNECT_LIMIT_NS);
+
+    if (result != 0)
+        return FAIL(error, "cannot connect to %s: %s", address_text(&self->far).text,
+                    errno_text(result)) ||
+               ADVISE(error, "check the address, and that twohop reflect --path tcp runs there");
+    if (interface_towards(&self->far, self->path.interface))
+        snprintf(self->path.driver, sizeof(self->path.driver), "%s",
+                 interface_abilities(self->path.interface).driver);
+    return true;
+}
+
+struct path *tcp_path_open(const struct path_settings *settings, struct error *error)
+{
+    static const struct path_ops ops = {.send = tcp_send,
+                                        .send_burst = tcp_send_burst,
+                                        .receive = tcp_receive,
+                                        .departure = no_departure,
+                                        .close = tcp_close};
+    struct tcp_path *self = allocate_touched(1, sizeof(*self));
+    socklen_t size = sizeof(self->path.local);
+
+    self->path =
+        (struct path){.ops = &ops,
+                      .crosses_kernel = true,
+                      .receive_method = "tcp_stream",
+                      .nic = {.receive = FAULT_UNSUPPORTED, .transmit = FAULT_UNSUPPORTED}};
+    self->wait = settings->wait;
+    self->far = settings->address;
+    self->listener = -1;
+    self->epoll = settings->wait == WAIT_EPOLL ? epoll_create1(EPOLL_CLOEXEC) : -1;
+    if (!(settings->listen ? start_listening(self, settings->address, error)
+                           : start_connected(self, error))) {
+        tcp_close(&self->path);
+        return NULL;
+    }
+    getsockname(settings->listen ? self->listener : self->connections[0]->stream.descriptor,
+                &self->path.local.any, &size);
+    return &self->path;
+}

@@ -1,0 +1,51 @@
+/* The sender's talk with the receivers of a stream. Any one packet of it can be lost. */
+#pragma once
+
+#include "path/path.h"
+#include "wire/stream_packet.h"
+
+enum {
+    LINK_LIMIT = 64,
+    RECEIVER_LIMIT = 256,
+};
+
+/* One path, to a host or to a group. */
+struct stream_link {
+    struct path *path;
+    union address target;
+    int64_t packets; /* sent so far */
+    int64_t messages;
+    int network_error;
+    int64_t foreign_replies;
+};
+
+struct stream_peer {
+    struct stream_link *link;
+    union address address;
+    struct stream_report report;
+    bool drained;
+    bool unknown; /* it has no room for the stream, or has restarted */
+};
+
+/* Zero, with its links and a random id, is the start. */
+struct stream_control {
+    uint64_t id;
+    struct stream_link links[LINK_LIMIT];
+    size_t link_count;
+    struct stream_peer peers[RECEIVER_LIMIT];
+    size_t peer_count;
+    void (*take_latency)(void *context, size_t peer, int64_t ns);
+    void *context;
+};
+
+/* A group is searched until `expected` receivers have answered, or for half a second if it is 0. */
+bool stream_control_start(struct stream_control *control, int64_t limit, size_t expected,
+                          struct error *error);
+
+void stream_control_ask(struct stream_control *control, enum stream_type type, int64_t number);
+
+/* Takes in what has come, and goes on listening until the deadline. */
+void stream_control_listen(struct stream_control *control, int64_t deadline_ns);
+
+/* Asks until each receiver has all of the stream or has heard nothing for a while, or gives up. */
+void stream_control_stop(struct stream_control *control);

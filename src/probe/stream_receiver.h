@@ -1,0 +1,12 @@
+/* The reflector's side of throughput tests: it counts streams, and never originates one. */
+#pragma once
+
+#include "path/path.h"
+
+struct stream_receiver;
+
+struct stream_receiver *stream_receiver_create(struct path *path);
+
+/* Takes a marked packet. Returns the size of the reply that it has made in its place, or 0. */
+size_t stream_receiver_take(struct stream_receiver *receiver, const struct arrival *arrival);
+void stream_receiver_destroy(struct stream_receiver *receiver);
