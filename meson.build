@@ -190,6 +190,7 @@ if dpdk.found()
     'dpdk_app/frame.c',
     'dpdk_app/nic_clock.c',
     'dpdk_app/nic_stamps.c',
+    'dpdk_app/no_fanout.c',
     'dpdk_app/port.c',
     c_args: strict + ['-DHAVE_DPDK', '-DALLOW_EXPERIMENTAL_API'],
     link_whole: cli,

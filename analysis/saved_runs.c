@@ -42,8 +42,11 @@ static struct label subject_of(const json_t *run)
     const json_t *conditions = json_object_get(run, "conditions");
     struct label subject;
 
-    snprintf(subject.text, sizeof(subject.text), member_flag(conditions, "sweep") ? "%s, %d B" : "%s",
-             json_object_get(conditions, "group") ? member_text(conditions, "target") : member_text(run, "label"), (int)member_integer(run, "size"));
+    snprintf(subject.text, sizeof(subject.text),
+             member_flag(conditions, "sweep") ? "%s, %d B" : "%s",
+             json_object_get(conditions, "group") ? member_text(conditions, "target")
+                                                  : member_text(run, "label"),
+             (int)member_integer(run, "size"));
     return subject;
 }
 

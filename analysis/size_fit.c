@@ -42,7 +42,8 @@ static json_t *fit_series(const json_t *runs, size_t first, size_t end)
 
     return json_pack("{ss so so so}", "label", member_text(json_array_get(runs, first), "label"),
                      "fixed_ns", number_json(mean_ns - slope * mean_size), "per_byte_ns",
-                     number_json(slope), "r_squared", number_json(slope * joint_spread / time_spread));
+                     number_json(slope), "r_squared",
+                     number_json(slope * joint_spread / time_spread));
 }
 
 json_t *size_fits(const json_t *runs, size_t first, size_t end)

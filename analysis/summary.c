@@ -293,9 +293,12 @@ static void add_figures(json_t *run, struct summary *summary, bool believed)
     json_object_set_new(run, "rtt_from_schedule", figure_json(summary, FIGURE_FROM_SCHEDULE, true));
     json_object_set_new(run, "send_error", figure_json(summary, FIGURE_SEND_ERROR, true));
     json_object_set_new(run, "jitter", tally_json(&summary->tallies[FIGURE_JITTER]));
-    json_object_set_new(run, "jitter_share", number_json(member_number(json_object_get(run, "jitter"), "mad_ns") / member_number(rtt, "median_ns")));
+    json_object_set_new(run, "jitter_share",
+                        number_json(member_number(json_object_get(run, "jitter"), "mad_ns") /
+                                    member_number(rtt, "median_ns")));
     /* With a short reply the two hops differ, and neither is half. */
-    json_object_set_new(run, "hop", hop_json(member_flag(summary->conditions, "short_reply") ? NULL : rtt));
+    json_object_set_new(run, "hop",
+                        hop_json(member_flag(summary->conditions, "short_reply") ? NULL : rtt));
     json_object_set_new(run, "breakdown", breakdown);
     if (summary->shared_clock) {
         json_object_set_new(run, "forward", figure_json(summary, FIGURE_FORWARD, believed));
@@ -312,8 +315,9 @@ static json_t *member_or_null(const json_t *object, const char *key)
 
 json_t *summary_json(struct summary *summary, json_t *warnings)
 {
-    static const char *const not_conditions[] = {"columns", "warnings", "duplicates", "invalid",
-                                                 "skipped", "complete", "round", "host_cost",      "stamps"};
+    static const char *const not_conditions[] = {"columns", "warnings",  "duplicates",
+                                                 "invalid", "skipped",   "complete",
+                                                 "round",   "host_cost", "stamps"};
     const struct counts *counts = &summary->counts;
     json_t *conditions = json_deep_copy(summary->conditions);
     json_t *own_warnings = json_copy(summary->warnings);

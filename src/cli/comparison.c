@@ -21,7 +21,8 @@ struct outcome {
     struct error error;
 };
 
-bool comparison_plan(struct measurement measurements[PATH_LIMIT], size_t *count, const struct options *given, struct error *error)
+bool comparison_plan(struct measurement measurements[PATH_LIMIT], size_t *count,
+                     const struct options *given, struct error *error)
 {
     struct options options = *given;
     bool uses_dpdk = false;
@@ -33,11 +34,13 @@ bool comparison_plan(struct measurement measurements[PATH_LIMIT], size_t *count,
     for (struct list_cursor at = {.rest = options.paths}; list_next(&at); ++*count) {
         if (*count == PATH_LIMIT)
             return REFUSE(error, "--paths takes at most %d paths", PATH_LIMIT);
-        if (!measurement_plan(&measurements[*count], &options, at.item, options.arguments.items[0], error))
+        if (!measurement_plan(&measurements[*count], &options, at.item, options.arguments.items[0],
+                              error))
             return false;
         uses_dpdk |= path_is_dpdk(&measurements[*count].choice);
     }
-    return uses_dpdk || !options.near.dpdk.device || REFUSE(error, "--dpdk-dev has no effect without dpdk in --paths");
+    return uses_dpdk || !options.near.dpdk.device ||
+           REFUSE(error, "--dpdk-dev has no effect without dpdk in --paths");
 }
 
 static void record_failure(const struct measurement *measurement, const struct error *error)
@@ -93,7 +96,8 @@ static bool run_rounds(struct measurement *measurements, struct outcome *outcome
                 continue;
             progress_show("round %d of %d", (int)round + 1, (int)rounds);
             measurement.destination.writer = writer;
-            measurement.conditions = json_pack("{sI sI}", "round", (json_int_t)round, "row", (json_int_t)row);
+            measurement.conditions =
+                json_pack("{sI sI}", "round", (json_int_t)round, "row", (json_int_t)row);
             json_object_update(measurement.conditions, measurements[row].conditions);
             take_turn(&measurement, &outcomes[row]);
             json_decref(measurement.conditions);
@@ -115,7 +119,8 @@ static bool any_ran(const json_t *runs)
 static bool summarise(struct run_writer *writer, const struct outcome *first, json_t *result,
                       struct error *error)
 {
-    json_t *runs = descriptor_summarise(run_writer_descriptor(writer), result_warnings(result), error);
+    json_t *runs =
+        descriptor_summarise(run_writer_descriptor(writer), result_warnings(result), error);
 
     if (runs)
         json_object_set_new(result, "runs", runs);

@@ -7,8 +7,10 @@ enum {
     PATH_LIMIT = 32
 };
 
-/* A measurement of the host in the arguments for each of --paths. Stamps are the user's by default. */
-bool comparison_plan(struct measurement measurements[PATH_LIMIT], size_t *count, const struct options *given, struct error *error);
+/* A measurement of the host in the arguments for each of --paths. Stamps are the user's by default.
+ */
+bool comparison_plan(struct measurement measurements[PATH_LIMIT], size_t *count,
+                     const struct options *given, struct error *error);
 
 /*
  * Takes --rounds and -o from the first measurement, and adds "runs" to the result. One that cannot

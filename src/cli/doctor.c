@@ -25,12 +25,14 @@ static json_t *try_socket_path(const char *name, struct error *error)
 
     options->count = 1;
     options->warmup = 0;
-    if (!path_choose(name, NULL, &measurement.choice, error) || !path_choose(strcmp(name, "uring") == 0 ? "udp" : name, NULL, &answering, error))
+    if (!path_choose(name, NULL, &measurement.choice, error) ||
+        !path_choose(strcmp(name, "uring") == 0 ? "udp" : name, NULL, &answering, error))
         return NULL;
     /* Bound to loopback, neither end touches a NIC's stamping switch. */
     struct path *far = path_open_chosen(&answering, options, &any_port, PATH_REFLECTS, error);
     struct path *near =
-        far ? path_open_chosen(&measurement.choice, options, &far->local, PATH_PROBES, error) : NULL;
+        far ? path_open_chosen(&measurement.choice, options, &far->local, PATH_PROBES, error)
+            : NULL;
 
     if (!near) {
         path_close(far);

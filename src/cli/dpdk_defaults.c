@@ -55,7 +55,9 @@ static bool await_interface(const char *name, struct error *error)
 
 bool dpdk_check_device(const struct dpdk_settings *dpdk, struct error *error)
 {
-    return dpdk->device || REFUSE(error, "the dpdk path needs --dpdk-dev") || ADVISE(error, "give a PCI address such as 0000:3b:00.0, or a virtual device such as net_af_packet0,iface=eth1");
+    return dpdk->device || REFUSE(error, "the dpdk path needs --dpdk-dev") ||
+           ADVISE(error, "give a PCI address such as 0000:3b:00.0, or a virtual device such as "
+                         "net_af_packet0,iface=eth1");
 }
 
 bool dpdk_complete_settings(struct path_settings *settings, struct dpdk_texts *texts,

@@ -56,7 +56,9 @@ bool group_ping(struct measurement *measurement, json_t *result, struct error *e
 
     path_close(path);
     reflectors_stop(&reflectors);
-    json_t *runs = done ? descriptor_summarise(run_writer_descriptor(writer), result_warnings(result), error) : NULL;
+    json_t *runs =
+        done ? descriptor_summarise(run_writer_descriptor(writer), result_warnings(result), error)
+             : NULL;
 
     if (runs)
         json_object_set_new(result, "runs", runs);

@@ -27,7 +27,8 @@ static bool run_loop(struct measurement *measurement, struct error *error)
     far.near.dpdk.partner = near.near.dpdk.device;
     far.near.dpdk.device = near.far.dpdk.device;
     far.near.dpdk.ip = near.far.dpdk.ip;
-    struct path *second = path_open_chosen(&measurement->choice, &far, target, PATH_REFLECTS, error);
+    struct path *second =
+        path_open_chosen(&measurement->choice, &far, target, PATH_REFLECTS, error);
     struct path *first =
         second ? path_open_chosen(&measurement->choice, &near, target, PATH_PROBES, error) : NULL;
 

@@ -8,9 +8,9 @@
 #include "core/text.h"
 
 static const struct command *const commands[] = {
-    &demo_command,  &reflect_command, &ping_command,    &compare_command,
-    &sweep_command, &throughput_command, &run_command, &loop_command,  &skew_command,    &capture_command, &transit_command,
-    &stats_command, &export_command,  &doctor_command,
+    &demo_command,       &reflect_command, &ping_command,   &compare_command, &sweep_command,
+    &throughput_command, &run_command,     &loop_command,   &skew_command,    &capture_command,
+    &transit_command,    &stats_command,   &export_command, &doctor_command,
 };
 
 static void print_overview(FILE *file)

@@ -19,9 +19,11 @@ enum {
     EXACT_SUMMARY_LIMIT = 10 * 1000 * 1000,
 };
 
-bool measurement_check(const struct options *options, const char *path, struct path_choice *choice, struct error *error)
+bool measurement_check(const struct options *options, const char *path, struct path_choice *choice,
+                       struct error *error)
 {
-    if (!path_choose(path, options->wait, choice, error) || !path_check_ends(choice, options, error))
+    if (!path_choose(path, options->wait, choice, error) ||
+        !path_check_ends(choice, options, error))
         return false;
     if (options->fake_clock && options->vias.count == 0)
         return REFUSE(error, "--fake-clock is for the far end, and needs --via to start it");
@@ -142,7 +144,8 @@ static bool record(struct measurement *measurement, struct sender *sender, json_
     return (!to->writer || run_writer_flush(to->writer, error)) && done;
 }
 
-struct sender_settings measurement_sender_settings(const struct measurement *measurement, const union address *target)
+struct sender_settings measurement_sender_settings(const struct measurement *measurement,
+                                                   const union address *target)
 {
     const struct options *options = &measurement->options;
 
@@ -164,7 +167,8 @@ struct sender_settings measurement_sender_settings(const struct measurement *mea
     };
 }
 
-bool measurement_run_on(struct measurement *measurement, struct path *path, const union address *target, struct error *error)
+bool measurement_run_on(struct measurement *measurement, struct path *path,
+                        const union address *target, struct error *error)
 {
     const struct sender_settings settings = measurement_sender_settings(measurement, target);
     struct sender *sender = sender_create(path, &settings, error);
@@ -198,7 +202,8 @@ static bool run_towards(struct measurement *measurement, union address target, s
     struct path *path = NULL;
 
     if (is_group(&target))
-        return REFUSE(error, "%s is a group, and only ping and throughput can address one", address_host_text(&target).text);
+        return REFUSE(error, "%s is a group, and only ping and throughput can address one",
+                      address_host_text(&target).text);
     if (reflectors_start(&reflectors, options, &measurement->choice, &target, error))
         path = path_open_chosen(&measurement->choice, options, &target, PATH_PROBES, error);
     /* After the path is open, so that the threads of io_uring and DPDK do not share the CPU. */

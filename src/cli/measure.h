@@ -16,7 +16,8 @@ struct measurement {
     bool began; /* set once the run has been recorded as started, whatever happens next */
 };
 
-bool measurement_check(const struct options *options, const char *path, struct path_choice *choice, struct error *error);
+bool measurement_check(const struct options *options, const char *path, struct path_choice *choice,
+                       struct error *error);
 
 /* Checks the options, and resolves `host`. `path` is PATH[:WAIT] or NULL. */
 bool measurement_plan(struct measurement *measurement, const struct options *options,
@@ -27,7 +28,8 @@ json_t *measurement_label(const struct measurement *measurement, const char *dri
 
 /* The conditions that come from the options, the host and the path. */
 json_t *measurement_describe(const struct measurement *measurement, const struct path *path);
-struct sender_settings measurement_sender_settings(const struct measurement *measurement, const union address *target);
+struct sender_settings measurement_sender_settings(const struct measurement *measurement,
+                                                   const union address *target);
 
 /* Starts the reflector if --via says to, opens the path, and runs. */
 bool measurement_run(struct measurement *measurement, struct error *error);

@@ -40,7 +40,8 @@ static const char *const clock_choices[] = {"system", "raw", NULL};
 
 static const struct option_row rows[] = {
     {"read", "FILE", LIST, AT(files), "read this file; - is standard input", .letter = 'r'},
-    {"interface", "NAME", TEXT, AT(interface), "the interface to capture on, or for multicast", .letter = 'i'},
+    {"interface", "NAME", TEXT, AT(interface), "the interface to capture on, or for multicast",
+     .letter = 'i'},
     {"filter", "EXPRESSION", TEXT, AT(filter),
      .help = "take only the packets that pass, as in tcpdump"},
     {"write", "FILE", TEXT, AT(write), "also save the packets, as a nanosecond pcap",
@@ -59,16 +60,20 @@ static const struct option_row rows[] = {
      .help = "PATH[:WAIT], separated by commas (default udp,udp:spin,uring, and dpdk with "
              "--dpdk-dev)"},
     {"wait", "MODE", TEXT, AT(wait),
-     .help = "block, epoll (udp, tcp), spin, sleep=T or sqpoll (uring); the default is block, and spin "
-             "for dpdk"},
+     .help =
+         "block, epoll (udp, tcp), spin, sleep=T or sqpoll (uring); the default is block, and spin "
+         "for dpdk"},
     {"bind", "ADDRESS", TEXT, AT(bind), .help = "listen on one address (default all)"},
     {"join", "GROUP", LIST, AT(groups), .help = "also answer this multicast group; again for each"},
     {"broadcast", NULL, FLAG, AT(broadcast), .help = "also answer broadcasts"},
     {"port", "N", COUNT, AT(port), "UDP port (default 862; 0 takes a free one)", .high = 65535},
     {"size", "BYTES", COUNT, AT(size), "UDP payload, 44 to 65507 (default 64)",
      .low = STAMP_BASE_SIZE, .high = STAMP_SIZE_LIMIT},
-    {"sizes", "LIST", TEXT, AT(sizes), .help = "such as 64,1024; 64..8192, which doubles; 100..1000+100; or perftest (the default of sweep), opendds or pow2"},
-    {"short-reply", NULL, FLAG, AT(short_reply), .help = "have each probe answered with a minimal acknowledgement"},
+    {"sizes", "LIST", TEXT, AT(sizes),
+     .help = "such as 64,1024; 64..8192, which doubles; 100..1000+100; or perftest (the default of "
+             "sweep), opendds or pow2"},
+    {"short-reply", NULL, FLAG, AT(short_reply),
+     .help = "have each probe answered with a minimal acknowledgement"},
     {"count", "N", COUNT, AT(count),
      "probes to measure, after the warm-up (default 10000); or packets to capture", .low = 1,
      .high = 1e15},
@@ -77,11 +82,17 @@ static const struct option_row rows[] = {
     {"rate", "PER_SECOND", QUANTITY, AT(rate), "send on a schedule, instead of one probe at a time",
      .low = 0.001, .high = 1e8},
     {"poisson", NULL, FLAG, AT(poisson), .help = "with --rate, leave random gaps between probes"},
-    {"until-received", "N", COUNT, AT(until_received), "send until each receiver has counted exactly so many", .low = 1, .high = 1e15},
-    {"ramp", NULL, FLAG, AT(ramp), .help = "raise the rate in steps of --duration (1s), to find the highest that gets through"},
-    {"loss-limit", "PERCENT", QUANTITY, AT(loss_limit), "the loss that --ramp allows (default 0.1)", .high = 100},
-    {"batch", "BYTES", COUNT, AT(batch), "also pack the messages into datagrams this large, and compare", .low = 2 * STAMP_BASE_SIZE, .high = STAMP_SIZE_LIMIT},
-    {"latency-every", "N", COUNT, AT(latency_every), "have one message in N reflected, and time it", .low = 1, .high = 1e9},
+    {"until-received", "N", COUNT, AT(until_received),
+     "send until each receiver has counted exactly so many", .low = 1, .high = 1e15},
+    {"ramp", NULL, FLAG, AT(ramp),
+     .help = "raise the rate in steps of --duration (1s), to find the highest that gets through"},
+    {"loss-limit", "PERCENT", QUANTITY, AT(loss_limit), "the loss that --ramp allows (default 0.1)",
+     .high = 100},
+    {"batch", "BYTES", COUNT, AT(batch),
+     "also pack the messages into datagrams this large, and compare", .low = 2 * STAMP_BASE_SIZE,
+     .high = STAMP_SIZE_LIMIT},
+    {"latency-every", "N", COUNT, AT(latency_every), "have one message in N reflected, and time it",
+     .low = 1, .high = 1e9},
     {"no-offload", NULL, FLAG, AT(no_offload), .help = "do without UDP segmentation offload"},
     {"warmup", "N", COUNT, AT(warmup),
      "probes to send first and leave out (default 100; more for dpdk, to go round its rings)",
@@ -90,8 +101,8 @@ static const struct option_row rows[] = {
      "a reply after this long is late (default 1s; for capture, unanswered, 30s)",
      .low = MICROSECOND, .high = 3600 * SECOND},
     {"rounds", "N", COUNT, AT(rounds),
-     "turns for each path, each of --count probes (default 10, and 1 for sweep; intervals need 6)", .low = 1,
-     .high = 10000},
+     "turns for each path, each of --count probes (default 10, and 1 for sweep; intervals need 6)",
+     .low = 1, .high = 10000},
     {"stamps", "SOURCE", CHOICE, AT(stamps),
      "user, kernel, hardware, or the best that passes a self-test (the default; user for compare)",
      .choices = stamps_option_names},
@@ -101,10 +112,14 @@ static const struct option_row rows[] = {
      .help = "simulate a wrong clock, such as offset=3ms,drift=50ppm"},
     {"cpu", "N", COUNT, AT(near.cpu), "pin to this CPU", .high = CPU_SETSIZE - 1},
     {"via", "PREFIX", LIST, AT(vias),
-     .help = "start the reflector through a command such as 'ssh hostb'; again for each further receiver"},
-    {"from", "PREFIX", LIST, AT(froms), .help = "also stream from the host that this command reaches; again for each"},
-    {"both-ways", NULL, FLAG, AT(both_ways), .help = "with --via, the far host streams back at the same time"},
-    {"test-hosts", NULL, FLAG, AT(test_hosts), .help = "make each of the plan's hosts a namespace on a bridge (needs root)"},
+     .help = "start the reflector through a command such as 'ssh hostb'; again for each further "
+             "receiver"},
+    {"from", "PREFIX", LIST, AT(froms),
+     .help = "also stream from the host that this command reaches; again for each"},
+    {"both-ways", NULL, FLAG, AT(both_ways),
+     .help = "with --via, the far host streams back at the same time"},
+    {"test-hosts", NULL, FLAG, AT(test_hosts),
+     .help = "make each of the plan's hosts a namespace on a bridge (needs root)"},
     {"far-cpu", "N", COUNT, AT(far.cpu), "pin that reflector to this CPU", .high = CPU_SETSIZE - 1},
     {"dpdk-dev", "DEVICE", TEXT, AT(near.dpdk.device),
      .help = "a PCI address, or a virtual device such as net_af_packet0,iface=eth1"},
@@ -139,7 +154,7 @@ struct options options_defaults(void)
         .warmup = NOT_GIVEN,
         .timeout_ns = NOT_GIVEN,
         .rounds = NOT_GIVEN,
-.loss_limit = 0.1,
+        .loss_limit = 0.1,
         .port = NOT_GIVEN,
     };
 }
@@ -201,7 +216,8 @@ static bool set_value(const struct option_row *row, const char *text, void *memb
                REFUSE(error, "--%s takes a time from %s to %s, not '%s'", row->name,
                       format_time(row->low).text, format_time(row->high).text, text);
     case QUANTITY:
-        snprintf(number, sizeof(number), "%.*s", (int)strcspn(text, row->high == 100 ? "%" : ""), text);
+        snprintf(number, sizeof(number), "%.*s", (int)strcspn(text, row->high == 100 ? "%" : ""),
+                 text);
         return (parse_quantity(number, real) && *real >= row->low && *real <= row->high) ||
                REFUSE(error, "--%s takes a number from %g to %.0f, not '%s'", row->name, row->low,
                       row->high, text);

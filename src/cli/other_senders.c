@@ -29,8 +29,9 @@ void other_senders_start(struct other_senders *others, const struct stream_test 
 {
     for (size_t i = 0; i < others->count; i++) {
         bool back = others->both_ways && i + 1 == others->count;
-        json_t *words = json_pack("[s s s]", "throughput",
-                                  address_text(back ? &others->near : &test->links->target).text, "--json");
+        json_t *words =
+            json_pack("[s s s]", "throughput",
+                      address_text(back ? &others->near : &test->links->target).text, "--json");
 
         words_add(words, "path", "%s:%s", test->choice.kind->name, test->choice.wait_text);
         words_add(words, "size", "%zu", settings->size);
@@ -48,7 +49,8 @@ void other_senders_start(struct other_senders *others, const struct stream_test 
     }
 }
 
-/* Over the time from the first packet of any stream to the last, all on the one receiver's clock. */
+/* Over the time from the first packet of any stream to the last, all on the one receiver's clock.
+ */
 static json_t *total_json(const json_t *run, size_t streams, json_t *warnings)
 {
     double first_ns[2] = {INFINITY, -INFINITY};
@@ -71,10 +73,12 @@ static json_t *total_json(const json_t *run, size_t streams, json_t *warnings)
     double per_s = (received - 1) * 1e9 / (last_ns[1] - first_ns[0]);
 
     if (last_ns[0] - first_ns[1] < 0.8 * (last_ns[1] - first_ns[0]))
-        warn_once(warnings, "the senders overlapped for under 80%% of the time; use a longer --duration");
-    return json_pack("{so so so so so}", "received", number_json(received), "lost", number_json(lost),
-                     "lost_percent", number_json(100 * lost / (lost + received)), "packets_per_s",
-                     number_json(per_s), "mbps", number_json(per_s * member_number(run, "size") * 8e-6));
+        warn_once(warnings,
+                  "the senders overlapped for under 80%% of the time; use a longer --duration");
+    return json_pack("{so so so so so}", "received", number_json(received), "lost",
+                     number_json(lost), "lost_percent", number_json(100 * lost / (lost + received)),
+                     "packets_per_s", number_json(per_s), "mbps",
+                     number_json(per_s * member_number(run, "size") * 8e-6));
 }
 
 bool other_senders_collect(struct other_senders *others, json_t *run, json_t *warnings,
@@ -82,11 +86,13 @@ bool other_senders_collect(struct other_senders *others, json_t *run, json_t *wa
 {
     size_t inward = others->count - others->both_ways;
 
-    for (struct remote *remote = others->remotes; remote < others->remotes + others->count; remote++) {
+    for (struct remote *remote = others->remotes; remote < others->remotes + others->count;
+         remote++) {
         json_t *result = remote_result(remote, error);
         json_t *row = json_array_get(json_object_get(result, "receivers"), 0);
-        bool done = result && ((row && !json_object_get(result, "error")) ||
-                               FAIL(error, "at '%s': %s", remote->prefix, member_text(result, "error")));
+        bool done =
+            result && ((row && !json_object_get(result, "error")) ||
+                       FAIL(error, "at '%s': %s", remote->prefix, member_text(result, "error")));
 
         if (done) {
             json_object_set_new(row, "sender", text_json("%s", remote->prefix));

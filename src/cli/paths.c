@@ -107,7 +107,8 @@ enum stamp_source stamps_limit(const struct options *options)
     return best ? STAMP_HARDWARE : (enum stamp_source)options->stamps;
 }
 
-bool path_check_ends(const struct path_choice *choice, const struct options *options, struct error *error)
+bool path_check_ends(const struct path_choice *choice, const struct options *options,
+                     struct error *error)
 {
     const struct end_options *far = &options->far;
 
@@ -117,10 +118,12 @@ bool path_check_ends(const struct path_choice *choice, const struct options *opt
         return true;
     if (path_is_dpdk(choice) && !dpdk_check_device(&options->near.dpdk, error))
         return false;
-    return path_is_dpdk(choice) || !options->near.dpdk.device || REFUSE(error, "--dpdk-dev has no effect without --path dpdk");
+    return path_is_dpdk(choice) || !options->near.dpdk.device ||
+           REFUSE(error, "--dpdk-dev has no effect without --path dpdk");
 }
 
-static bool resolve_groups(const struct options *options, union address groups[GROUP_LIMIT], struct error *error)
+static bool resolve_groups(const struct options *options, union address groups[GROUP_LIMIT],
+                           struct error *error)
 {
     struct address_list found;
 
@@ -157,7 +160,8 @@ struct path *path_open_chosen(const struct path_choice *choice, const struct opt
     };
 
     settings.dpdk.cpu = (int)options->near.cpu;
-    if (!resolve_groups(options, groups, error) || (path_is_dpdk(choice) && !dpdk_complete_settings(&settings, &texts, error)))
+    if (!resolve_groups(options, groups, error) ||
+        (path_is_dpdk(choice) && !dpdk_complete_settings(&settings, &texts, error)))
         return NULL;
     return choice->kind->open(&settings, error);
 }

@@ -26,7 +26,8 @@ void paths_hand_over_to_dpdk(const struct options *options);
 enum stamp_source stamps_limit(const struct options *options);
 
 /* Refuses options for a device or a far end that would have no effect. */
-bool path_check_ends(const struct path_choice *choice, const struct options *options, struct error *error);
+bool path_check_ends(const struct path_choice *choice, const struct options *options,
+                     struct error *error);
 
 enum path_use {
     PATH_PROBES,

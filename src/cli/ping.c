@@ -14,7 +14,9 @@ static bool run(const struct options *options, json_t *result, struct error *err
 
     if (!measurement_plan(&measurement, options, options->path, options->arguments.items[0], error))
         return false;
-    return is_group(measurement.targets.items) ? group_ping(&measurement, result, error) : measurement_report(&measurement, measurement_run, result, error);
+    return is_group(measurement.targets.items)
+               ? group_ping(&measurement, result, error)
+               : measurement_report(&measurement, measurement_run, result, error);
 }
 
 const struct command ping_command = {
@@ -25,8 +27,10 @@ const struct command ping_command = {
     .summary = "measure the round trip to a reflector",
     .description = "Measures the full round trip to any STAMP or TWAMP-Light reflector, and splits "
                    "it into the sender's stack, the network and the reflector. Ctrl-C prints and "
-                   "saves what has been measured. A multicast or broadcast address gives a result for each responder.",
-    .options = "path wait clock short-reply interface " PROBE_OPTIONS DPDK_OPTIONS FAR_OPTIONS OUTPUT_OPTIONS,
+                   "saves what has been measured. A multicast or broadcast address gives a result "
+                   "for each responder.",
+    .options = "path wait clock short-reply interface " PROBE_OPTIONS DPDK_OPTIONS FAR_OPTIONS
+        OUTPUT_OPTIONS,
     .examples = "  twohop ping 192.0.2.2\n"
                 "  twohop ping hostb --via 'ssh hostb' --wait spin --cpu 2 --far-cpu 2\n"
                 "  twohop ping [2001:db8::2]:8620 --rate 1000 --duration 10s -o night.run\n"

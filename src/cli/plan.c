@@ -30,7 +30,7 @@ enum {
 
 /* A key of the plan, the option that each of its values goes to, and how a file's name shows it. */
 static const char *const axis_names[AXES][3] = {
-    {"paths", "path", ""}, {"waits", "wait", ""},     {"receivers", NULL, "to"},
+    {"paths", "path", ""},     {"waits", "wait", ""},     {"receivers", NULL, "to"},
     {"rates", "rate", "rate"}, {"sizes", "size", "size"}, {"repeats", NULL, "run"},
 };
 
@@ -76,7 +76,8 @@ static bool check_host(const char *path, const json_t *section, struct error *er
             return REFUSE(error, "a host has an address and a via, and no '%s'", key) ||
                    plan_blame(error, path, entry);
     return key_of(section, "address") || key_of(section, "via") ||
-           REFUSE(error, "the host has neither an address nor a via") || plan_blame(error, path, section);
+           REFUSE(error, "the host has neither an address nor a via") ||
+           plan_blame(error, path, section);
 }
 
 json_t *plan_hosts(const char *path, const json_t *sections, struct error *error)
@@ -92,7 +93,10 @@ json_t *plan_hosts(const char *path, const json_t *sections, struct error *error
         json_t *names = json_object_get(seen, kind);
 
         if (!names || json_object_get(names, name))
-            done = REFUSE(error, names ? "there is already a [%s %s]" : "[%s %s] is neither a host nor a test", kind, name) ||
+            done = REFUSE(error,
+                          names ? "there is already a [%s %s]"
+                                : "[%s %s] is neither a host nor a test",
+                          kind, name) ||
                    plan_blame(error, path, section);
         else if (strcmp(kind, "host") == 0)
             done = check_host(path, section, error);
@@ -107,7 +111,8 @@ json_t *plan_hosts(const char *path, const json_t *sections, struct error *error
 }
 
 /* With `whole`, it also makes the command's own checks. The first word is the command. */
-static bool check_words(const struct test *test, const json_t *words, bool whole, struct error *error)
+static bool check_words(const struct test *test, const json_t *words, bool whole,
+                        struct error *error)
 {
     struct options options = options_defaults();
     char **vector = words_vector("twohop", words);
@@ -125,8 +130,9 @@ static bool add_option(const struct test *test, json_t *words, const char *name,
 {
     bool yes = strcasecmp(value, "yes") == 0 || strcasecmp(value, "true") == 0;
     bool no = strcasecmp(value, "no") == 0 || strcasecmp(value, "false") == 0;
-    json_t *trial = json_pack("[s o]", test->command->name,
-                              yes || no ? json_sprintf("--%s", name) : json_sprintf("--%s=%s", name, value));
+    json_t *trial =
+        json_pack("[s o]", test->command->name,
+                  yes || no ? json_sprintf("--%s", name) : json_sprintf("--%s=%s", name, value));
     bool done = check_words(test, trial, false, error);
 
     if (done && !no && words)
@@ -170,9 +176,12 @@ static bool read_axis(struct test *test, enum axis axis, const char *list, struc
         return true;
     }
     for (struct list_cursor at = {.rest = list}; list_next(&at);) {
-        if (!axis_names[axis][1] && (!parse_count(at.item, &number) || number < 1 || number > 1000 || (axis == REPEATS && at.rest)))
-            return REFUSE(error, "%s takes %s from 1 to 1000, not '%s'", axis_names[axis][0], axis == REPEATS ? "a number" : "numbers", list);
-        if (axis == RATES && strcasecmp(at.item, "max") != 0 && !add_option(test, NULL, "rate", at.item, error))
+        if (!axis_names[axis][1] && (!parse_count(at.item, &number) || number < 1 ||
+                                     number > 1000 || (axis == REPEATS && at.rest)))
+            return REFUSE(error, "%s takes %s from 1 to 1000, not '%s'", axis_names[axis][0],
+                          axis == REPEATS ? "a number" : "numbers", list);
+        if (axis == RATES && strcasecmp(at.item, "max") != 0 &&
+            !add_option(test, NULL, "rate", at.item, error))
             return false;
         if (axis == PATHS && !path_choose(at.item, NULL, &(struct path_choice){0}, error))
             return false;
@@ -202,7 +211,8 @@ static bool read_key(struct test *test, const char *key, const char *value, stru
     for (size_t i = 0; i < COUNT_OF(reserved); i++)
         if (strcmp(key, reserved[i]) == 0)
             return REFUSE(error, "a test cannot set '%s'", key);
-    return strcmp(key, "command") == 0 || add_option(test, overridden ? NULL : test->words, key, value, error);
+    return strcmp(key, "command") == 0 ||
+           add_option(test, overridden ? NULL : test->words, key, value, error);
 }
 
 static bool read_test(struct test *test, struct error *error)
@@ -220,22 +230,26 @@ static bool read_test(struct test *test, struct error *error)
     json_object_foreach (json_object_get(test->section, "keys"), key, entry)
         if (!read_key(test, key, member_text(entry, "value"), error))
             return plan_blame(error, test->path, entry);
-    if (overrides->count != NOT_GIVEN && !key_of(test->section, "ramp") && !key_of(test->section, "until-received"))
+    if (overrides->count != NOT_GIVEN && !key_of(test->section, "ramp") &&
+        !key_of(test->section, "until-received"))
         words_add(test->words, "count", "%" PRId64, overrides->count);
     if (overrides->duration_ns != NOT_GIVEN)
         words_add(test->words, "duration", "%" PRId64 "ns", overrides->duration_ns);
-    if (overrides->rounds != NOT_GIVEN && !read_axis(test, REPEATS, format_count(MIN(overrides->rounds, 999)).text, error))
+    if (overrides->rounds != NOT_GIVEN &&
+        !read_axis(test, REPEATS, format_count(MIN(overrides->rounds, 999)).text, error))
         return false;
     return json_array_size(test->to) > 0 || REFUSE(error, "the test needs to = HOST") ||
            plan_blame(error, test->path, test->section);
 }
 
-static bool add_hosts(const struct test *test, const char *receivers, json_t *words, struct error *error)
+static bool add_hosts(const struct test *test, const char *receivers, json_t *words,
+                      struct error *error)
 {
     const char *group = value_of(test->section, "group");
     int64_t count = (int64_t)json_array_size(test->to);
 
-    if (*receivers && (!parse_count(receivers, &count) || count > (int64_t)json_array_size(test->to)))
+    if (*receivers &&
+        (!parse_count(receivers, &count) || count > (int64_t)json_array_size(test->to)))
         return REFUSE(error, "'to' names fewer than %s hosts", receivers);
     if (count > 1 && !*group && test->command == &ping_command)
         return REFUSE(error, "a ping goes to one host, or to a group");
@@ -243,7 +257,8 @@ static bool add_hosts(const struct test *test, const char *receivers, json_t *wo
         json_array_append_new(words, json_string(group));
     for (size_t i = 0; i < (size_t)count; i++) {
         if (!*group)
-            json_array_append_new(words, json_string(value_of(json_array_get(test->to, i), "address")));
+            json_array_append_new(words,
+                                  json_string(value_of(json_array_get(test->to, i), "address")));
         words_add(words, "via", "%s", value_of(json_array_get(test->to, i), "via"));
     }
     for (size_t i = 0; i < json_array_size(test->from); i++)
@@ -274,9 +289,11 @@ static bool add_cell(const struct test *test, size_t number, json_t *cells, stru
         if (axis_names[axis][1] && strcasecmp(values[axis], "max") != 0)
             words_add(words, axis_names[axis][1], "%s", values[axis]);
     }
-    bool done = add_hosts(test, values[RECEIVERS], words, error) && check_words(test, words, true, error) &&
-                (!json_object_get(cells, name) || REFUSE(error, "two cells would be called %s", name)) &&
-                (json_object_size(cells) < CELL_LIMIT || REFUSE(error, "a plan has at most %d cells", CELL_LIMIT));
+    bool done =
+        add_hosts(test, values[RECEIVERS], words, error) && check_words(test, words, true, error) &&
+        (!json_object_get(cells, name) || REFUSE(error, "two cells would be called %s", name)) &&
+        (json_object_size(cells) < CELL_LIMIT ||
+         REFUSE(error, "a plan has at most %d cells", CELL_LIMIT));
 
     json_object_set_new(cells, name, words);
     return done || plan_blame(error, test->path, test->section);
@@ -315,7 +332,8 @@ json_t *plan_cells(const char *path, const json_t *sections, const json_t *hosts
         const json_t *section = json_array_get(sections, i);
 
         if (strcmp(member_text(section, "kind"), "test") == 0)
-            done = add_test((struct test){path, section, hosts, .overrides = overrides}, cells, error);
+            done =
+                add_test((struct test){path, section, hosts, .overrides = overrides}, cells, error);
     }
     if (done && (json_object_size(cells) > 0 || REFUSE(error, "%s has no [test NAME]", path)))
         return cells;

@@ -47,10 +47,13 @@ static bool start_section(struct plan_reading *reading, const char *line)
     char end = '\0';
 
     if (sscanf(line, "[ %15[A-Za-z] %63[A-Za-z0-9_.-] %c", kind, name, &end) != 3 || end != ']')
-        return REFUSE(reading->error, "a section is [host NAME] or [test NAME], with letters, digits, - and _ in the name");
+        return REFUSE(
+            reading->error,
+            "a section is [host NAME] or [test NAME], with letters, digits, - and _ in the name");
     lower(kind);
-    json_array_append_new(reading->sections, json_pack("{ss ss sI s{}}", "kind", kind, "name", name, "line",
-                                                       (json_int_t)reading->text.line_number, "keys"));
+    json_array_append_new(reading->sections,
+                          json_pack("{ss ss sI s{}}", "kind", kind, "name", name, "line",
+                                    (json_int_t)reading->text.line_number, "keys"));
     return json_array_size(reading->sections) <= SECTION_LIMIT ||
            REFUSE(reading->error, "a plan has at most %d sections", SECTION_LIMIT);
 }
@@ -97,10 +100,13 @@ static bool add_key(struct plan_reading *reading, const char *name, const char *
         length = (size_t)(strstr(value, " #") - value);
     while (length > 0 && value[length - 1] == ' ')
         length--;
-    size_t quoted = length >= 2 && strchr("\"'", *value) && memchr(value + 1, *value, length - 1) == value + length - 1;
+    size_t quoted = length >= 2 && strchr("\"'", *value) &&
+                    memchr(value + 1, *value, length - 1) == value + length - 1;
 
-    json_object_set_new(keys, key, json_pack("{so sI}", "value", text_json("%.*s", (int)(length - 2 * quoted), value + quoted),
-                                             "line", (json_int_t)reading->text.line_number));
+    json_object_set_new(keys, key,
+                        json_pack("{so sI}", "value",
+                                  text_json("%.*s", (int)(length - 2 * quoted), value + quoted),
+                                  "line", (json_int_t)reading->text.line_number));
     return length > 2 * quoted || REFUSE(reading->error, "'%s' has no value", key);
 }
 
@@ -125,7 +131,8 @@ json_t *plan_file_read(const char *path, struct error *error)
     reading->error = error;
     bool done = text_table_open(&reading->text, &input, error);
 
-    if (done && ini_parse_stream(next_line, reading, take_key, reading) != 0 && !reading->failed_line)
+    if (done && ini_parse_stream(next_line, reading, take_key, reading) != 0 &&
+        !reading->failed_line)
         done = REFUSE(error, "%s is not an INI file", path);
     if (reading->failed_line)
         done = blame_line(error, path, (int64_t)reading->failed_line);

@@ -11,5 +11,6 @@
  */
 json_t *plan_file_read(const char *path, struct error *error);
 
-/* Puts the file and the line before the error's message, and makes it one of usage. Returns false. */
+/* Puts the file and the line before the error's message, and makes it one of usage. Returns false.
+ */
 bool plan_blame(struct error *error, const char *path, const json_t *section_or_key);

@@ -254,7 +254,9 @@ static bool belongs_with(const json_t *run, const json_t *next)
 {
     if (is_compared(run))
         return is_compared(next) && member_integer(conditions_of(next), "row") > 0;
-    return next && json_object_get(conditions_of(run), "group") && json_object_get(conditions_of(next), "group") && strcmp(member_text(run, "file"), member_text(next, "file")) == 0;
+    return next && json_object_get(conditions_of(run), "group") &&
+           json_object_get(conditions_of(next), "group") &&
+           strcmp(member_text(run, "file"), member_text(next, "file")) == 0;
 }
 
 static void print_group(const json_t *runs, size_t first, size_t end)
@@ -265,7 +267,10 @@ static void print_group(const json_t *runs, size_t first, size_t end)
     double unit_ns;
     const char *unit = table_unit(median_of(run, "rtt"), &unit_ns);
 
-    print_paragraph("Round trip to each responder of %s, %s, %s B, %s probes, %s (%s)", member_text(conditions_of(run), "group"), member_text(run, "label"), count_of(run, "size").text, count_of(run, "sent").text, pace_of(run).text, unit);
+    print_paragraph("Round trip to each responder of %s, %s, %s B, %s probes, %s (%s)",
+                    member_text(conditions_of(run), "group"), member_text(run, "label"),
+                    count_of(run, "size").text, count_of(run, "sent").text, pace_of(run).text,
+                    unit);
     putchar('\n');
     table_heading(&table, "responder|min|median|p99|p99.9|max|lost");
     for (size_t i = first; i < end; i++) {

@@ -12,12 +12,14 @@
 
 static void add_row(struct table *table, const json_t *run, double unit_ns)
 {
-    static const char *const keys[] = {"mean_ns", "stddev_ns", "min_ns",    "max_ns",     "median_ns",
-                                       "p90_ns",  "p99_ns",    "p99_99_ns", "p99_9999_ns"};
+    static const char *const keys[] = {"mean_ns", "stddev_ns", "min_ns",
+                                       "max_ns",  "median_ns", "p90_ns",
+                                       "p99_ns",  "p99_99_ns", "p99_9999_ns"};
     struct label size = format_count(member_integer(run, "size"));
 
     if (member_integer(run, "received") == 0) {
-        table_remark(table, size.text, *member_text(run, "error") ? member_text(run, "error") : "no reply");
+        table_remark(table, size.text,
+                     *member_text(run, "error") ? member_text(run, "error") : "no reply");
         return;
     }
     table_row(table, "%s", size.text);
@@ -38,7 +40,8 @@ static void print_path(const json_t *runs, size_t first, size_t end)
     const json_t *fit = json_array_get(fits, 0);
     struct table table = {0};
     double unit_ns;
-    const char *unit = table_unit(member_number(json_object_get(run, "rtt"), "median_ns"), &unit_ns);
+    const char *unit =
+        table_unit(member_number(json_object_get(run, "rtt"), "median_ns"), &unit_ns);
 
     print_paragraph("Round trip by size, %s%s (%s)", member_text(run, "label"),
                     member_flag(conditions, "short_reply") ? ", with short replies" : "", unit);
@@ -54,7 +57,9 @@ static void print_path(const json_t *runs, size_t first, size_t end)
                         format_significant(member_number(fit, "per_byte_ns")).text,
                         member_number(fit, "r_squared"));
     print_paragraph("Jitter is its MAD, as a share of the median.%s",
-                    member_flag(conditions, "sizes_raised") ? " Sizes under STAMP's 44 bytes were raised to 44." : "");
+                    member_flag(conditions, "sizes_raised")
+                        ? " Sizes under STAMP's 44 bytes were raised to 44."
+                        : "");
     json_decref(fits);
 }
 

@@ -40,7 +40,8 @@ void print_host_cost(const char *whose, const json_t *cost)
                     100 * member_number(cost, "process_cpu_share"),
                     member_number(cost, "peak_memory_bytes") / 1e6,
                     format_count(sum_of(member_integer(cost, "voluntary_switches"),
-                                        member_integer(cost, "involuntary_switches"))).text,
+                                        member_integer(cost, "involuntary_switches")))
+                        .text,
                     more);
 }
 
@@ -63,7 +64,8 @@ static void add_row(struct table *table, struct layout layout, const json_t *run
         table_count(table, member_integer(run, "messages_per_packet"));
     add_count(table, row, "received");
     table_figure(table, row, "packets_per_s", 1);
-    table_cell(table, isfinite(member_number(row, "mbps")) ? "%.1f" : "-", member_number(row, "mbps"));
+    table_cell(table, isfinite(member_number(row, "mbps")) ? "%.1f" : "-",
+               member_number(row, "mbps"));
     add_count(table, row, "lost");
     table_cell(table, "%s", isfinite(lost) ? format_significant(lost).text : "-");
     if (layout.latency) {
@@ -77,7 +79,8 @@ static void add_row(struct table *table, struct layout layout, const json_t *run
                    member_text(row, "address"), *member_text(row, "sender") ? " from " : "",
                    member_text(row, "sender"));
     if (member_integer(row, "duplicates") > 0)
-        table_line(table, "  and %s duplicates", format_count(member_integer(row, "duplicates")).text);
+        table_line(table, "  and %s duplicates",
+                   format_count(member_integer(row, "duplicates")).text);
 }
 
 static void print_rows(const json_t *result)
@@ -115,10 +118,11 @@ static void print_findings(const json_t *result, const json_t *run)
     double cost_ns = member_number(run, "batch_latency_cost_ns");
 
     if (member_flag(run, "highest"))
-        print_paragraph("At %s B, the highest rate within %g%% loss is %s a second, or %.1f Mbit/s.",
-                        size.text, member_number(result, "loss_limit_percent"),
-                        format_significant(member_number(run, "offered_per_s")).text,
-                        member_number(first, "mbps"));
+        print_paragraph(
+            "At %s B, the highest rate within %g%% loss is %s a second, or %.1f Mbit/s.", size.text,
+            member_number(result, "loss_limit_percent"),
+            format_significant(member_number(run, "offered_per_s")).text,
+            member_number(first, "mbps"));
     if (isfinite(member_number(run, "batch_gain")))
         print_paragraph("At %s B, batching delivers %.2f times the messages a second, and changes "
                         "the median round trip by %s.",
@@ -150,8 +154,8 @@ void print_throughput(const json_t *result)
     print_paragraph("%s %s messages of %s B by %s, read by %s.",
                     json_array_size(runs) > 1 ? "The main run sent" : "Sent",
                     format_count(member_integer(result, "sent")).text,
-                    format_count(member_integer(result, "size")).text, member_text(result, "send_method"),
-                    member_text(first, "receive_method"));
+                    format_count(member_integer(result, "size")).text,
+                    member_text(result, "send_method"), member_text(first, "receive_method"));
     print_host_cost("Sender", json_object_get(result, "host_cost"));
     print_host_cost(json_array_size(receivers) > 1 ? "First receiver" : "Receiver",
                     json_object_get(first, "host_cost"));

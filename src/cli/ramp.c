@@ -55,7 +55,8 @@ static bool take_step(struct ramp *ramp, double rate, struct error *error)
     return done;
 }
 
-/* On a link that is the limit, every short step delivers what the link can carry: try that first. */
+/* On a link that is the limit, every short step delivers what the link can carry: try that first.
+ */
 static bool refine(struct ramp *ramp, double too_high, double plateau, struct error *error)
 {
     double rate = plateau * (1 - RATE_TOLERANCE / 5);
@@ -82,7 +83,8 @@ bool ramp_run(struct stream_test *test, struct stream_settings settings, json_t 
               json_t *warnings, struct error *error)
 {
     struct ramp ramp = {test, settings, runs, .warnings = warnings};
-    double rate = settings.rate > 0 ? settings.rate : fmax(FIRST_MBPS * 1e6 / 8 / (double)settings.size, 200);
+    double rate =
+        settings.rate > 0 ? settings.rate : fmax(FIRST_MBPS * 1e6 / 8 / (double)settings.size, 200);
     double plateaus[SHORT_IN_A_ROW];
     double too_high = rate;
     int in_a_row = 0;
@@ -95,7 +97,8 @@ bool ramp_run(struct stream_test *test, struct stream_settings settings, json_t 
         in_a_row = ramp.fell_short ? in_a_row + 1 : 0;
         rate = fmin(rate * GROWTH, 1e9);
     }
-    if (in_a_row == SHORT_IN_A_ROW && !refine(&ramp, too_high, quantile_of(plateaus, SHORT_IN_A_ROW, 0.5), error))
+    if (in_a_row == SHORT_IN_A_ROW &&
+        !refine(&ramp, too_high, quantile_of(plateaus, SHORT_IN_A_ROW, 0.5), error))
         return false;
     if (ramp.best)
         json_object_set_new(ramp.best, "highest", json_true());

@@ -106,9 +106,10 @@ static bool serve(const struct options *options, const struct path_choice *choic
             done = refuse_hardware(path, &counts->last_failure, error);
     }
     json_object_update_new(
-        result, json_pack("{sI sI sI sI sb}", "streamed", (json_int_t)counts->streamed, "answered", (json_int_t)counts->answered, "ignored",
-                          (json_int_t)counts->ignored, "failed", (json_int_t)counts->failed,
-                          "simulated_clock", settings->fake.on));
+        result,
+        json_pack("{sI sI sI sI sb}", "streamed", (json_int_t)counts->streamed, "answered",
+                  (json_int_t)counts->answered, "ignored", (json_int_t)counts->ignored, "failed",
+                  (json_int_t)counts->failed, "simulated_clock", settings->fake.on));
     reflector_destroy(reflector);
     return done;
 }
@@ -116,7 +117,9 @@ static bool serve(const struct options *options, const struct path_choice *choic
 static bool run(const struct options *options, json_t *result, struct error *error)
 {
     struct reflector_settings settings = {.stamps = stamps_limit(options),
-                                          .clock = (enum host_clock)options->clock, .answers_multicast = options->groups.count > 0, .answers_broadcast = options->broadcast};
+                                          .clock = (enum host_clock)options->clock,
+                                          .answers_multicast = options->groups.count > 0,
+                                          .answers_broadcast = options->broadcast};
     struct path_choice choice;
     union address address;
 
@@ -128,7 +131,8 @@ static bool run(const struct options *options, json_t *result, struct error *err
         paths_hand_over_to_dpdk(options);
     if (!path_check_ends(&choice, options, error))
         return false;
-    if ((options->groups.count > 0 || options->broadcast) && (options->bind || !strstr("udp uring", choice.kind->name)))
+    if ((options->groups.count > 0 || options->broadcast) &&
+        (options->bind || !strstr("udp uring", choice.kind->name)))
         return REFUSE(error, "--join and --broadcast need the udp or uring path, without --bind");
     process_catch_signals();
     if (options->until_eof && !process_stop_at_eof(error))
@@ -145,7 +149,8 @@ static bool run(const struct options *options, json_t *result, struct error *err
 static void print(const json_t *result)
 {
     if (member_integer(result, "streamed") > 0)
-        print_paragraph("Counted %s packets of streams.", format_count(member_integer(result, "streamed")).text);
+        print_paragraph("Counted %s packets of streams.",
+                        format_count(member_integer(result, "streamed")).text);
     print_paragraph("Answered %s probes, ignored %s datagrams, failed to send %s replies.",
                     format_count(member_integer(result, "answered")).text,
                     format_count(member_integer(result, "ignored")).text,
@@ -158,7 +163,8 @@ const struct command reflect_command = {
     .summary = "answer probes",
     .description = "Answers STAMP and TWAMP-Light probes from any number of senders, over IPv4 and "
                    "IPv6, and counts the streams of twohop throughput, until it is interrupted.",
-    .options = "path wait bind join broadcast interface port stamps clock fake-clock cpu until-eof json " DPDK_OPTIONS,
+    .options = "path wait bind join broadcast interface port stamps clock fake-clock cpu until-eof "
+               "json " DPDK_OPTIONS,
     .examples = "  twohop reflect\n"
                 "  twohop reflect --port 8620 --wait spin --cpu 2\n"
                 "  twohop reflect --path dpdk --dpdk-dev 0000:3b:00.0 --dpdk-ip 192.0.2.2/24\n",

@@ -48,8 +48,10 @@ static bool move_to_test_hosts(json_t *hosts, struct error *error)
     json_object_foreach (hosts, name, host) {
         if (!test_hosts_join_bridge(&made, number, error))
             return false;
-        json_object_set_new(host, "keys", json_pack("{s{so} s{ss}}", "address", "value",
-                                                    json_sprintf("192.0.2.%d", number++), "via", "value", made.via));
+        json_object_set_new(host, "keys",
+                            json_pack("{s{so} s{ss}}", "address", "value",
+                                      json_sprintf("192.0.2.%d", number++), "via", "value",
+                                      made.via));
     }
     return true;
 }
@@ -68,7 +70,8 @@ static json_t *read_plan(const struct options *options, struct error *error)
     return cells;
 }
 
-/* What decides a cell's result. The way to a host does not, and on test hosts it is new each time. */
+/* What decides a cell's result. The way to a host does not, and on test hosts it is new each time.
+ */
 static json_t *essence_of(const json_t *words)
 {
     json_t *essence = json_array();
@@ -77,7 +80,8 @@ static json_t *essence_of(const json_t *words)
         const char *word = json_string_value(json_array_get(words, i));
         bool is_prefix = strncmp(word, "--via=", 6) == 0 || strncmp(word, "--from=", 7) == 0;
 
-        json_array_append_new(essence, json_stringn(word, is_prefix ? strcspn(word, "=") : strlen(word)));
+        json_array_append_new(essence,
+                              json_stringn(word, is_prefix ? strcspn(word, "=") : strlen(word)));
     }
     return essence;
 }
@@ -102,24 +106,31 @@ static bool open_folder(struct folder *folder, const struct options *options, js
         snprintf(folder->name, sizeof(folder->name), "%s", options->output);
     else
         snprintf(folder->name, sizeof(folder->name), "%.*s-runs", (int)strcspn(plan, "."), plan);
-    folder->finished = options->force ? NULL : json_load_file(file_in(folder, RECORD, "").text, 0, NULL);
+    folder->finished =
+        options->force ? NULL : json_load_file(file_in(folder, RECORD, "").text, 0, NULL);
     if (!folder->finished)
         folder->finished = json_object();
     json_object_foreach (cells, name, words)
-        if (!options->force && !is_finished(folder, name, words) && access(file_in(folder, name, ".run").text, F_OK) == 0)
+        if (!options->force && !is_finished(folder, name, words) &&
+            access(file_in(folder, name, ".run").text, F_OK) == 0)
             return REFUSE(error, "%s is from other settings", file_in(folder, name, ".run").text) ||
-                   ADVISE(error, "choose another folder with -o, or add --force to run it all again");
-    return ((mkdir(folder->name, 0777) == 0 || errno == EEXIST) && access(file_in(folder, ".", "").text, W_OK) == 0) ||
+                   ADVISE(error,
+                          "choose another folder with -o, or add --force to run it all again");
+    return ((mkdir(folder->name, 0777) == 0 || errno == EEXIST) &&
+            access(file_in(folder, ".", "").text, W_OK) == 0) ||
            REFUSE(error, "cannot write in %s: %s", folder->name, errno_text(errno));
 }
 
 /* The record comes first, so that a file is never there without it. */
-static bool keep_result(struct folder *folder, const char *name, const json_t *words, struct error *error)
+static bool keep_result(struct folder *folder, const char *name, const json_t *words,
+                        struct error *error)
 {
     json_object_set_new(folder->finished, name, essence_of(words));
-    return (json_dump_file(folder->finished, file_in(folder, RECORD, ".new").text, JSON_COMPACT) == 0 &&
+    return (json_dump_file(folder->finished, file_in(folder, RECORD, ".new").text, JSON_COMPACT) ==
+                0 &&
             rename(file_in(folder, RECORD, ".new").text, file_in(folder, RECORD, "").text) == 0 &&
-            rename(file_in(folder, name, ".partial").text, file_in(folder, name, ".run").text) == 0) ||
+            rename(file_in(folder, name, ".partial").text, file_in(folder, name, ".run").text) ==
+                0) ||
            FAIL(error, "cannot write in %s: %s", folder->name, errno_text(errno));
 }
 
@@ -140,7 +151,8 @@ static bool execute(const json_t *words, struct error *error)
     char said[2048] = "";
     off_t size = lseek(output, 0, SEEK_END);
 
-    if (!done && pread(output, said, sizeof(said) - 1, MAX(size - (off_t)sizeof(said) + 1, 0)) >= 0) {
+    if (!done &&
+        pread(output, said, sizeof(said) - 1, MAX(size - (off_t)sizeof(said) + 1, 0)) >= 0) {
         const char *own = strstr(said, "twohop: ");
 
         error_set(error, STATUS_FAILED, "%.*s", own ? (int)strcspn(own + 8, "\n") : 64,
@@ -158,15 +170,18 @@ static json_t *run_cell(struct folder *folder, const char *name, json_t *words)
 
     words_add(line, "output", "%s", file_in(folder, name, ".partial").text);
     json_array_append_new(line, json_string("--force"));
-    bool done = execute(line, &error) && !stop_requested && keep_result(folder, name, words, &error);
+    bool done =
+        execute(line, &error) && !stop_requested && keep_result(folder, name, words, &error);
 
     json_decref(line);
     if (done)
         return json_pack("{ss}", "status", "done");
-    return json_pack("{ss so}", "status", stop_requested ? "left" : "failed", "error", text_json("%s", error.message));
+    return json_pack("{ss so}", "status", stop_requested ? "left" : "failed", "error",
+                     text_json("%s", error.message));
 }
 
-static void show_progress(size_t index, size_t total, const char *name, int64_t mean_ns, size_t left)
+static void show_progress(size_t index, size_t total, const char *name, int64_t mean_ns,
+                          size_t left)
 {
     int64_t seconds = (mean_ns * (int64_t)left + SECOND - 1) / SECOND;
 
@@ -216,12 +231,14 @@ static bool run(const struct options *options, json_t *result, struct error *err
 
     if (done) {
         process_catch_signals();
-        json_object_update_new(result, json_pack("{so si si si si}", "folder", text_json("%s", folder.name),
-                                                 "done", 0, "earlier", 0, "failed", 0, "left", 0));
+        json_object_update_new(result,
+                               json_pack("{so si si si si}", "folder", text_json("%s", folder.name),
+                                         "done", 0, "earlier", 0, "failed", 0, "left", 0));
         run_cells(&folder, cells, result);
-        done = member_integer(result, "failed") + member_integer(result, "left") == 0 ||
-               FAIL(error, "%s", stop_requested ? "the plan was interrupted" : "some cells failed") ||
-               ADVISE(error, "the same command runs only the cells that have no result");
+        done =
+            member_integer(result, "failed") + member_integer(result, "left") == 0 ||
+            FAIL(error, "%s", stop_requested ? "the plan was interrupted" : "some cells failed") ||
+            ADVISE(error, "the same command runs only the cells that have no result");
     }
     json_decref(folder.finished);
     json_decref(cells);
@@ -250,9 +267,10 @@ const struct command run_command = {
     .fewest_arguments = 1,
     .most_arguments = 1,
     .summary = "run a plan's whole matrix of tests",
-    .description = "Checks the whole plan, then runs each cell and saves it in a folder. It goes on "
-                   "past a cell that fails, and the same command resumes after an interruption. "
-                   "--count, --duration and --rounds replace the plan's counts, times and repeats.",
+    .description =
+        "Checks the whole plan, then runs each cell and saves it in a folder. It goes on "
+        "past a cell that fails, and the same command resumes after an interruption. "
+        "--count, --duration and --rounds replace the plan's counts, times and repeats.",
     .options = "test-hosts count duration rounds " OUTPUT_OPTIONS,
     .examples = "  twohop run plans/perftest.ini -o results\n"
                 "  sudo twohop run plans/fan-out.ini --test-hosts --duration 200ms --rounds 1\n",

@@ -26,7 +26,8 @@ static bool open_link(struct stream_test *test, size_t index, struct error *erro
     struct stream_link *link = &test->links[index];
     struct address_list found;
 
-    if (!address_resolve(options->arguments.items[index], options->vias.count ? 0 : STAMP_PORT, &found, error))
+    if (!address_resolve(options->arguments.items[index], options->vias.count ? 0 : STAMP_PORT,
+                         &found, error))
         return false;
     link->target = found.items[0];
     /* A reflector that is bound to one address is most often bound to its IPv4 one. */
@@ -35,15 +36,17 @@ static bool open_link(struct stream_test *test, size_t index, struct error *erro
             link->target = found.items[i];
     if (options->arguments.count == 1
             ? !reflectors_start(&test->reflectors, options, &test->choice, &link->target, error)
-            : options->vias.count > 0 && !reflectors_add(&test->reflectors, options->vias.items[index], options, &test->choice, &link->target, error))
+            : options->vias.count > 0 &&
+                  !reflectors_add(&test->reflectors, options->vias.items[index], options,
+                                  &test->choice, &link->target, error))
         return false;
     link->path = path_open_chosen(&test->choice, options, &link->target, PATH_STREAMS, error);
     test->link_count += link->path != NULL;
     return link->path != NULL;
 }
 
-struct stream_test *stream_test_open(const struct options *options, const struct path_choice *choice,
-                                     struct error *error)
+struct stream_test *stream_test_open(const struct options *options,
+                                     const struct path_choice *choice, struct error *error)
 {
     struct stream_test *test = allocate(1, sizeof(*test));
     bool done = true;
@@ -84,9 +87,10 @@ static json_t *receiver_json(const struct stream_peer *peer, const struct stream
     if (known && span_ns < SHORTEST_SOUND_NS && report->packets > 0)
         warn_once(warnings, "a stream lasted under 50 ms, so its rate says little");
     return json_pack(
-        "{so sI so so so sI sI sI so so so sI sI so? so so}", "address", text_json("%s", name.text), "sent",
-        (json_int_t)peer->link->messages, "received", number_json(known ? (double)report->messages : NAN),
-        "lost", number_json(lost), "lost_percent", number_json(100 * lost / (double)offered), "duplicates",
+        "{so sI so so so sI sI sI so so so sI sI so? so so}", "address", text_json("%s", name.text),
+        "sent", (json_int_t)peer->link->messages, "received",
+        number_json(known ? (double)report->messages : NAN), "lost", number_json(lost),
+        "lost_percent", number_json(100 * lost / (double)offered), "duplicates",
         (json_int_t)report->duplicates, "reordered", (json_int_t)report->reordered, "packets",
         (json_int_t)report->packets, "packets_per_s",
         number_json(known ? (double)report->timed_packets * 1e9 / span_ns : NAN), "messages_per_s",
@@ -115,14 +119,15 @@ static json_t *run_json(const struct stream_test *test, struct stream_run *state
     qsort(order, control->peer_count, sizeof(const void *), by_address);
     for (size_t i = 0; i < control->peer_count; i++)
         json_array_append_new(receivers, receiver_json(order[i], settings,
-                                                       &state->latencies[order[i] - control->peers], warnings));
+                                                       &state->latencies[order[i] - control->peers],
+                                                       warnings));
     return json_pack("{ss ss sI sI so sI sI ss? so}", "path", test->choice.kind->name, "wait",
-                     test->choice.wait_text, "size", (json_int_t)settings->size, "messages_per_packet",
-                     (json_int_t)settings->per_datagram, "offered_per_s",
+                     test->choice.wait_text, "size", (json_int_t)settings->size,
+                     "messages_per_packet", (json_int_t)settings->per_datagram, "offered_per_s",
                      number_json(settings->rate > 0 ? settings->rate : NAN), "sent",
                      (json_int_t)control->links->messages, "sent_packets",
-                     (json_int_t)control->links->packets, "send_method", control->links->path->send_method,
-                     "receivers", receivers);
+                     (json_int_t)control->links->packets, "send_method",
+                     control->links->path->send_method, "receivers", receivers);
 }
 
 static bool check_reports(const struct stream_control *control, size_t expected, json_t *warnings,
@@ -130,9 +135,11 @@ static bool check_reports(const struct stream_control *control, size_t expected,
 {
     if (control->peer_count < expected)
         warn_once(warnings, "only %zu of %zu reflectors answered", control->peer_count, expected);
-    for (const struct stream_peer *peer = control->peers; peer < control->peers + control->peer_count; peer++)
+    for (const struct stream_peer *peer = control->peers;
+         peer < control->peers + control->peer_count; peer++)
         if (!peer->drained || peer->unknown)
-            return FAIL(error, "%s %s, so its count is not known", address_text(&peer->address).text,
+            return FAIL(error, "%s %s, so its count is not known",
+                        address_text(&peer->address).text,
                         peer->unknown ? "restarted, or missed the start" : "gave no report");
     return true;
 }
@@ -152,8 +159,9 @@ bool stream_test_run(struct stream_test *test, const struct stream_settings *set
         control->links[i].path->send_method = NULL;
     }
     progress_show("streaming %s B messages", format_count((int64_t)settings->size).text);
-    bool done = other_senders_prepare(&others, test, error) &&
-                stream_control_start(control, settings->until_received, test->reflectors.count, error);
+    bool done =
+        other_senders_prepare(&others, test, error) &&
+        stream_control_start(control, settings->until_received, test->reflectors.count, error);
 
     if (done) {
         other_senders_start(&others, test, settings);

@@ -19,8 +19,8 @@ static inline bool stream_should_segment(const struct options *options, double r
 }
 
 /* The hosts are the options' arguments. NULL if it fails. */
-struct stream_test *stream_test_open(const struct options *options, const struct path_choice *choice,
-                                     struct error *error);
+struct stream_test *stream_test_open(const struct options *options,
+                                     const struct path_choice *choice, struct error *error);
 
 /*
  * Sends one stream, with those of --both-ways and --from beside it. Sets *run to what the receivers

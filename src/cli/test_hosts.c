@@ -61,8 +61,10 @@ bool test_hosts_add_mirror(struct error *error)
 bool test_hosts_enter_bridge(struct error *error)
 {
     if (unshare(CLONE_NEWNET) != 0)
-        return FAIL(error, "cannot make test hosts: %s", errno_text(errno)) || ADVISE(error, "that needs root");
-    return process_shell(error, "set -e; ip link set lo up; ip link add br0 type bridge mcast_snooping 0;"
+        return FAIL(error, "cannot make test hosts: %s", errno_text(errno)) ||
+               ADVISE(error, "that needs root");
+    return process_shell(error,
+                         "set -e; ip link set lo up; ip link add br0 type bridge mcast_snooping 0;"
                          "ip address add " NEAR_ADDRESS "/24 brd + dev br0; ip link set br0 up");
 }
 
@@ -78,8 +80,11 @@ bool test_hosts_join_bridge(struct test_hosts *host, int number, struct error *e
     if (!made)
         return FAIL(error, "cannot make a test host: %s", errno_text(errno));
     snprintf(host->via, sizeof(host->via), "nsenter --net=/proc/%d/fd/%d", getpid(), own);
-    return process_shell(error, "set -e; ip link add p%d type veth peer name " FAR_INTERFACE " netns /proc/%d/fd/%d;"
+    return process_shell(error,
+                         "set -e; ip link add p%d type veth peer name " FAR_INTERFACE
+                         " netns /proc/%d/fd/%d;"
                          "ip link set p%d master br0 up; %s sh -ec 'ip link set lo up;"
-                         "ip address add 192.0.2.%d/24 brd + dev " FAR_INTERFACE "; ip link set " FAR_INTERFACE " up'",
+                         "ip address add 192.0.2.%d/24 brd + dev " FAR_INTERFACE
+                         "; ip link set " FAR_INTERFACE " up'",
                          number, getpid(), own, number, host->via, number);
 }

@@ -65,7 +65,8 @@ static struct stream_settings settings_for(const struct options *options, int64_
         .duration_ns = MAX(options->duration_ns, 0),
         .rate = options->rate,
         .until_received = options->until_received,
-        .latency_every = options->latency_every || !options->batch ? options->latency_every : BATCH_LATENCY_EVERY,
+        .latency_every = options->latency_every || !options->batch ? options->latency_every
+                                                                   : BATCH_LATENCY_EVERY,
         .segmentation = stream_should_segment(options, options->rate),
     };
 
@@ -104,10 +105,13 @@ static bool add_batched(struct stream_test *test, struct stream_settings setting
     json_t *run = json_array_get(runs, json_array_size(runs) - 1);
     const json_t *batched = first_receiver(run);
 
-    json_object_set_new(run, "batch_gain", number_json(member_number(batched, "messages_per_s") / member_number(plain, "messages_per_s")));
-    json_object_set_new(run, "batch_latency_cost_ns",
-                        number_json(member_number(json_object_get(batched, "latency"), "median_ns") -
-                                    member_number(json_object_get(plain, "latency"), "median_ns")));
+    json_object_set_new(run, "batch_gain",
+                        number_json(member_number(batched, "messages_per_s") /
+                                    member_number(plain, "messages_per_s")));
+    json_object_set_new(
+        run, "batch_latency_cost_ns",
+        number_json(member_number(json_object_get(batched, "latency"), "median_ns") -
+                    member_number(json_object_get(plain, "latency"), "median_ns")));
     return true;
 }
 
@@ -136,8 +140,10 @@ static double tcp_capacity_mbps(const struct options *given, json_t *warnings)
     struct stream_test *test = stream_test_open(&options, &tcp, &error);
 
     if (!test || !stream_test_run(test, &bulk, &run, warnings, &error))
-        warn_once(warnings, "there is no TCP transfer to compare with: %s; use --via, or start twohop "
-                            "reflect --path tcp on the same port too", error.message);
+        warn_once(warnings,
+                  "there is no TCP transfer to compare with: %s; use --via, or start twohop "
+                  "reflect --path tcp on the same port too",
+                  error.message);
     double mbps = member_number(first_receiver(run), "mbps");
 
     json_decref(run);
@@ -145,7 +151,8 @@ static double tcp_capacity_mbps(const struct options *given, json_t *warnings)
     return mbps;
 }
 
-/* The result also has the members of its main run: the last, or the last that a ramp found highest. */
+/* The result also has the members of its main run: the last, or the last that a ramp found highest.
+ */
 static void describe(const struct stream_test *test, json_t *runs, json_t *result)
 {
     const struct path *path = test->links->path;
@@ -157,9 +164,10 @@ static void describe(const struct stream_test *test, json_t *runs, json_t *resul
             main_run = json_array_get(runs, i);
     json_object_update(result, main_run);
     json_object_update_new(
-        result, json_pack("{sO so so sb so so}", "runs", runs, "interface", text_json("%s", path->interface),
-                          "driver", text_json("%s", path->driver), "crosses_kernel", path->crosses_kernel,
-                          "rated_mbps", number_json(speed > 0 ? speed : NAN), "host", host_describe()));
+        result, json_pack("{sO so so sb so so}", "runs", runs, "interface",
+                          text_json("%s", path->interface), "driver", text_json("%s", path->driver),
+                          "crosses_kernel", path->crosses_kernel, "rated_mbps",
+                          number_json(speed > 0 ? (double)speed : NAN), "host", host_describe()));
     if (test->options.ramp)
         json_object_set_new(result, "loss_limit_percent", number_json(test->options.loss_limit));
 }
@@ -185,7 +193,8 @@ static bool measure(const struct options *options, const struct path_choice *cho
     stream_test_close(test);
     json_decref(runs);
     if (done && options->ramp && !stop_requested)
-        json_object_set_new(result, "tcp_mbps", number_json(to_group ? NAN : tcp_capacity_mbps(options, warnings)));
+        json_object_set_new(result, "tcp_mbps",
+                            number_json(to_group ? NAN : tcp_capacity_mbps(options, warnings)));
     if (sizes.raised)
         warn_once(warnings, "sizes under 44 bytes were raised to 44");
     if (stop_requested)
@@ -195,8 +204,8 @@ static bool measure(const struct options *options, const struct path_choice *cho
 
 static bool save(struct run_writer *writer, json_t *result, struct error *error)
 {
-    json_t *conditions = json_pack("{ss ss sb sO}", "label", "throughput", "version", TWOHOP_VERSION,
-                                   "complete", true, "throughput", result);
+    json_t *conditions = json_pack("{ss ss sb sO}", "label", "throughput", "version",
+                                   TWOHOP_VERSION, "complete", true, "throughput", result);
 
     run_writer_begin(writer, conditions, 0);
     json_decref(conditions);
@@ -238,8 +247,10 @@ const struct command throughput_command = {
     .description = "Streams messages to twohop reflectors, which count and time them on their own "
                    "clocks. Each HOST gets the whole stream; it can be a multicast or broadcast "
                    "address. It sends as fast as it can for 5 s unless told otherwise.",
-    .options = "path wait size sizes count duration rate until-received ramp loss-limit batch "
-               "latency-every both-ways from no-offload interface cpu until-eof " DPDK_OPTIONS FAR_OPTIONS OUTPUT_OPTIONS,
+    .options =
+        "path wait size sizes count duration rate until-received ramp loss-limit batch "
+        "latency-every both-ways from no-offload interface cpu until-eof " DPDK_OPTIONS FAR_OPTIONS
+            OUTPUT_OPTIONS,
     .examples = "  twohop throughput 192.0.2.2 --sizes perftest --duration 2s\n"
                 "  twohop throughput hostb --via 'ssh hostb' --size 4096 --ramp\n"
                 "  twohop throughput 239.1.1.1 --rate 20k --latency-every 100\n"

@@ -52,8 +52,9 @@ static bool start(struct remote *remote, const char *prefix, json_t *words, unio
     return port != NULL;
 }
 
-bool reflectors_add(struct reflectors *reflectors, const char *prefix, const struct options *options,
-                    const struct path_choice *choice, union address *target, struct error *error)
+bool reflectors_add(struct reflectors *reflectors, const char *prefix,
+                    const struct options *options, const struct path_choice *choice,
+                    union address *target, struct error *error)
 {
     struct dpdk_settings dpdk = {0};
     struct dpdk_texts texts;
@@ -71,7 +72,8 @@ bool reflectors_add(struct reflectors *reflectors, const char *prefix, const str
         if (!address_resolve(host, address_port(target), &far, error))
             return false;
         *target = far.items[0];
-    } else if (!is_group(target) && !(target->any.sa_family == AF_INET6 && target->v6.sin6_scope_id)) {
+    } else if (!is_group(target) &&
+               !(target->any.sa_family == AF_INET6 && target->v6.sin6_scope_id)) {
         json_t *words = reflector_words(options, choice, &dpdk, target);
 
         words_add(words, "bind", "%s", address_host_text(target).text);

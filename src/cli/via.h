@@ -18,8 +18,9 @@ struct reflectors {
  * Starts the reflector that matches `choice` through `prefix`, and waits until it listens. `target`
  * comes in as the host or group, with port 0 for any, and goes out as the address to send to.
  */
-bool reflectors_add(struct reflectors *reflectors, const char *prefix, const struct options *options,
-                    const struct path_choice *choice, union address *target, struct error *error);
+bool reflectors_add(struct reflectors *reflectors, const char *prefix,
+                    const struct options *options, const struct path_choice *choice,
+                    union address *target, struct error *error);
 
 /* One through each --via. There can be several only for a multicast or broadcast address. */
 bool reflectors_start(struct reflectors *reflectors, const struct options *options,

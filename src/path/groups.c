@@ -49,13 +49,16 @@ bool groups_join(int socket, const struct path_settings *settings, struct error 
     return true;
 }
 
-static bool find_only_interface(char *name)
+static bool find_only_interface(bool needs_ipv4, char *name)
 {
     struct if_nameindex *all = if_nameindex();
+    char address[64];
     int found = 0;
 
     for (const struct if_nameindex *at = all; at && at->if_name; at++)
-        if (can_multicast(at->if_name) && found++ == 0)
+        if (can_multicast(at->if_name) &&
+            (!needs_ipv4 || interface_ipv4_text(at->if_name, address, sizeof(address))) &&
+            found++ == 0)
             snprintf(name, IF_NAMESIZE, "%s", at->if_name);
     if (all)
         if_freenameindex(all);
@@ -66,7 +69,8 @@ bool groups_aim(int socket, const struct path_settings *settings, char *name, st
 {
     if (settings->interface)
         snprintf(name, IF_NAMESIZE, "%s", settings->interface);
-    else if (!interface_towards(&settings->address, name) && !find_only_interface(name))
+    else if (!interface_towards(&settings->address, name) &&
+             !find_only_interface(settings->address.any.sa_family == AF_INET, name))
         return FAIL(error, "there is no route to %s", address_host_text(&settings->address).text) ||
                ADVISE(error, "name the interface with -i");
     int index = (int)if_nametoindex(name);
@@ -85,7 +89,8 @@ bool is_group(const union address *address)
 {
     int trial = socket(address->any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
     /* Connecting sends nothing, and is refused for a broadcast address. */
-    bool refused = trial >= 0 && connect(trial, &address->any, address_size(address)) != 0 && errno == EACCES;
+    bool refused =
+        trial >= 0 && connect(trial, &address->any, address_size(address)) != 0 && errno == EACCES;
 
     if (trial >= 0)
         close(trial);

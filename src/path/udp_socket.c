@@ -87,9 +87,8 @@ static bool connect_socket(struct udp_socket *udp, const struct path_settings *s
     if (is_group(address))
         return aim_at_group(udp, settings, error);
     if (connect(udp->descriptor, &address->any, address_size(address)) != 0)
-        return FAIL(error, "cannot reach %s: %s", address_text(address).text,
-                          errno_text(errno)) ||
-                         ADVISE(error, "check the address and this host's routes (ip route)");
+        return FAIL(error, "cannot reach %s: %s", address_text(address).text, errno_text(errno)) ||
+               ADVISE(error, "check the address and this host's routes (ip route)");
     getsockopt(udp->descriptor, v6 ? SOL_IPV6 : SOL_IP, v6 ? IPV6_MTU : IP_MTU, &mtu, &size);
     udp->path.unfragmented_size = mtu > overhead ? (size_t)(mtu - overhead) : 0;
     interface_towards(address, udp->path.interface);
