@@ -1,6 +1,7 @@
 #include "analysis/csv.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 #include "analysis/breakdown.h"
@@ -109,4 +110,40 @@ int64_t csv_write_samples(FILE *output, const struct run_file *file, json_t *war
         json_decref(summary);
     }
     return export.rows;
+}
+
+static void put_member(FILE *output, const json_t *object, const char *key)
+{
+    fprintf(output, isfinite(member_number(object, key)) ? ",%.15g" : ",", member_number(object, key));
+}
+
+int64_t csv_write_summary(FILE *output, const json_t *runs)
+{
+    static const char *const counts[] = {"size", "sent", "received", "lost", "late", "duplicates"};
+    static const char *const figures[] = {"rtt", "network_rtt", "jitter"};
+    static const char *const keys[] = {"min_ns", "median_ns", "mean_ns", "stddev_ns", "mad_ns", "p90_ns", "p99_ns", "p99_9_ns", "p99_99_ns", "p99_9999_ns", "max_ns"};
+    int64_t rows = 0;
+
+    fputs("file,label", output);
+    for (size_t i = 0; i < COUNT_OF(counts); i++)
+        fprintf(output, ",%s", counts[i]);
+    for (size_t i = 0; i < COUNT_OF(figures) * COUNT_OF(keys); i++)
+        fprintf(output, ",%s_%s", figures[i / COUNT_OF(keys)], keys[i % COUNT_OF(keys)]);
+    for (size_t index = 0; index < json_array_size(runs); index++) {
+        const json_t *run = json_array_get(runs, index);
+
+        if (!json_object_get(run, "rtt"))
+            continue;
+        fputc('\n', output);
+        put_text(output, member_text(run, "file"));
+        fputc(',', output);
+        put_text(output, member_text(run, "name"));
+        for (size_t i = 0; i < COUNT_OF(counts); i++)
+            put_member(output, run, counts[i]);
+        for (size_t i = 0; i < COUNT_OF(figures) * COUNT_OF(keys); i++)
+            put_member(output, json_object_get(run, figures[i / COUNT_OF(keys)]), keys[i % COUNT_OF(keys)]);
+        rows++;
+    }
+    fputc('\n', output);
+    return rows;
 }

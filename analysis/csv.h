@@ -7,3 +7,6 @@
 
 /* A heading, then a row for each probe of each run. Returns the number of probes. */
 int64_t csv_write_samples(FILE *output, const struct run_file *file, json_t *warnings);
+
+/* A heading, then a row for each RUN that has round trips. Returns how many. */
+int64_t csv_write_summary(FILE *output, const json_t *runs);

@@ -28,27 +28,11 @@ static bool starts_like_number(const char *field)
     return isdigit((unsigned char)field[*field == '-' || *field == '+']);
 }
 
-/* A spreadsheet's errors, such as #N/A, are not comments. */
-static bool is_comment(const struct text_table *table)
-{
-    return table->fields[0][0] == '#' && !isupper((unsigned char)table->fields[0][1]);
-}
-
 static bool is_number(const char *field)
 {
     int64_t ignored;
 
     return field_time_ns(field, 1, &ignored);
-}
-
-static bool is_blank(const char *field)
-{
-    static const char *const blanks[] = {"", "-", "na", "n/a", "nan", "null", "none", "lost"};
-
-    for (size_t i = 0; i < COUNT_OF(blanks); i++)
-        if (strcasecmp(field, blanks[i]) == 0)
-            return true;
-    return false;
 }
 
 /* Returns how often the line names the point, and sets its column. */
@@ -157,7 +141,7 @@ static bool read_row(struct exchanges *exchanges, const struct text_table *table
         const char *field = text_table_field(table, layout->columns[point]);
 
         if (!field_time_ns(field, layout->units_ns[point], &ns[point])) {
-            if (!is_blank(field))
+            if (!field_is_blank(field))
                 return refuse_field(table, name, point, field, error);
             whole = false;
         }
@@ -171,7 +155,7 @@ static bool read_row(struct exchanges *exchanges, const struct text_table *table
 
 static bool has_stamps(const struct text_table *table, const struct layout *layout)
 {
-    for (int point = 0; point < STAMP_POINTS && !is_comment(table); point++)
+    for (int point = 0; point < STAMP_POINTS && !text_table_is_comment(table); point++)
         if (starts_like_number(text_table_field(table, layout->columns[point])))
             return true;
     return false;
@@ -194,7 +178,7 @@ static bool read_rows(struct exchanges *exchanges, struct text_table *table, con
     while (text_table_next(table)) {
         struct layout headed = {0};
 
-        if (!layout.found && !is_comment(table) && guess_columns(table, &layout))
+        if (!layout.found && !text_table_is_comment(table) && guess_columns(table, &layout))
             adopt(table, &layout);
         if (layout.found && has_stamps(table, &layout)) {
             if (!read_row(exchanges, table, &layout, name, error))
@@ -209,10 +193,10 @@ static bool read_rows(struct exchanges *exchanges, struct text_table *table, con
                     headed.units_ns[point] = layout.units_ns[point];
             layout = headed;
             adopt(table, &layout);
-        } else if (!layout.found && missing > T2 && !is_comment(table)) {
+        } else if (!layout.found && missing > T2 && !text_table_is_comment(table)) {
             return REFUSE(error, "%s, line %zu: the heading must name %s exactly once", name,
                           table->line_number, stamp_point_names[missing]);
-        } else if (layout.found && !is_comment(table) && strpbrk(table->line, "0123456789") &&
+        } else if (layout.found && !text_table_is_comment(table) && strpbrk(table->line, "0123456789") &&
                    skipped++ == 0) {
             first_skipped = table->line_number;
         }

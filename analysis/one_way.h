@@ -17,7 +17,7 @@ void crossings_add(struct crossings *crossings, int64_t near_ns, int64_t far_ns,
 void crossings_free(struct crossings *crossings);
 
 /*
- * Adds clock, forward, reverse, naive_forward, naive_reverse and timeline to the result. With
+ * Adds clock, forward, reverse, naive_forward, naive_reverse, timeline and trace to the result. With
  * `synchronised`, forward and reverse are the naive delays, and the clock is only a check on them.
  */
 bool one_way_analyse(struct crossings *crossings, bool synchronised, json_t *result,

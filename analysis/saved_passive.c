@@ -70,6 +70,7 @@ static void summarise_capture(const struct saved_run *run, json_t *runs, json_t 
         json_object_set_new(
             summary, "flows",
             flows_of(json_object_get(run->conditions, "flows"), member_text(summary, "label")));
+        json_object_set_new(summary, "run", json_integer(0));
         json_array_append_new(runs, summary);
         warn_all(warnings, "", own_warnings);
         json_decref(own_warnings);

@@ -5,6 +5,7 @@
 
 #include "analysis/breakdown.h"
 #include "analysis/distribution.h"
+#include "analysis/shapes.h"
 #include "core/host_cost.h"
 #include "core/sample_window.h"
 #include "core/text.h"
@@ -45,6 +46,7 @@ struct summary {
     json_t *warnings;
     struct splitter splitter;
     bool shared_clock;
+    bool imported;
     bool passive; /* its samples are from many flows, and have only t1 and t4 */
     struct sample_window window;
     struct counts counts;
@@ -141,6 +143,7 @@ void summary_begin_round(struct summary *summary, const json_t *conditions)
         summary->conditions = json_deep_copy(conditions);
         summary->splitter = splitter_for(conditions);
         summary->passive = json_object_get(conditions, "series") != NULL;
+        summary->imported = json_object_get(conditions, "imported") != NULL;
         summary->shared_clock = member_flag(conditions, "shared_clock");
     }
     if (!summary->round_medians && json_object_get(conditions, "round"))
@@ -282,7 +285,10 @@ static void add_counts(json_t *run, const struct counts *counts)
 
 static void add_figures(json_t *run, struct summary *summary, bool believed)
 {
-    json_t *rtt = tally_json(&summary->tallies[FIGURE_RTT]);
+    struct bins bins = tally_bins(&summary->tallies[FIGURE_RTT]);
+    struct distribution measured = distribution_of(bins);
+    json_t *given = json_object_get(json_object_get(summary->conditions, "summary"), "rtt");
+    json_t *rtt = json_is_object(given) ? json_incref(given) : distribution_json(&measured);
     json_t *breakdown = believed ? json_object() : json_null();
 
     for (int part = 0; believed && part < PARTS; part++)
@@ -300,6 +306,8 @@ static void add_figures(json_t *run, struct summary *summary, bool believed)
     json_object_set_new(run, "hop",
                         hop_json(member_flag(summary->conditions, "short_reply") ? NULL : rtt));
     json_object_set_new(run, "breakdown", breakdown);
+    json_object_set_new(run, "histogram", shape_histogram(bins, 0.05, 0.95));
+    free(bins.items);
     if (summary->shared_clock) {
         json_object_set_new(run, "forward", figure_json(summary, FIGURE_FORWARD, believed));
         json_object_set_new(run, "reverse", figure_json(summary, FIGURE_REVERSE, believed));
@@ -317,7 +325,7 @@ json_t *summary_json(struct summary *summary, json_t *warnings)
 {
     static const char *const not_conditions[] = {"columns", "warnings",  "duplicates",
                                                  "invalid", "skipped",   "complete",
-                                                 "round",   "host_cost", "stamps"};
+                                                 "round", "host_cost", "summary", "stamps"};
     const struct counts *counts = &summary->counts;
     json_t *conditions = json_deep_copy(summary->conditions);
     json_t *own_warnings = json_copy(summary->warnings);
@@ -326,7 +334,8 @@ json_t *summary_json(struct summary *summary, json_t *warnings)
                   member_or_null(conditions, "label"), "size", member_or_null(conditions, "size"));
     double achieved_rate = (double)(counts->sent - summary->rounds) * 1e9 / summary->sending_ns;
     enum stamp_source sources[STAMP_POINTS];
-    bool believed = !summary->passive && judge_stamps(counts, own_warnings);
+    bool has_stamps = !summary->passive && !summary->imported;
+    bool believed = has_stamps && judge_stamps(counts, own_warnings);
 
     for (int point = 0; point < STAMP_POINTS; point++)
         sources[point] =
@@ -334,9 +343,13 @@ json_t *summary_json(struct summary *summary, json_t *warnings)
     add_counts(run, counts);
     if (!believed)
         json_object_set_new(run, "unstamped",
-                            json_integer(summary->passive ? 0 : counts->received));
+                            json_integer(has_stamps ? counts->received : 0));
     json_object_set_new(run, "stamps", stamp_sources_json(sources));
     add_figures(run, summary, believed);
+    /* Another tool's summary has only the figures that it gave. */
+    if (json_object_get(conditions, "summary"))
+        json_object_update_new(run, json_pack("{sn sn sn sn sn sn sn}", "scheduled", "late", "duplicates", "reordered", "invalid", "unstamped", "jitter"));
+    json_object_update(run, json_object_get(conditions, "summary"));
     json_object_set_new(run, "achieved_rate", number_json(achieved_rate));
     if (summary->cost.values[COST_ELAPSED_NS] > 0)
         json_object_set_new(run, "host_cost", host_cost_json(&summary->cost));

@@ -234,3 +234,30 @@ bool field_time_ns(const char *field, int64_t unit_ns, int64_t *ns)
     at = copy;
     return scan_decimal(&at, unit_ns, ns) && *at == '\0';
 }
+
+/* A spreadsheet's errors, such as #N/A, are not comments. */
+bool text_table_is_comment(const struct text_table *table)
+{
+    return table->fields[0][0] == '#' && !isupper((unsigned char)table->fields[0][1]);
+}
+
+bool field_is_blank(const char *field)
+{
+    static const char *const blanks[] = {"", "-", "na", "n/a", "nan", "null", "none", "lost"};
+
+    for (size_t i = 0; i < COUNT_OF(blanks); i++)
+        if (strcasecmp(field, blanks[i]) == 0)
+            return true;
+    return false;
+}
+
+bool text_table_next_is_words(const struct text_table *table)
+{
+    struct text_table *ahead = memcpy(allocate(1, sizeof(*table)), table, sizeof(*table));
+    bool has_number = !text_table_next(ahead);
+
+    for (size_t i = 0; i < ahead->field_count && !has_number; i++)
+        has_number = isdigit((unsigned char)ahead->fields[i][ahead->fields[i][0] == '.' || ahead->fields[i][0] == '-']);
+    free(ahead);
+    return !has_number;
+}

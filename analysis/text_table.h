@@ -42,3 +42,11 @@ int64_t heading_unit_ns(const char *heading, const char *name);
 
 /* Reads a whole field, with a decimal point or comma, exactly. */
 bool field_time_ns(const char *field, int64_t unit_ns, int64_t *ns);
+
+bool text_table_is_comment(const struct text_table *table);
+
+/* True for an empty field, and for the words that stand for a missing value. */
+bool field_is_blank(const char *field);
+
+/* True if the next line has no number: then this one is a title, and not a heading. */
+bool text_table_next_is_words(const struct text_table *table);

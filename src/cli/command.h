@@ -38,5 +38,6 @@ extern const struct command skew_command;
 extern const struct command capture_command;
 extern const struct command transit_command;
 extern const struct command stats_command;
+extern const struct command report_command;
 extern const struct command export_command;
 extern const struct command doctor_command;

@@ -1,5 +1,6 @@
 #include <errno.h>
 #include <sched.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -16,12 +17,16 @@
 
 static const char *same_host[] = {"env"}; /* a --via prefix that goes nowhere */
 
+enum {
+    FILE_LIMIT = 8
+};
+
 struct demo {
     struct options options; /* what the parts have in common */
-    const char *directory;
+    char directory[PATH_MAX / 2];
     const char *host;
     bool has_hosts;
-    char file[PATH_MAX];
+    char files[FILE_LIMIT][PATH_MAX];
 };
 
 struct part {
@@ -119,7 +124,6 @@ static void keep_probing(const struct demo *demo)
     _exit(0);
 }
 
-/* It comes last, since the capture gives up root. */
 static bool watch_mirror_port(const struct demo *demo, json_t *result, struct error *error)
 {
     struct options options = demo->options;
@@ -129,12 +133,12 @@ static bool watch_mirror_port(const struct demo *demo, json_t *result, struct er
                   demo->has_hosts ? error->message : "that needs root");
         return true;
     }
-    /* Signals from a parent that is no longer root do not reach it, but it ends within seconds. */
     pid_t prober = process_fork();
 
     if (prober == 0)
         keep_probing(demo);
     options.vias.count = 0;
+    options.keep_root = true;
     options.interface = MIRROR_INTERFACE;
     options.near.cpu = NOT_GIVEN;
     options.duration_ns = 2 * SECOND;
@@ -176,23 +180,44 @@ static void choose_cpus(struct options *options, json_t *warnings)
     }
 }
 
-static const char *file_of(struct demo *demo, const struct part *part)
+static const char *file_of(struct demo *demo, size_t index)
 {
-    if (!demo->directory)
-        return NULL;
-    snprintf(demo->file, sizeof(demo->file), "%s/%s", demo->directory, part->file);
-    return demo->file;
+    snprintf(demo->files[index], PATH_MAX, "%s/%s", demo->directory, index < COUNT_OF(parts) ? parts[index].file : "report.html");
+    return demo->files[index];
 }
 
+/* Without -o, the results go into a new folder among the temporary files. */
 static bool prepare_directory(struct demo *demo, struct error *error)
 {
-    if (mkdir(demo->directory, 0777) != 0 && errno != EEXIST)
+    const char *temporary = getenv("TMPDIR");
+    const char *given = demo->options.output;
+
+    snprintf(demo->directory, sizeof(demo->directory), given ? "%s" : "%s/twohop-demo-XXXXXX", given ? given : temporary ? temporary : "/tmp");
+    if (given ? mkdir(given, 0777) != 0 && errno != EEXIST : !mkdtemp(demo->directory) || chmod(demo->directory, 0755) != 0)
         return REFUSE(error, "cannot create %s: %s", demo->directory, errno_text(errno));
-    for (size_t i = 0; i < COUNT_OF(parts) && !demo->options.force; i++)
-        if (access(file_of(demo, &parts[i]), F_OK) == 0)
-            return REFUSE(error, "%s already exists", demo->file) ||
-                   ADVISE(error, "choose another directory, or add --force to overwrite it");
+    for (size_t i = 0; i <= COUNT_OF(parts) && !demo->options.force; i++)
+        if (access(file_of(demo, i), F_OK) == 0)
+            return REFUSE(error, "%s already exists", demo->files[i]) || ADVISE(error, "choose another folder, or add --force to overwrite it");
     return true;
+}
+
+static bool write_report(struct demo *demo, json_t *result, struct error *error)
+{
+    struct options options = demo->options;
+    json_t *own = json_pack("{s[]}", "warnings");
+
+    options.arguments = (struct text_list){0};
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        if (!parts[i].key || json_object_get(result, parts[i].key))
+            text_list_append(&options.arguments, file_of(demo, i));
+    options.output = file_of(demo, COUNT_OF(parts));
+    bool done = report_command.run(&options, own, error);
+
+    if (done)
+        json_object_set(result, "report", json_object_get(own, "file"));
+    free(options.arguments.items);
+    json_decref(own);
+    return done;
 }
 
 static bool run_part(struct demo *demo, const struct part *part, json_t *result,
@@ -201,7 +226,7 @@ static bool run_part(struct demo *demo, const struct part *part, json_t *result,
     json_t *own =
         part->key ? json_pack("{sO}", "warnings", result_warnings(result)) : json_incref(result);
 
-    demo->options.output = file_of(demo, part);
+    demo->options.output = file_of(demo, (size_t)(part - parts));
     bool done = part->run(demo, own, error);
 
     if (part->key && json_object_del(own, "warnings") == 0 && json_object_size(own) > 0)
@@ -212,14 +237,14 @@ static bool run_part(struct demo *demo, const struct part *part, json_t *result,
 
 static bool run(const struct options *options, json_t *result, struct error *error)
 {
-    struct demo demo = {.options = *options, .directory = options->output};
+    struct demo demo = {.options = *options};
     struct test_hosts hosts;
     const char *far_host = hosts.via;
     struct error obstacle;
 
     paths_hand_over_to_dpdk(options);
     demo.options.words = NULL;
-    if (demo.directory && !prepare_directory(&demo, error))
+    if (!prepare_directory(&demo, error))
         return false;
     demo.has_hosts = test_hosts_enter(&hosts, &obstacle);
     if (!demo.has_hosts)
@@ -233,7 +258,7 @@ static bool run(const struct options *options, json_t *result, struct error *err
     for (size_t i = 0; i < COUNT_OF(parts) && !stop_requested; i++)
         if (!run_part(&demo, &parts[i], result, error))
             return false;
-    return true;
+    return stop_requested || write_report(&demo, result, error);
 }
 
 static void print(const json_t *result)
@@ -250,14 +275,16 @@ static void print(const json_t *result)
         putchar('\n');
         parts[i].print(own);
     }
+    if (json_object_get(result, "report"))
+        printf("\nThe report, with its charts, is in\n%s\n", member_text(result, "report"));
 }
 
 const struct command demo_command = {
     .name = "demo",
     .usage = "",
     .summary = "build two test hosts on this machine, and measure between them",
-    .description = "Makes two network namespaces, measures every path between them, and leaves "
-                   "nothing behind. Without root it uses loopback and memif instead.",
+    .description = "Makes two network namespaces, measures every path between them, and writes "
+                   "a report. Without root it uses loopback and memif instead.",
     .options = OUTPUT_OPTIONS,
     .examples = "  sudo twohop demo\n"
                 "  twohop demo -o results\n",

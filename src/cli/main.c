@@ -4,13 +4,14 @@
 
 #include "cli/command.h"
 #include "cli/output.h"
+#include "cli/print_runs.h"
 #include "core/base.h"
 #include "core/text.h"
 
 static const struct command *const commands[] = {
     &demo_command,       &reflect_command, &ping_command,   &compare_command, &sweep_command,
     &throughput_command, &run_command,     &loop_command,   &skew_command,    &capture_command,
-    &transit_command,    &stats_command,   &export_command, &doctor_command,
+    &transit_command,    &stats_command, &report_command,   &export_command, &doctor_command,
 };
 
 static void print_overview(FILE *file)
@@ -68,6 +69,8 @@ static bool run_and_print(const struct command *command, const struct options *o
     } else if (!options->json && has_figures && command->print &&
                (done || error->status != STATUS_USAGE)) {
         command->print(result);
+        if (options->histogram)
+            print_histograms(result);
     }
     fflush(stdout);
     /* A run keeps the error that ended it among its warnings. Once is enough on a terminal. */

@@ -77,8 +77,18 @@ struct options {
     int64_t switch_stamps; /* a switch_format */
     int64_t report_every_ns;
 
-    const char *format;
+    const char *baseline;
+    double fail_above; /* negative unless given */
+    int64_t bandwidth_ns;
+    bool histogram;
+    const char *column;
+    int64_t unit; /* these three are 0 unless given */
+    int64_t measure;
+    int64_t decimal;
+
+    int64_t format;
     const char *output;
+    bool keep_root; /* for the demo, which has more to write after its capture */
     bool force;
     bool json;
 };
@@ -90,6 +100,8 @@ struct options {
 #define OUTPUT_OPTIONS "output force json "
 
 extern const char *const stamps_option_names[STAMPS_BEST + 2];
+
+extern const char *const unit_names[];
 
 struct options options_defaults(void);
 

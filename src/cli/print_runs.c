@@ -124,7 +124,7 @@ static struct label pace_of(const json_t *run)
     return pace;
 }
 
-void print_run(const json_t *run)
+static void print_run(const json_t *run)
 {
     const json_t *parts = json_object_get(run, "breakdown");
     struct table table = {0};
@@ -254,9 +254,26 @@ static bool belongs_with(const json_t *run, const json_t *next)
 {
     if (is_compared(run))
         return is_compared(next) && member_integer(conditions_of(next), "row") > 0;
-    return next && json_object_get(conditions_of(run), "group") &&
-           json_object_get(conditions_of(next), "group") &&
-           strcmp(member_text(run, "file"), member_text(next, "file")) == 0;
+    return json_equal(json_object_get(run, "file_number"), json_object_get(next, "file_number")) ? json_object_get(conditions_of(run), "group") || json_object_get(conditions_of(run), "imported") : next && !json_object_get(run, "file") && json_object_get(conditions_of(run), "group");
+}
+
+static void print_imported(const json_t *runs, size_t first, size_t end)
+{
+    const json_t *run = json_array_get(runs, first);
+    struct table table = {0};
+    double unit_ns;
+    const char *unit = table_unit(fmin(median_of(run, "rtt"), 999e3), &unit_ns);
+
+    print_paragraph("Full round trip, from %s, read as %s (%s)", member_text(run, "label"), member_text(run, "path"), unit);
+    putchar('\n');
+    table_distribution_heading(&table, "bytes");
+    for (size_t i = first; i < end; i++) {
+        run = json_array_get(runs, i);
+        table_distribution(&table, member_integer(run, "size") ? count_of(run, "size").text : "-", json_object_get(run, "rtt"), unit_ns);
+        if (json_is_integer(json_object_get(run, "lost")))
+            table_line(&table, "  received %s, lost %s, duplicates %s", count_of(run, "received").text, count_of(run, "lost").text, count_of(run, "duplicates").text);
+    }
+    table_print(&table);
 }
 
 static void print_group(const json_t *runs, size_t first, size_t end)
@@ -302,6 +319,8 @@ void print_runs(const json_t *result)
             print_sweep(runs, first, end);
         else if (json_object_get(conditions_of(run), "group"))
             print_group(runs, first, end);
+        else if (json_object_get(conditions_of(run), "imported"))
+            print_imported(runs, first, end);
         else if (is_compared(run))
             print_comparison(runs, first, end);
         else if (strcmp(member_text(run, "path"), "transit") == 0)
@@ -311,4 +330,38 @@ void print_runs(const json_t *result)
         else
             print_run(run);
     }
+}
+
+static void print_histogram(const json_t *run)
+{
+    static const char bar[] = "##################################################";
+    const json_t *histogram = json_object_get(run, "histogram");
+    const json_t *counts = json_object_get(histogram, "counts");
+    double from_ns = member_number(histogram, "from_ns");
+    double width_ns = (member_number(histogram, "to_ns") - from_ns) / (double)json_array_size(counts);
+    struct table table = {.left_aligned = 1 << 2};
+    double most = 1;
+
+    for (size_t i = 0; i < json_array_size(counts); i++)
+        most = fmax(most, json_number_value(json_array_get(counts, i)));
+    putchar('\n');
+    print_paragraph("rtt of %s from 5 to 95%%, which leaves out %s samples", member_text(run, "label"), count_of(histogram, "excluded").text);
+    table_heading(&table, "from µs|samples");
+    for (size_t i = 0; i < (width_ns > 0 ? json_array_size(counts) : 1); i++) {
+        json_int_t count = json_integer_value(json_array_get(counts, i));
+
+        table_row(&table, "%.3f", (from_ns + (double)i * width_ns) / 1e3);
+        table_count(&table, count);
+        table_cell(&table, "%.*s", (int)ceil((double)count / most * (double)strlen(bar)), bar);
+    }
+    table_print(&table);
+}
+
+void print_histograms(const json_t *result)
+{
+    const json_t *runs = json_object_get(result, "runs");
+
+    for (size_t i = 0; i < json_array_size(runs); i++)
+        if (json_is_object(json_object_get(json_array_get(runs, i), "histogram")))
+            print_histogram(json_array_get(runs, i));
 }

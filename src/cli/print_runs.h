@@ -7,7 +7,7 @@
 
 /* The array "runs" of a result: each comparison as one table, and each other run in full. */
 void print_runs(const json_t *result);
-void print_run(const json_t *run);
+void print_histograms(const json_t *result);
 
 /* A table of DISTs. A null one gets no row. */
 void table_distribution_heading(struct table *table, const char *first);

@@ -38,10 +38,12 @@ static bool run_live(const struct options *given, json_t *result, struct error *
     struct run_writer *writer = run_writer_create(options.output, options.force, error);
 
     measurement.destination.writer = writer;
+    measurement.conditions = json_pack("{sb}", "skew", true);
     bool done = writer && measurement_run(&measurement, error) &&
                 input_from_descriptor(&input, run_writer_descriptor(writer), "the run", error) &&
                 analyse(&input, &options, result, error);
 
+    json_decref(measurement.conditions);
     run_writer_destroy(writer);
     return done;
 }

@@ -1,44 +1,19 @@
-#include "analysis/saved_runs.h"
 #include "cli/command.h"
 #include "cli/print_runs.h"
-#include "core/text.h"
-
-static bool add_file(json_t *all, const char *name, bool several, json_t *warnings,
-                     struct error *error)
-{
-    struct input input;
-    json_t *item;
-    size_t index;
-
-    if (!input_open(&input, name, error))
-        return false;
-    json_t *own = json_array();
-    json_t *runs = input_summarise(&input, own, error);
-    bool done = runs != NULL;
-
-    json_array_foreach (runs, index, item) {
-        json_object_set_new(item, "file", text_json("%s", name));
-        json_array_append(all, item);
-    }
-    warn_all(warnings, several ? name : "", own);
-    json_decref(runs);
-    json_decref(own);
-    input_close(&input);
-    return done;
-}
+#include "cli/results.h"
 
 static bool run(const struct options *options, json_t *result, struct error *error)
 {
-    json_t *runs = json_array();
-    bool done = true;
+    return results_read(options, false, result, error) && results_check_limit(options, result, error);
+}
 
-    for (size_t i = 0; i < options->arguments.count && done; i++)
-        done = add_file(runs, options->arguments.items[i], options->arguments.count > 1,
-                        result_warnings(result), error);
-    if (done)
-        json_object_set(result, "runs", runs);
-    json_decref(runs);
-    return done;
+static void print(const json_t *result)
+{
+    print_runs(result);
+    if (json_object_get(result, "baseline")) {
+        putchar('\n');
+        print_baseline(json_object_get(result, "baseline"));
+    }
 }
 
 const struct command stats_command = {
@@ -46,12 +21,14 @@ const struct command stats_command = {
     .usage = "FILE...",
     .fewest_arguments = 1,
     .most_arguments = SIZE_MAX,
-    .summary = "summarise saved runs",
-    .description = "Prints the figures of run files, as the commands that saved them did. A file "
-                   "that was cut off gives its figures up to the cut. - is standard input.",
-    .options = "json",
-    .examples = "  twohop stats night.run\n"
-                "  twohop stats before.run after.run --json\n",
+    .summary = "summarise saved runs and other tools' results",
+    .description = "Prints the figures of run files, as the commands that saved them did. It also "
+                   "reads RTI Perftest, ddsperf, sockperf --full-log, irtt JSON, ping, "
+                   "OpenDDS-Bench, and tables with a column such as rtt_ns. - is standard input.",
+    .options = "histogram json " BASELINE_OPTIONS IMPORT_OPTIONS,
+    .examples = "  twohop stats night.run --histogram\n"
+                "  twohop stats perftest.csv --baseline floor.run\n"
+                "  twohop stats after.run --baseline before.run --fail-above 10%\n",
     .run = run,
-    .print = print_runs,
+    .print = print,
 };

@@ -169,7 +169,7 @@ bool tap_run(struct tap *tap, const struct options *options, struct packet_sink 
     int64_t end_ns = options->duration_ns > 0 ? monotonic_ns() + options->duration_ns : INT64_MAX;
     int count = 0;
 
-    if (!process_give_up_root())
+    if (!options->keep_root && !process_give_up_root())
         warn_once(warnings, "the capture could not give up root");
     while (count >= 0 && !passing.stopped) {
         int64_t now_ns = monotonic_ns();

@@ -168,6 +168,7 @@ static void describe(const struct stream_test *test, json_t *runs, json_t *resul
                           text_json("%s", path->interface), "driver", text_json("%s", path->driver),
                           "crosses_kernel", path->crosses_kernel, "rated_mbps",
                           number_json(speed > 0 ? (double)speed : NAN), "host", host_describe()));
+    json_object_set_new(result, "to_group", json_boolean(path->to_group));
     if (test->options.ramp)
         json_object_set_new(result, "loss_limit_percent", number_json(test->options.loss_limit));
 }

@@ -83,13 +83,14 @@ def test_demo_compares_every_path_and_leaves_nothing(new_host):
     assert max(map(len, text.splitlines())) <= 80
     assert len(host.json("stats out/compare.run")["runs"]) == 7
     assert host.members() == [] and len(json.loads(host.shell("ip -j link"))) == 1
+    assert Path("out/report.html").read_text().count("<svg") > 30
     assert "--force" in host.run("demo -o out", status=2).stderr
 
 
 @needs_dpdk
 def test_demo_falls_back_where_it_may_not_make_hosts(new_host):
     host = new_host()
-    result = finish(host.spawn(["setpriv", "--bounding-set=-all", TWOHOP, "demo", "--json"]), None)
+    result = finish(host.spawn(["setpriv", "--bounding-set=-all", TWOHOP, "demo", "-o", "out", "--json"]), None)
     assert "loopback and memif" in result["warnings"][0]
     assert [run["label"] for run in result["runs"] if run["received"]] \
         == ["udp", "udp:spin", "uring", "uring:spin", "dpdk memif"]

@@ -48,7 +48,8 @@ def expect_distribution(found, values):
 def test_live_saved_exported_and_numpy_figures_agree(local, target):
     live = local.json("ping -o a.run", target)
     saved = local.json("stats a.run")
-    assert saved["runs"][0].pop("file") == "a.run"
+    assert [saved["runs"][0].pop(key) for key in ("file", "file_number", "name", "run")] \
+        == ["a.run", 0, "udp", 0]
     assert saved == live
     (conditions, table), = load_as_the_manual_does("a.run")
     rtt = table["t4_user_ns"] - table["t1_user_ns"]
