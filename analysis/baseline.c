@@ -21,7 +21,8 @@ void baseline_visit(void *context, json_t *run, const struct run_samples *sample
 
     for (size_t block = 0; block < blocks; block++) {
         size_t first = samples->count * block / blocks;
-        struct bins bins = bins_of_values(samples->rtts_ns + first, samples->count * (block + 1) / blocks - first);
+        struct bins bins =
+            bins_of_values(samples->rtts_ns + first, samples->count * (block + 1) / blocks - first);
 
         if (bins.size > 0)
             json_array_append_new(medians, number_json(distribution_of(bins).median));
@@ -48,7 +49,9 @@ static const json_t *counterpart(const json_t *run, const json_t *baseline)
         if (!isfinite(median_of(other)) || !sizes[0] != !sizes[1] ||
             MAX(sizes[0], SMALLEST_SIZE) != MAX(sizes[1], SMALLEST_SIZE))
             continue;
-        if (!found || (sizes[0] == sizes[1] && json_equal(json_object_get(run, "label"), json_object_get(other, "label"))) ||
+        if (!found ||
+            (sizes[0] == sizes[1] &&
+             json_equal(json_object_get(run, "label"), json_object_get(other, "label"))) ||
             (sizes[0] == sizes[1] && member_integer(found, "size") != sizes[0]))
             found = other;
     }
@@ -64,16 +67,19 @@ static json_t *row_json(const json_t *run, const json_t *other)
     double differences[BLOCKS];
 
     for (size_t i = 0; i < count; i++)
-        differences[i] = json_number_value(json_array_get(own_blocks, i)) - json_number_value(json_array_get(other_blocks, i));
+        differences[i] = json_number_value(json_array_get(own_blocks, i)) -
+                         json_number_value(json_array_get(other_blocks, i));
     struct interval interval = median_interval(differences, count);
 
     if (isfinite(interval.low))
         interval = (struct interval){fmin(interval.low, added_ns), fmax(interval.high, added_ns)};
     return json_pack("{ss sO? ss so so so so so so}", "name", member_text(run, "name"), "size",
-                     json_object_get(run, "size"), "baseline_name", member_text(other, "name"), "median_ns",
-                     number_json(median_of(run)), "baseline_ns", number_json(median_of(other)), "added_ns",
-                     number_json(added_ns), "added_low_ns", number_json(interval.low), "added_high_ns",
-                     number_json(interval.high), "added_percent", number_json(100 * added_ns / median_of(other)));
+                     json_object_get(run, "size"), "baseline_name", member_text(other, "name"),
+                     "median_ns", number_json(median_of(run)), "baseline_ns",
+                     number_json(median_of(other)), "added_ns", number_json(added_ns),
+                     "added_low_ns", number_json(interval.low), "added_high_ns",
+                     number_json(interval.high), "added_percent",
+                     number_json(100 * added_ns / median_of(other)));
 }
 
 json_t *baseline_compare(const json_t *runs, const json_t *baseline, json_t *warnings,
@@ -98,16 +104,18 @@ json_t *baseline_compare(const json_t *runs, const json_t *baseline, json_t *war
             continue;
         }
         json_array_append_new(rows, row_json(run, other));
-        json_array_append_new(added, json_pack("{ss sO? s{sf}}", "label", member_text(run, "name"), "size",
-                                               json_object_get(run, "size"), "rtt", "median_ns",
-                                               median_of(run) - median_of(other)));
+        json_array_append_new(added, json_pack("{ss sO? s{sf}}", "label", member_text(run, "name"),
+                                               "size", json_object_get(run, "size"), "rtt",
+                                               "median_ns", median_of(run) - median_of(other)));
     }
-    json_t *result = json_array_size(rows) == 0 ? NULL
-                                                : json_pack("{ss sO so}", "file", file, "rows", rows, "fits",
-                                                            size_fits(added, 0, json_array_size(added)));
+    json_t *result = json_array_size(rows) == 0
+                         ? NULL
+                         : json_pack("{ss sO so}", "file", file, "rows", rows, "fits",
+                                     size_fits(added, 0, json_array_size(added)));
 
     if (!result)
-        error_set(error, STATUS_USAGE, "no run has a median to set against one of its size in %s", file);
+        error_set(error, STATUS_USAGE, "no run has a median to set against one of its size in %s",
+                  file);
     json_decref(rows);
     json_decref(added);
     return result;

@@ -6,16 +6,17 @@
 #include "core/base.h"
 #include "core/text.h"
 
-json_t *chart_add(json_t *charts, const char *section, const char *name, json_t *title, const char *x,
-                  const char *y)
+json_t *chart_add(json_t *charts, const char *section, const char *name, json_t *title,
+                  const char *x, const char *y)
 {
     int same = 0;
 
     for (size_t i = 0; i < json_array_size(charts); i++)
         same += strcmp(member_text(json_array_get(charts, i), "kind"), name) == 0;
-    json_t *chart = json_pack("{so ss ss so ss ss s[]}", "name",
-                              same ? json_sprintf("%s-%d", name, same + 1) : json_string(name), "kind", name,
-                              "section", section, "title", title, "x", x, "y", y, "series");
+    json_t *chart =
+        json_pack("{so ss ss so ss ss s[]}", "name",
+                  same ? json_sprintf("%s-%d", name, same + 1) : json_string(name), "kind", name,
+                  "section", section, "title", title, "x", x, "y", y, "series");
 
     json_array_append_new(charts, chart);
     return chart;
@@ -59,8 +60,9 @@ void charts_prune(json_t *charts)
 /* Okabe and Ito's colours, with grey for their yellow, which is lost on white; then Paul Tol's. */
 const char *chart_colour(const json_t *series)
 {
-    static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9",
-                                          "#000000", "#999999", "#332288", "#882255", "#999933", "#44aa99"};
+    static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                          "#e69f00", "#56b4e9", "#000000", "#999999",
+                                          "#332288", "#882255", "#999933", "#44aa99"};
 
     return colours[(size_t)member_integer(series, "colour") % COUNT_OF(colours)];
 }

@@ -15,8 +15,8 @@ enum chart_format {
 };
 
 /* Appends a chart, and returns it. A name that is taken gets a number. */
-json_t *chart_add(json_t *charts, const char *section, const char *name, json_t *title, const char *x,
-                  const char *y);
+json_t *chart_add(json_t *charts, const char *section, const char *name, json_t *title,
+                  const char *x, const char *y);
 
 /* Returns the series' points, for chart_point(). */
 json_t *chart_series(json_t *chart, const char *label, size_t colour, const char *style);

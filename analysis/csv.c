@@ -114,14 +114,17 @@ int64_t csv_write_samples(FILE *output, const struct run_file *file, json_t *war
 
 static void put_member(FILE *output, const json_t *object, const char *key)
 {
-    fprintf(output, isfinite(member_number(object, key)) ? ",%.15g" : ",", member_number(object, key));
+    fprintf(output, isfinite(member_number(object, key)) ? ",%.15g" : ",",
+            member_number(object, key));
 }
 
 int64_t csv_write_summary(FILE *output, const json_t *runs)
 {
     static const char *const counts[] = {"size", "sent", "received", "lost", "late", "duplicates"};
     static const char *const figures[] = {"rtt", "network_rtt", "jitter"};
-    static const char *const keys[] = {"min_ns", "median_ns", "mean_ns", "stddev_ns", "mad_ns", "p90_ns", "p99_ns", "p99_9_ns", "p99_99_ns", "p99_9999_ns", "max_ns"};
+    static const char *const keys[] = {"min_ns",    "median_ns",   "mean_ns", "stddev_ns",
+                                       "mad_ns",    "p90_ns",      "p99_ns",  "p99_9_ns",
+                                       "p99_99_ns", "p99_9999_ns", "max_ns"};
     int64_t rows = 0;
 
     fputs("file,label", output);
@@ -141,7 +144,8 @@ int64_t csv_write_summary(FILE *output, const json_t *runs)
         for (size_t i = 0; i < COUNT_OF(counts); i++)
             put_member(output, run, counts[i]);
         for (size_t i = 0; i < COUNT_OF(figures) * COUNT_OF(keys); i++)
-            put_member(output, json_object_get(run, figures[i / COUNT_OF(keys)]), keys[i % COUNT_OF(keys)]);
+            put_member(output, json_object_get(run, figures[i / COUNT_OF(keys)]),
+                       keys[i % COUNT_OF(keys)]);
         rows++;
     }
     fputc('\n', output);

@@ -9,8 +9,8 @@
 static json_t *shapes_of(const int64_t *values, size_t count, double low_share, double bandwidth_ns)
 {
     struct bins bins = bins_of_values(values, count);
-    json_t *shapes = json_pack("{so so so so so}", "timeline", shape_timeline(values, count), "histogram",
-                               shape_histogram(bins, 0.05, 0.95), "density",
+    json_t *shapes = json_pack("{so so so so so}", "timeline", shape_timeline(values, count),
+                               "histogram", shape_histogram(bins, 0.05, 0.95), "density",
                                shape_density(bins, low_share, 0.99, bandwidth_ns), "quantiles",
                                shape_quantiles(bins), "tail", shape_tail(bins));
 
@@ -27,10 +27,12 @@ void charting_visit(void *context, json_t *run, const struct run_samples *sample
         charting->shapes = json_object();
     if (member_integer(run, "received") > 0 && !json_object_get(charting->shapes, name) &&
         json_object_size(charting->shapes) < DRAWN_SERIES)
-        json_object_set_new(charting->shapes, name,
-                            json_pack("{sI so so}", "size", (json_int_t)member_integer(run, "size"), "latency",
-                                      shapes_of(samples->rtts_ns, samples->count, 0, charting->bandwidth_ns), "jitter",
-                                      shapes_of(samples->jitters_ns, samples->count, 0.01, charting->bandwidth_ns)));
+        json_object_set_new(
+            charting->shapes, name,
+            json_pack(
+                "{sI so so}", "size", (json_int_t)member_integer(run, "size"), "latency",
+                shapes_of(samples->rtts_ns, samples->count, 0, charting->bandwidth_ns), "jitter",
+                shapes_of(samples->jitters_ns, samples->count, 0.01, charting->bandwidth_ns)));
 }
 
 static void copy_points(json_t *to, const json_t *from, double x_scale, double y_scale)
@@ -40,12 +42,15 @@ static void copy_points(json_t *to, const json_t *from, double x_scale, double y
                     json_number_value(json_array_get(json_array_get(from, i), 1)) * y_scale);
 }
 
-static void add_overlays(struct charting *charting, const char *figure, const char *axis, bool positive)
+static void add_overlays(struct charting *charting, const char *figure, const char *axis,
+                         bool positive)
 {
     const char *word = positive ? "Round trip" : "Jitter";
     json_t *charts = charting->charts;
-    json_t *density = chart_add(charts, word, positive ? "latency-density" : "jitter-density",
-                                text_json("%s: density, %s 99%%", word, positive ? "up to" : "from 1 to"), axis, "share for each µs");
+    json_t *density =
+        chart_add(charts, word, positive ? "latency-density" : "jitter-density",
+                  text_json("%s: density, %s 99%%", word, positive ? "up to" : "from 1 to"), axis,
+                  "share for each µs");
     json_t *quantiles = chart_add(charts, word, positive ? "latency-quantiles" : "jitter-quantiles",
                                   text_json("%s: quantiles", word), "quantile (%)", axis);
     json_t *tail = chart_add(charts, word, positive ? "latency-tail" : "jitter-tail",
@@ -53,6 +58,7 @@ static void add_overlays(struct charting *charting, const char *figure, const ch
     const char *name;
     json_t *entry;
 
+    json_object_set_new(quantiles, "log_y", json_boolean(positive));
     json_object_set_new(tail, "nines", json_true());
     json_object_set_new(tail, "log_y", json_boolean(positive));
     /* Paths that differ tenfold would otherwise flatten one another. */
@@ -62,9 +68,12 @@ static void add_overlays(struct charting *charting, const char *figure, const ch
         const json_t *kernel = json_object_get(shapes, "density");
         size_t colour = charting_colour(charting, name);
 
-        copy_points(chart_series(density, name, colour, "line"), json_object_get(kernel, "points"), 1e-3, 1e3);
-        copy_points(chart_series(quantiles, name, colour, "line"), json_object_get(shapes, "quantiles"), 1, 1e-3);
-        copy_points(chart_series(tail, name, colour, "line"), json_object_get(shapes, "tail"), 1, 1e-3);
+        copy_points(chart_series(density, name, colour, "line"), json_object_get(kernel, "points"),
+                    1e-3, 1e3);
+        copy_points(chart_series(quantiles, name, colour, "line"),
+                    json_object_get(shapes, "quantiles"), 1, 1e-3);
+        copy_points(chart_series(tail, name, colour, "line"), json_object_get(shapes, "tail"), 1,
+                    1e-3);
     }
 }
 
@@ -78,15 +87,22 @@ static void add_own(struct charting *charting, const char *name, const json_t *e
     int size = (int)member_integer(entry, "size");
     json_t *section = text_json(size ? "%s, %d B" : "%s", name, size);
     size_t colour = charting_colour(charting, name);
-    json_t *timeline = chart_add(charting->charts, json_string_value(section), latency ? "latency-timeline" : "jitter-timeline",
-                                 text_json("%s: timeline, with every spike", latency ? "Round trip" : "Jitter"), "sample", axis);
-    json_t *chart = chart_add(charting->charts, json_string_value(section), latency ? "latency-histogram" : "jitter-histogram",
-                              text_json("%s: 5 to 95%%, which leaves out %s samples", latency ? "Round trip" : "Jitter",
-                                        format_count(member_integer(histogram, "excluded")).text), axis, "samples");
+    json_t *timeline =
+        chart_add(charting->charts, json_string_value(section),
+                  latency ? "latency-timeline" : "jitter-timeline",
+                  text_json("%s: timeline, with every spike", latency ? "Round trip" : "Jitter"),
+                  "sample", axis);
+    json_t *chart = chart_add(charting->charts, json_string_value(section),
+                              latency ? "latency-histogram" : "jitter-histogram",
+                              text_json("%s: 5 to 95%%, which leaves out %s samples",
+                                        latency ? "Round trip" : "Jitter",
+                                        format_count(member_integer(histogram, "excluded")).text),
+                              axis, "samples");
     json_t *boxes = chart_series(chart, name, colour, "boxes");
 
     json_object_set_new(timeline, "log_y", json_boolean(latency));
-    copy_points(chart_series(timeline, name, colour, "thin"), json_object_get(shapes, "timeline"), 1, 1e-3);
+    copy_points(chart_series(timeline, name, colour, "thin"), json_object_get(shapes, "timeline"),
+                1, 1e-3);
     for (size_t bin = 0; bin < (width > 0 ? HISTOGRAM_BINS : 1); bin++)
         chart_point(boxes, from + ((double)bin + 0.5) * width,
                     json_number_value(json_array_get(json_object_get(histogram, "counts"), bin)));

@@ -196,8 +196,8 @@ static bool read_rows(struct exchanges *exchanges, struct text_table *table, con
         } else if (!layout.found && missing > T2 && !text_table_is_comment(table)) {
             return REFUSE(error, "%s, line %zu: the heading must name %s exactly once", name,
                           table->line_number, stamp_point_names[missing]);
-        } else if (layout.found && !text_table_is_comment(table) && strpbrk(table->line, "0123456789") &&
-                   skipped++ == 0) {
+        } else if (layout.found && !text_table_is_comment(table) &&
+                   strpbrk(table->line, "0123456789") && skipped++ == 0) {
             first_skipped = table->line_number;
         }
     }

@@ -15,7 +15,8 @@
 #include "core/text.h"
 
 enum {
-    LABEL_LIMIT = 44
+    LABEL_LIMIT = 44,
+    ROW_NAME_LIMIT = 60,
 };
 
 /* Within single quotes gnuplot expands nothing: no backticks, macros or escapes. */
@@ -56,7 +57,8 @@ static void put_range(FILE *script, const json_t *chart, const char *axis, size_
         }
     }
     if (log && low > 0 && high > low * 8)
-        fprintf(script, "set logscale %s\nset %srange [%.15g:%.15g]\n", axis, axis, low / 1.2, high * 1.2);
+        fprintf(script, "set logscale %s\nset %srange [%.15g:%.15g]\n", axis, axis, low / 1.2,
+                high * 1.2);
     else if (log && low > 0 && high > low * 2.5)
         fprintf(script, "set logscale %s 2\n", axis);
     else if (index == 1 && low >= 0 && !log)
@@ -65,25 +67,35 @@ static void put_range(FILE *script, const json_t *chart, const char *axis, size_
         fprintf(script, "set %srange [%.15g:%.15g]\n", axis, low - 1, low + 1);
 }
 
+/* Each name stands above its bar, where a long one takes no width from the bars. */
+static void put_rows(FILE *script, const json_t *rows)
+{
+    fprintf(script,
+            "set xrange [0:*]\nset yrange [%zu-0.6:-0.8]\nunset ytics\nset lmargin 2\n",
+            json_array_size(rows));
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        fputs("set label ", script);
+        put_quoted(script, json_string_value(json_array_get(rows, i)), ROW_NAME_LIMIT);
+        fprintf(script, " at graph 0.01, first %zu-0.42 left front\n", i);
+    }
+}
+
 static void put_axes(FILE *script, const json_t *chart)
 {
     const json_t *rows = json_object_get(chart, "rows");
 
     put_setting(script, "xlabel", member_text(chart, "x"));
     if (rows) {
-        fprintf(script, "set xrange [0:*]\nset yrange [%zu-0.4:-0.6]\nunset grid\nset grid xtics lc '#dddddd' lt 1\n"
-                        "set ytics scale 0 font ',11' (", json_array_size(rows));
-        for (size_t i = 0; i < json_array_size(rows); i++) {
-            put_quoted(script, json_string_value(json_array_get(rows, i)), LABEL_LIMIT);
-            fprintf(script, " %zu%s", i, i + 1 < json_array_size(rows) ? ", " : ")\n");
-        }
+        put_rows(script, rows);
         return;
     }
     put_setting(script, "ylabel", member_text(chart, "y"));
     put_range(script, chart, "x", 0, member_flag(chart, "log_x"));
     put_range(script, chart, "y", 1, member_flag(chart, "log_y"));
     if (member_flag(chart, "nines"))
-        fputs("set xtics ('50' 0.301, '90' 1, '99' 2, '99.9' 3, '99.99' 4, '99.999' 5, '99.9999' 6, '' 7)\n", script);
+        fputs("set xtics ('50' 0.301, '90' 1, '99' 2, '99.9' 3, '99.99' 4, '99.999' 5, '99.9999' "
+              "6, '' 7)\n",
+              script);
 }
 
 static const char *style_of(const json_t *series)
@@ -94,7 +106,7 @@ static const char *style_of(const json_t *series)
         {"dashed", "with lines lw 1.5 dt 2"},
         {"thin", "with lines lw 1"},
         {"boxes", "with boxes fs solid 0.8 border rgb 'white'"},
-        {"bars", "using 2:1:2:3:($1-0.3):($1+0.3) with boxxyerror fs solid 1 noborder"},
+        {"bars", "using 2:1:2:3:($1-0.2):($1+0.2) with boxxyerror fs solid 1 noborder"},
     };
 
     if (json_array_size(json_array_get(json_object_get(series, "points"), 0)) == 2 &&
@@ -110,13 +122,16 @@ static void put_script(FILE *script, const json_t *chart, enum chart_format form
 {
     const json_t *all = json_object_get(chart, "series");
     size_t rows = json_array_size(json_object_get(chart, "rows"));
-    size_t height = (rows ? 90 + 30 * rows : 330) + (format == CHART_INLINE ? 0 : 50 + 22 * json_array_size(all));
+    size_t height = (rows ? 90 + 44 * rows : 330) +
+                    (format == CHART_INLINE ? 0 : 50 + 22 * json_array_size(all));
     const json_t *series;
     size_t index;
 
-    fprintf(script, "set encoding utf8\nset terminal %s size %d,%zu noenhanced font 'sans-serif,%d' background 'white'\n"
-                    "set border 3 lc '#555555'\nset tics nomirror out\nset grid lc '#dddddd' lt 1\n"
-                    "set format xy '%%.10g'\nset rmargin 4\nunset key\n",
+    fprintf(script,
+            "set encoding utf8\nset terminal %s size %d,%zu noenhanced font 'sans-serif,%d' "
+            "background 'white'\n"
+            "set border 3 lc '#555555'\nset tics nomirror out\nset grid lc '#dddddd' lt 1\n"
+            "set format xy '%%.10g'\nset rmargin 4\nunset key\n",
             format == CHART_PNG ? "pngcairo" : "svg", format == CHART_INLINE ? 540 : 720, height,
             format == CHART_PNG ? 10 : 14);
     if (format != CHART_INLINE) {
@@ -125,7 +140,8 @@ static void put_script(FILE *script, const json_t *chart, enum chart_format form
     }
     put_axes(script, chart);
     json_array_foreach (all, index, series) {
-        fprintf(script, "%s '-' %s lc rgb '%s' title ", index ? "," : "plot", style_of(series), chart_colour(series));
+        fprintf(script, "%s '-' %s lc rgb '%s' title ", index ? "," : "plot", style_of(series),
+                chart_colour(series));
         put_quoted(script, format == CHART_INLINE ? "" : member_text(series, "label"), LABEL_LIMIT);
     }
     json_array_foreach (all, index, series) {
@@ -133,7 +149,8 @@ static void put_script(FILE *script, const json_t *chart, enum chart_format form
 
         for (size_t i = 0; i < json_array_size(points); i++)
             for (size_t j = 0; j < json_array_size(json_array_get(points, i)); j++)
-                fprintf(script, "%c%.15g", j ? ' ' : '\n', coordinate(json_array_get(points, i), j));
+                fprintf(script, "%c%.15g", j ? ' ' : '\n',
+                        coordinate(json_array_get(points, i), j));
         fputs("\ne", script);
     }
     fputc('\n', script);
@@ -149,11 +166,13 @@ static bool run_gnuplot(int script, int picture, struct error *error)
     posix_spawn_file_actions_adddup2(&actions, script, STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&actions, picture, STDOUT_FILENO);
     posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-    int result = posix_spawnp(&child, "gnuplot", &actions, NULL, (char *[]){"gnuplot", "-d", NULL}, environ);
+    int result =
+        posix_spawnp(&child, "gnuplot", &actions, NULL, (char *[]){"gnuplot", "-d", NULL}, environ);
 
     posix_spawn_file_actions_destroy(&actions);
     if (result != 0)
-        return FAIL(error, "gnuplot is missing, so there are no charts") || ADVISE(error, "install gnuplot-nox");
+        return FAIL(error, "gnuplot is missing, so there are no charts") ||
+               ADVISE(error, "install gnuplot-nox");
     while (waitpid(child, &status, 0) < 0 && errno == EINTR)
         continue;
     return status == 0 || FAIL(error, "gnuplot could not draw a chart");

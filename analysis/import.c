@@ -72,7 +72,8 @@ void import_summary(struct import *import, const struct distribution *rtt, int64
                            rtt->max == STAMP_ABSENT ? NULL : json_integer(rtt->max)));
     json_object_set_new(conditions, "summary",
                         json_pack("{so so so so}", "sent", number_json(all), "received",
-                                  number_json(count), "lost", number_json(all - count), "rtt", figures));
+                                  number_json(count), "lost", number_json(all - count), "rtt",
+                                  figures));
     run_writer_begin(import->writer, conditions, 0);
     json_decref(conditions);
 }
@@ -127,8 +128,8 @@ bool import_refuse(struct import *import, const char *format, ...)
     json_t *cause = text_json_list(format, arguments);
 
     va_end(arguments);
-    error_set(import->error, STATUS_USAGE, "%s, line %zu: %s", import->name, import->text.line_number,
-              json_string_value(cause));
+    error_set(import->error, STATUS_USAGE, "%s, line %zu: %s", import->name,
+              import->text.line_number, json_string_value(cause));
     json_decref(cause);
     return false;
 }
@@ -155,7 +156,8 @@ static bool convert(struct import *import)
         return false;
     import_end_samples(import);
     return (run_writer_has_run(import->writer) ||
-            REFUSE(import->error, "%s looks like a result of %s, but holds no latency", import->name, import->tool)) &&
+            REFUSE(import->error, "%s looks like a result of %s, but holds no latency",
+                   import->name, import->tool)) &&
            run_writer_flush(import->writer, import->error);
 }
 
@@ -176,8 +178,9 @@ bool import_open(struct input *input, const char *path, const struct import_hint
     import->error = error;
     import->warnings = json_array();
     import->writer = run_writer_create(NULL, false, error);
-    bool done = import->writer && text_table_open(&import->text, &text, error) && convert(import) &&
-                input_from_descriptor(input, run_writer_descriptor(import->writer), text.name, error);
+    bool done =
+        import->writer && text_table_open(&import->text, &text, error) && convert(import) &&
+        input_from_descriptor(input, run_writer_descriptor(import->writer), text.name, error);
 
     text_table_close(&import->text);
     run_writer_destroy(import->writer);

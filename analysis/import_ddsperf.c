@@ -69,7 +69,8 @@ static bool read_all(struct import *import)
         pool->rtt.mean = pool->sum_ns / (double)pool->rtt.count;
         pool->rtt.median = tally_distribution(&pool->medians).median;
         if (pool->intervals > 1)
-            warn_once(import->warnings, "the median is that of ddsperf's medians of each second and peer");
+            warn_once(import->warnings,
+                      "the median is that of ddsperf's medians of each second and peer");
         import->size = pool->size;
         import_summary(import, &pool->rtt, 0);
         tally_clear(&pool->medians);

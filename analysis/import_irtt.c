@@ -15,9 +15,11 @@ static bool read_all(struct import *import)
     json_t *root = start ? json_loadb(start, (size_t)(text->end - start), 0, &failure) : NULL;
     const json_t *trip;
     size_t index;
-    bool done = root || REFUSE(import->error, "%s, line %d: %s", import->name, failure.line, failure.text);
+    bool done =
+        root || REFUSE(import->error, "%s, line %d: %s", import->name, failure.line, failure.text);
 
-    import->size = member_integer(json_object_get(json_object_get(root, "config"), "params"), "length");
+    import->size =
+        member_integer(json_object_get(json_object_get(root, "config"), "params"), "length");
     import->duplicates = member_integer(json_object_get(root, "stats"), "duplicates");
     warn_once(import->warnings, "irtt's round trips leave out its server's own time");
     json_array_foreach (json_object_get(root, "round_trips"), index, trip) {

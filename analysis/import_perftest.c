@@ -50,7 +50,8 @@ static bool add(struct import *import, double size, const double halves_ns[FIGUR
     rtt.mean = factor * halves_ns[MEAN];
     rtt.stddev = factor * halves_ns[DEVIATION];
     rtt.min = is_sound_time(halves_ns[LEAST]) ? llround(factor * halves_ns[LEAST]) : STAMP_ABSENT;
-    rtt.max = is_sound_time(halves_ns[GREATEST]) ? llround(factor * halves_ns[GREATEST]) : STAMP_ABSENT;
+    rtt.max =
+        is_sound_time(halves_ns[GREATEST]) ? llround(factor * halves_ns[GREATEST]) : STAMP_ABSENT;
     rtt.median = factor * halves_ns[MEDIAN];
     rtt.percentiles[0] = factor * halves_ns[P90];
     rtt.percentiles[1] = factor * halves_ns[P99];
@@ -110,16 +111,19 @@ static bool read_row(struct import *import, const struct layout *layout)
     if (*end || strpbrk(text->fields[0], ".,") || *text_table_field(text, layout->width))
         return import_refuse(import, "the row does not fit its heading");
     for (int figure = 0; figure < FIGURES; figure++) {
-        const char *field = layout->units_ns[figure] > 0 ? text_table_field(text, layout->columns[figure]) : "";
+        const char *field =
+            layout->units_ns[figure] > 0 ? text_table_field(text, layout->columns[figure]) : "";
 
         halves_ns[figure] = import_number(field, &end) * layout->units_ns[figure];
         if (*end || (layout->units_ns[figure] > 0 && layout->columns[figure] >= text->field_count))
             return import_refuse(import, "'%s' is not a number for %s", field, names[figure]);
         if (figure == MEDIAN && strpbrk(field, ".,") && halves_ns[MEDIAN] < halves_ns[LEAST])
-            return import_refuse(import, "'%s' seems to have a thousands separator; remove it", field);
+            return import_refuse(import, "'%s' seems to have a thousands separator; remove it",
+                                 field);
     }
     if (halves_ns[GREATEST] < halves_ns[MEDIAN])
-        return import_refuse(import, "the maximum is below the median; remove any thousands separators");
+        return import_refuse(import,
+                             "the maximum is below the median; remove any thousands separators");
     return add(import, size, halves_ns);
 }
 
@@ -134,9 +138,11 @@ static bool read_all(struct import *import)
             done = read_legacy(import);
         else if (is_heading(text->line))
             done = read_heading(import, &layout);
-        else if (layout.is_summary && (text->field_count > FIGURES / 2 && isfinite(import_number(text->fields[1], NULL))))
+        else if (layout.is_summary && (text->field_count > FIGURES / 2 &&
+                                       isfinite(import_number(text->fields[1], NULL))))
             done = read_row(import, &layout);
-        else if (layout.is_summary && isfinite(import_number(text->fields[0], NULL)) && text->field_count > 1)
+        else if (layout.is_summary && isfinite(import_number(text->fields[0], NULL)) &&
+                 text->field_count > 1)
             done = import_refuse(import, "the row is cut short");
     }
     return done;

@@ -21,7 +21,8 @@ static bool is_reply(const char *line)
 
 static bool is_heading(const char *line)
 {
-    return strncasecmp(line + strspn(line, " \t"), "PING", 4) == 0 && strcasestr(line, "bytes") && !is_reply(line);
+    return strncasecmp(line + strspn(line, " \t"), "PING", 4) == 0 && strcasestr(line, "bytes") &&
+           !is_reply(line);
 }
 
 static bool recognises(const char *line)
@@ -39,7 +40,8 @@ static void end_session(struct import *import, struct session *session)
     if (session->has_heading || session->transmitted > 0)
         first = MIN(first, session->counts_from_zero ? 0U : 1U);
     if (first > 0)
-        memmove(import->rtts_ns, import->rtts_ns + first, (import->count -= first) * sizeof(int64_t));
+        memmove(import->rtts_ns, import->rtts_ns + first,
+                (import->count -= first) * sizeof(int64_t));
     while ((double)import->count < fmin(session->transmitted, PROBE_LIMIT))
         import_add(import, STAMP_ABSENT);
     import_end_samples(import);

@@ -37,11 +37,14 @@ static bool read_all(struct import *import)
             warn_once(import->warnings, "sockperf also counted %.0f dropped messages", dropped);
         } else if (recognises(text->line)) {
             import_end_samples(import);
-            for (column = 0; column < text->field_count && !strcasestr(text->fields[column], "txTime");)
+            for (column = 0;
+                 column < text->field_count && !strcasestr(text->fields[column], "txTime");)
                 column++;
             if (strcasestr(text->line, "latency("))
                 import_doubling(import);
-        } else if (column != SIZE_MAX && (isfinite(import_number(text->fields[0], NULL)) || isfinite(import_number(text_table_field(text, column), NULL))) &&
+        } else if (column != SIZE_MAX &&
+                   (isfinite(import_number(text->fields[0], NULL)) ||
+                    isfinite(import_number(text_table_field(text, column), NULL))) &&
                    !read_row(import, column)) {
             return false;
         }

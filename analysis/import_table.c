@@ -22,10 +22,14 @@ static const struct {
     const char *name;
     enum measure measure;
 } known[] = {
-    {"rtt", MEASURE_ROUND_TRIP},        {"round trip time", MEASURE_ROUND_TRIP},
-    {"round-trip time", MEASURE_ROUND_TRIP}, {"round trip", MEASURE_ROUND_TRIP},
-    {"round_trip", MEASURE_ROUND_TRIP}, {"round-trip", MEASURE_ROUND_TRIP},
-    {"roundtrip", MEASURE_ROUND_TRIP},  {"latency", MEASURE_UNSAID},
+    {"rtt", MEASURE_ROUND_TRIP},
+    {"round trip time", MEASURE_ROUND_TRIP},
+    {"round-trip time", MEASURE_ROUND_TRIP},
+    {"round trip", MEASURE_ROUND_TRIP},
+    {"round_trip", MEASURE_ROUND_TRIP},
+    {"round-trip", MEASURE_ROUND_TRIP},
+    {"roundtrip", MEASURE_ROUND_TRIP},
+    {"latency", MEASURE_UNSAID},
     {"delay", MEASURE_UNSAID},
 };
 
@@ -60,11 +64,14 @@ static bool settle_scale(struct import *import, struct layout *layout, enum meas
     int64_t unit_ns = trailing_unit_ns(layout->heading);
 
     if (unit_ns == 0 && hints->unit_ns == 0)
-        return import_refuse(import, "'%s' has no unit; give it with --unit ns, us, ms or s", layout->heading);
+        return import_refuse(import, "'%s' has no unit; give it with --unit ns, us, ms or s",
+                             layout->heading);
     measure = measure == MEASURE_UNSAID ? hints->measure : measure;
     if (measure == MEASURE_UNSAID)
-        return import_refuse(import, "'%s' could be either; say which with --measure round-trip or "
-                                     "--measure one-way", layout->heading);
+        return import_refuse(import,
+                             "'%s' could be either; say which with --measure round-trip or "
+                             "--measure one-way",
+                             layout->heading);
     layout->scale = (double)(unit_ns ? unit_ns : hints->unit_ns) *
                     (measure == MEASURE_ONE_WAY ? import_doubling(import) : 1);
     return true;
@@ -99,11 +106,14 @@ static bool find_heading(struct import *import, struct layout *layout)
             continue;
         text->separator = text->guessed;
         return ties == 0 ? settle_scale(import, layout, measure)
-                         : import_refuse(import, "several columns could be meant; name one with --column");
+                         : import_refuse(import,
+                                         "several columns could be meant; name one with --column");
     }
-    return REFUSE(import->error, "%s is not a run file, a known tool's result, or a table with a column %s",
+    return REFUSE(import->error,
+                  "%s is not a run file, a known tool's result, or a table with a column %s",
                   import->name, import->hints->column ? import->hints->column : "such as rtt_ns") ||
-           ADVISE(import->error, "name a table's column with --column; for packets, use twohop capture");
+           ADVISE(import->error,
+                  "name a table's column with --column; for packets, use twohop capture");
 }
 
 static double read_value(struct import *import, struct layout *layout, const char *field)
@@ -140,11 +150,15 @@ static bool read_all(struct import *import)
 
         if (text_table_is_comment(text) || strcmp(field, layout.heading) == 0)
             continue;
-        if (*text_table_field(text, layout.width) || (layout.column >= text->field_count && text->guessed == ' '))
-            return import_refuse(import, "the row has %zu fields, and the heading %zu", text->field_count, layout.width);
+        if (*text_table_field(text, layout.width) ||
+            (layout.column >= text->field_count && text->guessed == ' '))
+            return import_refuse(import, "the row has %zu fields, and the heading %zu",
+                                 text->field_count, layout.width);
         if (!is_sound_time(rtt_ns) && !field_is_blank(field))
-            return import_refuse(import, "'%.40s' is not a round trip; for thousands separators, name the "
-                                         "decimal mark with --decimal", field);
+            return import_refuse(import,
+                                 "'%.40s' is not a round trip; for thousands separators, name the "
+                                 "decimal mark with --decimal",
+                                 field);
         empty += field_is_blank(field);
         import_add(import, field_is_blank(field) ? STAMP_ABSENT : llround(rtt_ns));
     }
@@ -152,7 +166,8 @@ static bool read_all(struct import *import)
         warn_once(import->warnings, "%zu rows without a value count as lost", empty);
     return import->hints->decimal != DECIMAL_UNSAID || !layout.has_comma ||
            (layout.comma_is_decimal && !layout.has_point) ||
-           REFUSE(import->error, "%s: a comma in '%s' could mark thousands or decimals", import->name, layout.heading) ||
+           REFUSE(import->error, "%s: a comma in '%s' could mark thousands or decimals",
+                  import->name, layout.heading) ||
            ADVISE(import->error, "name the decimal mark with --decimal point or --decimal comma");
 }
 

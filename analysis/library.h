@@ -18,8 +18,9 @@ struct library_visitor {
 };
 
 /*
- * Each RUN gets its "file" and "file_number", and a "name" that tells its series from other files' with its label. A
- * run of skew also gets "skew". `visitor` may be NULL. NULL if a file cannot be read.
+ * Each RUN gets its "file" and "file_number", and a "name" that tells its series from other files'
+ * with its label. A run of skew also gets "skew". `visitor` may be NULL. NULL if a file cannot be
+ * read.
  */
 json_t *library_read(const char *const *paths, size_t count, const struct import_hints *hints,
                      const struct library_visitor *visitor, json_t *warnings, struct error *error);

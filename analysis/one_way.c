@@ -95,26 +95,39 @@ static json_t *timeline_json(const struct clock_model *model, const struct cross
 }
 
 /* The least delays of a stretch, and the envelopes at its first bound, less `shift_ns`. */
-static json_t *trace_row(const struct clock_line *line, const struct clock_bound *bounds, size_t count, int64_t shift_ns)
+static json_t *trace_row(const struct clock_line *line, const struct clock_bound *bounds,
+                         size_t count, int64_t shift_ns)
 {
     double naive_ns[2] = {INFINITY, INFINITY};
     double corrected_ns[2] = {INFINITY, INFINITY};
-    double middle_ns = (double)difference(line->base_ns, shift_ns) + line->offset_ns + line->drift * (double)difference(bounds[count / 2].time_ns, line->origin_ns);
+    double middle_ns = (double)difference(line->base_ns, shift_ns) + line->offset_ns +
+                       line->drift * (double)difference(bounds[count / 2].time_ns, line->origin_ns);
 
     for (const struct clock_bound *at = bounds; at < bounds + count; at++) {
         double offset_ns = (double)difference(at->offset_ns, shift_ns);
 
-        naive_ns[at->is_upper] = fmin(naive_ns[at->is_upper], at->is_upper ? offset_ns : -offset_ns);
-        corrected_ns[at->is_upper] = fmin(corrected_ns[at->is_upper], clock_line_delay_ns(line, at));
+        naive_ns[at->is_upper] =
+            fmin(naive_ns[at->is_upper], at->is_upper ? offset_ns : -offset_ns);
+        corrected_ns[at->is_upper] =
+            fmin(corrected_ns[at->is_upper], clock_line_delay_ns(line, at));
     }
-    return json_pack("{so so so so so so so}", "naive_forward_ns", number_json(naive_ns[1]), "naive_reverse_ns", number_json(naive_ns[0]), "forward_ns", number_json(round(corrected_ns[1])), "reverse_ns", number_json(round(corrected_ns[0])), "round_trip_ns", number_json(round(corrected_ns[0] + corrected_ns[1])), "upper_ns", number_json(round(line->gap_ns / 2 + middle_ns)), "lower_ns", number_json(round(line->gap_ns / 2 - middle_ns)));
+    return json_pack("{so so so so so so so}", "naive_forward_ns", number_json(naive_ns[1]),
+                     "naive_reverse_ns", number_json(naive_ns[0]), "forward_ns",
+                     number_json(round(corrected_ns[1])), "reverse_ns",
+                     number_json(round(corrected_ns[0])), "round_trip_ns",
+                     number_json(round(corrected_ns[0] + corrected_ns[1])), "upper_ns",
+                     number_json(round(line->gap_ns / 2 + middle_ns)), "lower_ns",
+                     number_json(round(line->gap_ns / 2 - middle_ns)));
 }
 
-/* For a chart. An offset that dwarfs the delay is taken out, or the chart would show nothing else. */
-static void add_trace(const struct clock_model *model, const struct crossings *crossings, json_t *result)
+/* For a chart. An offset that dwarfs the delay is taken out, or the chart would show nothing else.
+ */
+static void add_trace(const struct clock_model *model, const struct crossings *crossings,
+                      json_t *result)
 {
     const struct clock_line *first = &model->segments->line;
-    bool shifted = !(fabs((double)first->base_ns) < 20 * first->gap_ns) && fabs(first->offset_ns) < 0x1p62;
+    bool shifted =
+        !(fabs((double)first->base_ns) < 20 * first->gap_ns) && fabs(first->offset_ns) < 0x1p62;
     int64_t shift_ns = shifted ? sum_of(first->base_ns, (int64_t)first->offset_ns) : 0;
     size_t size = crossings->count / TRACE_ROWS + 2;
     const struct clock_segment *segment = model->segments;
@@ -126,7 +139,9 @@ static void add_trace(const struct clock_model *model, const struct crossings *c
         size_t count = MIN(size, segment->end - at);
         json_t *row = trace_row(&segment->line, crossings->bounds + at, count, shift_ns);
 
-        json_object_set_new(row, "at_ns", json_integer(difference(crossings->bounds[at + count / 2].time_ns, crossings->bounds->time_ns)));
+        json_object_set_new(row, "at_ns",
+                            json_integer(difference(crossings->bounds[at + count / 2].time_ns,
+                                                    crossings->bounds->time_ns)));
         json_array_append_new(trace, row);
     }
     json_object_set_new(result, "trace", trace);

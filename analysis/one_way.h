@@ -17,8 +17,9 @@ void crossings_add(struct crossings *crossings, int64_t near_ns, int64_t far_ns,
 void crossings_free(struct crossings *crossings);
 
 /*
- * Adds clock, forward, reverse, naive_forward, naive_reverse, timeline and trace to the result. With
- * `synchronised`, forward and reverse are the naive delays, and the clock is only a check on them.
+ * Adds clock, forward, reverse, naive_forward, naive_reverse, timeline and trace to the result.
+ * With `synchronised`, forward and reverse are the naive delays, and the clock is only a check on
+ * them.
  */
 bool one_way_analyse(struct crossings *crossings, bool synchronised, json_t *result,
                      json_t *warnings, struct error *error);

@@ -11,18 +11,20 @@
 #define HALF_SECONDS 0.5e-9
 
 static const char *const figures[] = {"rtt", "jitter"};
-static const char *const statistics[][2] = {{"Mean", "mean_ns"}, {"Std. Dev.", "stddev_ns"},
+static const char *const statistics[][2] = {{"Mean", "mean_ns"},     {"Std. Dev.", "stddev_ns"},
                                             {"Median", "median_ns"}, {"MAD", "mad_ns"},
-                                            {"Maximum", "max_ns"}, {"Minimum", "min_ns"}};
+                                            {"Maximum", "max_ns"},   {"Minimum", "min_ns"}};
 
 static double statistic(const json_t *run, size_t figure, size_t index)
 {
-    return member_number(json_object_get(run, figures[figure]), statistics[index][1]) * HALF_SECONDS;
+    return member_number(json_object_get(run, figures[figure]), statistics[index][1]) *
+           HALF_SECONDS;
 }
 
 static void put_histogram(FILE *file, struct bins bins, const json_t *run, size_t figure)
 {
-    json_t *histogram = figure == 0 ? shape_histogram(bins, 0.05, 0.95) : shape_histogram(bins, 0, 1);
+    json_t *histogram =
+        figure == 0 ? shape_histogram(bins, 0.05, 0.95) : shape_histogram(bins, 0, 1);
     const json_t *counts = json_object_get(histogram, "counts");
     double from = member_number(histogram, "from_ns");
     double width = (member_number(histogram, "to_ns") - from) / HISTOGRAM_BINS;
@@ -45,7 +47,8 @@ void opendds_write_data(FILE *file, const struct run_samples *samples, const jso
     for (size_t i = 0; i < samples->count; i++)
         if (samples->rtts_ns[i] != STAMP_ABSENT)
             fprintf(file, samples->jitters_ns[i] == STAMP_ABSENT ? "%.10e\n" : "%.10e %.10e\n",
-                    (double)samples->rtts_ns[i] * HALF_SECONDS, (double)samples->jitters_ns[i] * HALF_SECONDS);
+                    (double)samples->rtts_ns[i] * HALF_SECONDS,
+                    (double)samples->jitters_ns[i] * HALF_SECONDS);
     for (size_t figure = 0; figure < COUNT_OF(sorted); figure++)
         put_histogram(file, sorted[figure], run, figure);
     for (size_t figure = 0; figure < COUNT_OF(sorted); figure++) {
@@ -78,24 +81,30 @@ void opendds_write_row(FILE *file, const char *transport, const json_t *run)
 
 void opendds_write_run_script(FILE *file, const char *stem)
 {
-    fprintf(file,
-            "reset\nload '%s.stats'\ndata = '%s.gpd'\nset terminal pngcairo size 1200,800 noenhanced\n"
-            "set output '%s.png'\nset multiplot layout 2,2\nunset key\n"
-            "set xlabel 'sample'\nset ylabel 'half round trip (us)'\nplot data index 0 using 0:($1*1e6) with dots\n"
-            "set ylabel 'jitter (us)'\nplot data index 0 using 0:($2*1e6) with dots\nset ylabel 'samples'\n"
-            "set xlabel 'half round trip (us)'\nset label 1 latency_stats at graph 0.95,0.9 right\n"
-            "plot data index 1 using ($1*1e6):2 with boxes\nset xlabel 'jitter (us)'\n"
-            "set label 1 jitter_stats\nplot data index 2 using ($1*1e6):2 with boxes\nunset multiplot\n\n",
-            stem, stem, stem);
+    fprintf(
+        file,
+        "reset\nload '%s.stats'\ndata = '%s.gpd'\nset terminal pngcairo size 1200,800 noenhanced\n"
+        "set output '%s.png'\nset multiplot layout 2,2\nunset key\n"
+        "set xlabel 'sample'\nset ylabel 'half round trip (us)'\nplot data index 0 using "
+        "0:($1*1e6) with dots\n"
+        "set ylabel 'jitter (us)'\nplot data index 0 using 0:($2*1e6) with dots\nset ylabel "
+        "'samples'\n"
+        "set xlabel 'half round trip (us)'\nset label 1 latency_stats at graph 0.95,0.9 right\n"
+        "plot data index 1 using ($1*1e6):2 with boxes\nset xlabel 'jitter (us)'\n"
+        "set label 1 jitter_stats\nplot data index 2 using ($1*1e6):2 with boxes\nunset "
+        "multiplot\n\n",
+        stem, stem, stem);
 }
 
 void opendds_write_size_script(FILE *file, const json_t *transports)
 {
-    fputs("set terminal pngcairo size 900,600 noenhanced\nset output 'latency.png'\nset datafile separator ','\n"
-          "set xlabel 'payload (bytes)'\nset ylabel 'median half round trip (us)'\nset key left\nset offsets 1,1,1,1\n",
+    fputs("set terminal pngcairo size 900,600 noenhanced\nset output 'latency.png'\nset datafile "
+          "separator ','\n"
+          "set xlabel 'payload (bytes)'\nset ylabel 'median half round trip (us)'\nset key "
+          "left\nset offsets 1,1,1,1\n",
           file);
     for (size_t i = 0; i < json_array_size(transports); i++)
-        fprintf(file, "%s 'latency.csv' index %zu using 2:($5*1e6) with linespoints title '%s'", i ? "," : "plot", i,
-                json_string_value(json_array_get(transports, i)));
+        fprintf(file, "%s 'latency.csv' index %zu using 2:($5*1e6) with linespoints title '%s'",
+                i ? "," : "plot", i, json_string_value(json_array_get(transports, i)));
     fputc('\n', file);
 }

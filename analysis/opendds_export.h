@@ -12,6 +12,7 @@ void opendds_write_data(FILE *file, const struct run_samples *samples, const jso
 void opendds_write_stats(FILE *file, const json_t *run);
 void opendds_write_row(FILE *file, const char *transport, const json_t *run);
 
-/* gnuplot commands that draw STEM.gpd into STEM.png; and latency.csv, for an array of transports. */
+/* gnuplot commands that draw STEM.gpd into STEM.png; and latency.csv, for an array of transports.
+ */
 void opendds_write_run_script(FILE *file, const char *stem);
 void opendds_write_size_script(FILE *file, const json_t *transports);

@@ -13,17 +13,20 @@ static const char head[] =
     "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
     "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
     "<title>Network latency report</title><style>\n"
-    "body{font:16px/1.5 system-ui,sans-serif;color:#222;background:#fff;max-width:72rem;margin:auto;"
+    "body{font:16px/1.5 "
+    "system-ui,sans-serif;color:#222;background:#fff;max-width:72rem;margin:auto;"
     "padding:1rem;overflow-wrap:anywhere}\n"
     "h2{margin-top:2rem;border-bottom:1px solid #ccc}li{margin:.3rem 0}\n"
     ".wide{overflow-x:auto}table{border-collapse:collapse;font-variant-numeric:tabular-nums}\n"
     "th,td{padding:.2rem .6rem;text-align:right;white-space:nowrap;border-bottom:1px solid #eee}\n"
     "th:first-child,td:first-child{text-align:left}\n"
-    ".charts{display:grid;gap:1rem 2rem;grid-template-columns:repeat(auto-fill,minmax(min(100%,26rem),1fr))}\n"
+    ".charts{display:grid;gap:1rem "
+    "2rem;grid-template-columns:repeat(auto-fill,minmax(min(100%,26rem),1fr))}\n"
     "figure{margin:0}figcaption{font-weight:600}svg{width:100%;height:auto}\n"
     ".key{font-size:.85rem;margin:0}.key span{display:inline-block;margin-right:1em}\n"
     ".key i{display:inline-block;width:.9em;height:.9em;margin-right:.3em}\n"
-    "dl{display:grid;grid-template-columns:max-content 1fr;gap:0 1rem;font-size:.9rem}dd{margin:0}\n"
+    "dl{display:grid;grid-template-columns:max-content 1fr;gap:0 "
+    "1rem;font-size:.9rem}dd{margin:0}\n"
     "</style></head><body>\n<h1>Network latency report</h1>\n";
 
 /* A member of the row, or of one of its objects. A scale of 0 marks text, and 1 a count. */
@@ -34,23 +37,42 @@ struct column {
     double scale;
 };
 
-static const struct column latency_columns[] = {
-    {"run", NULL, "name", 0},          {"bytes", NULL, "size", 1},         {"replies", NULL, "received", 1},
-    {"lost", NULL, "lost", 1},         {"min", "rtt", "min_ns", 1e3},      {"median", "rtt", "median_ns", 1e3},
-    {"mean", "rtt", "mean_ns", 1e3},   {"p99", "rtt", "p99_ns", 1e3},      {"p99.9", "rtt", "p99_9_ns", 1e3},
-    {"p99.99", "rtt", "p99_99_ns", 1e3}, {"max", "rtt", "max_ns", 1e3},    {"jitter MAD", "jitter", "mad_ns", 1e3}, {0}};
-static const struct column baseline_columns[] = {
-    {"run", NULL, "name", 0},          {"bytes", NULL, "size", 1},         {"median", NULL, "median_ns", 1e3},
-    {"baseline", NULL, "baseline_ns", 1e3}, {"added", NULL, "added_ns", 1e3}, {"95% from", NULL, "added_low_ns", 1e3},
-    {"to", NULL, "added_high_ns", 1e3}, {"added %", NULL, "added_percent", 1}, {0}};
-static const struct column stream_columns[] = {
-    {"path", NULL, "path", 0},         {"receiver", NULL, "address", 0},   {"bytes", NULL, "size", 1},
-    {"offered/s", NULL, "offered_per_s", 1}, {"received", NULL, "received", 1}, {"packets/s", NULL, "packets_per_s", 1},
-    {"Mbit/s", NULL, "mbps", 1},       {"lost %", NULL, "lost_percent", 1}, {0}};
+static const struct column latency_columns[] = {{"run", NULL, "name", 0},
+                                                {"bytes", NULL, "size", 1},
+                                                {"replies", NULL, "received", 1},
+                                                {"lost", NULL, "lost", 1},
+                                                {"min", "rtt", "min_ns", 1e3},
+                                                {"median", "rtt", "median_ns", 1e3},
+                                                {"mean", "rtt", "mean_ns", 1e3},
+                                                {"p99", "rtt", "p99_ns", 1e3},
+                                                {"p99.9", "rtt", "p99_9_ns", 1e3},
+                                                {"p99.99", "rtt", "p99_99_ns", 1e3},
+                                                {"max", "rtt", "max_ns", 1e3},
+                                                {"jitter MAD", "jitter", "mad_ns", 1e3},
+                                                {0}};
+static const struct column baseline_columns[] = {{"run", NULL, "name", 0},
+                                                 {"bytes", NULL, "size", 1},
+                                                 {"median", NULL, "median_ns", 1e3},
+                                                 {"baseline", NULL, "baseline_ns", 1e3},
+                                                 {"added", NULL, "added_ns", 1e3},
+                                                 {"95% from", NULL, "added_low_ns", 1e3},
+                                                 {"to", NULL, "added_high_ns", 1e3},
+                                                 {"added %", NULL, "added_percent", 1},
+                                                 {0}};
+static const struct column stream_columns[] = {{"path", NULL, "path", 0},
+                                               {"receiver", NULL, "address", 0},
+                                               {"bytes", NULL, "size", 1},
+                                               {"offered/s", NULL, "offered_per_s", 1},
+                                               {"received", NULL, "received", 1},
+                                               {"packets/s", NULL, "packets_per_s", 1},
+                                               {"Mbit/s", NULL, "mbps", 1},
+                                               {"lost %", NULL, "lost_percent", 1},
+                                               {0}};
 static const struct column transit_columns[] = {
-    {"from", NULL, "first", 0},        {"to", NULL, "second", 0},          {"matched", NULL, "matched", 1},
-    {"forward median", "forward", "median_ns", 1e3}, {"p99", "forward", "p99_ns", 1e3},
-    {"reverse median", "reverse", "median_ns", 1e3}, {"p99", "reverse", "p99_ns", 1e3}, {0}};
+    {"from", NULL, "first", 0},        {"to", NULL, "second", 0},
+    {"matched", NULL, "matched", 1},   {"forward median", "forward", "median_ns", 1e3},
+    {"p99", "forward", "p99_ns", 1e3}, {"reverse median", "reverse", "median_ns", 1e3},
+    {"p99", "reverse", "p99_ns", 1e3}, {0}};
 
 static void put_text(FILE *page, const char *before, const char *text, const char *after)
 {
@@ -139,7 +161,8 @@ static void put_figure(FILE *page, const json_t *chart, const char *picture)
     for (size_t i = 0; i < json_array_size(all); i++) {
         if (!*member_text(json_array_get(all, i), "label"))
             continue;
-        fprintf(page, "<span><i style=\"background:%s\"></i>", chart_colour(json_array_get(all, i)));
+        fprintf(page, "<span><i style=\"background:%s\"></i>",
+                chart_colour(json_array_get(all, i)));
         put_text(page, "", member_text(json_array_get(all, i), "label"), "</span>");
     }
     fputs("</p></figure>\n", page);
@@ -160,7 +183,8 @@ static void put_charts(FILE *page, const json_t *charts, json_t *warnings)
             continue;
         }
         if (!section || strcmp(section, member_text(chart, "section")) != 0)
-            put_text(page, section ? "</div>\n<h2>" : "<h2>", member_text(chart, "section"), "</h2>\n<div class=\"charts\">\n");
+            put_text(page, section ? "</div>\n<h2>" : "<h2>", member_text(chart, "section"),
+                     "</h2>\n<div class=\"charts\">\n");
         section = member_text(chart, "section");
         put_figure(page, chart, picture);
         free(picture);
@@ -192,7 +216,8 @@ static void put_conditions(FILE *page, const json_t *runs)
 
     fputs("<h2>Conditions</h2>\n", page);
     json_array_foreach (runs, index, run) {
-        json_t *conditions = json_object_get(run, "conditions") ? json_object_get(run, "conditions") : run;
+        json_t *conditions =
+            json_object_get(run, "conditions") ? json_object_get(run, "conditions") : run;
 
         put_text(page, "<details><summary>", member_text(run, "name"), ", ");
         if (member_integer(run, "size") > 0)
@@ -213,13 +238,17 @@ void report_write(FILE *page, const json_t *result)
 
     fputs(head, page);
     put_list(page, "Findings", json_object_get(result, "findings"));
-    put_table(page, "Above the baseline (µs of round trip)", json_object_get(json_object_get(result, "baseline"), "rows"), "name", baseline_columns);
+    put_table(page, "Above the baseline (µs of round trip)",
+              json_object_get(json_object_get(result, "baseline"), "rows"), "name",
+              baseline_columns);
     put_table(page, "Full round trips (µs)", runs, "rtt", latency_columns);
     put_table(page, "Streams", streams, "address", stream_columns);
     put_table(page, "One way, between two points (µs)", runs, "matched", transit_columns);
     put_charts(page, json_object_get(result, "charts"), warnings);
     put_list(page, "Notes", warnings);
     put_conditions(page, runs);
-    fputs("<p>Written by twohop " TWOHOP_VERSION ". A dash is a figure that the data cannot give.</p>\n</body></html>\n", page);
+    fputs("<p>Written by twohop " TWOHOP_VERSION
+          ". A dash is a figure that the data cannot give.</p>\n</body></html>\n",
+          page);
     json_decref(streams);
 }

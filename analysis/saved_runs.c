@@ -72,7 +72,11 @@ static json_t *summarise_all(const struct run_file *file, json_t *warnings)
         json_t *own = json_array();
         json_t *run = summarise_from(file, i, done, own);
 
-        warn_all(warnings, file->count > 1 && !json_object_get(file->runs[i].conditions, "imported") ? subject_of(run).text : "", own);
+        warn_all(warnings,
+                 file->count > 1 && !json_object_get(file->runs[i].conditions, "imported")
+                     ? subject_of(run).text
+                     : "",
+                 own);
         if (!json_object_get(file->runs[i].conditions, "summary"))
             json_object_set_new(run, "run", json_integer((json_int_t)i));
         json_array_append_new(runs, run);

@@ -46,12 +46,15 @@ json_t *shape_histogram(struct bins bins, double low_share, double high_share)
 
         if (value < from || value > to)
             continue;
-        counts[to > from ? MIN((int)((value - from) * HISTOGRAM_BINS / (to - from)), HISTOGRAM_BINS - 1) : 0] += bins.items[i].count;
+        counts[to > from
+                   ? MIN((int)((value - from) * HISTOGRAM_BINS / (to - from)), HISTOGRAM_BINS - 1)
+                   : 0] += bins.items[i].count;
         excluded -= bins.items[i].count;
     }
     for (int i = 0; i < HISTOGRAM_BINS; i++)
         json_array_append_new(list, json_integer(counts[i]));
-    return json_pack("{sf sf so sI}", "from_ns", from, "to_ns", to, "counts", list, "excluded", (json_int_t)excluded);
+    return json_pack("{sf sf so sI}", "from_ns", from, "to_ns", to, "counts", list, "excluded",
+                     (json_int_t)excluded);
 }
 
 json_t *shape_density(struct bins bins, double low_share, double high_share, double bandwidth_ns)
@@ -63,9 +66,11 @@ json_t *shape_density(struct bins bins, double low_share, double high_share, dou
 
     if (step <= 0)
         return json_null();
-    double spread = fmin(distribution_of(bins).stddev, (quantile(bins, count, 0.75) - quantile(bins, count, 0.25)) / 1.34);
+    double spread = fmin(distribution_of(bins).stddev,
+                         (quantile(bins, count, 0.75) - quantile(bins, count, 0.25)) / 1.34);
     /* A kernel narrower than the drawing's steps would fall between them. */
-    double width = bandwidth_ns > 0 ? bandwidth_ns : fmax(0.9 * spread * pow((double)count, -0.2), step);
+    double width =
+        bandwidth_ns > 0 ? bandwidth_ns : fmax(0.9 * spread * pow((double)count, -0.2), step);
     json_t *points = json_array();
 
     for (int point = 0; point < DENSITY_POINTS; point++) {
@@ -74,7 +79,8 @@ json_t *shape_density(struct bins bins, double low_share, double high_share, dou
 
         while (first < bins.size && (double)bins.items[first].value < x - KERNEL_REACH * width)
             first++;
-        for (size_t i = first; i < bins.size && (double)bins.items[i].value <= x + KERNEL_REACH * width; i++) {
+        for (size_t i = first;
+             i < bins.size && (double)bins.items[i].value <= x + KERNEL_REACH * width; i++) {
             double distance = ((double)bins.items[i].value - x) / width;
 
             sum += (double)bins.items[i].count * exp(-distance * distance / 2);

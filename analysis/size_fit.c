@@ -8,8 +8,11 @@ size_t size_series_end(const json_t *runs, size_t first, size_t end)
 {
     size_t at = first + 1;
 
-    while (at < end && json_equal(json_object_get(json_array_get(runs, at), "label"), json_object_get(json_array_get(runs, first), "label")) && member_integer(json_array_get(runs, at), "size") >
-                           member_integer(json_array_get(runs, at - 1), "size"))
+    while (at < end &&
+           json_equal(json_object_get(json_array_get(runs, at), "label"),
+                      json_object_get(json_array_get(runs, first), "label")) &&
+           member_integer(json_array_get(runs, at), "size") >
+               member_integer(json_array_get(runs, at - 1), "size"))
         at++;
     return at;
 }

@@ -323,9 +323,9 @@ static json_t *member_or_null(const json_t *object, const char *key)
 
 json_t *summary_json(struct summary *summary, json_t *warnings)
 {
-    static const char *const not_conditions[] = {"columns", "warnings",  "duplicates",
-                                                 "invalid", "skipped",   "complete",
-                                                 "round", "host_cost", "summary", "stamps"};
+    static const char *const not_conditions[] = {"columns", "warnings", "duplicates", "invalid",
+                                                 "skipped", "complete", "round",      "host_cost",
+                                                 "summary", "stamps"};
     const struct counts *counts = &summary->counts;
     json_t *conditions = json_deep_copy(summary->conditions);
     json_t *own_warnings = json_copy(summary->warnings);
@@ -342,13 +342,14 @@ json_t *summary_json(struct summary *summary, json_t *warnings)
             believed || point == T1 || point == T4 ? summary->splitter.sources[point] : STAMP_NONE;
     add_counts(run, counts);
     if (!believed)
-        json_object_set_new(run, "unstamped",
-                            json_integer(has_stamps ? counts->received : 0));
+        json_object_set_new(run, "unstamped", json_integer(has_stamps ? counts->received : 0));
     json_object_set_new(run, "stamps", stamp_sources_json(sources));
     add_figures(run, summary, believed);
     /* Another tool's summary has only the figures that it gave. */
     if (json_object_get(conditions, "summary"))
-        json_object_update_new(run, json_pack("{sn sn sn sn sn sn sn}", "scheduled", "late", "duplicates", "reordered", "invalid", "unstamped", "jitter"));
+        json_object_update_new(run, json_pack("{sn sn sn sn sn sn sn}", "scheduled", "late",
+                                              "duplicates", "reordered", "invalid", "unstamped",
+                                              "jitter"));
     json_object_update(run, json_object_get(conditions, "summary"));
     json_object_set_new(run, "achieved_rate", number_json(achieved_rate));
     if (summary->cost.values[COST_ELAPSED_NS] > 0)

@@ -257,7 +257,9 @@ bool text_table_next_is_words(const struct text_table *table)
     bool has_number = !text_table_next(ahead);
 
     for (size_t i = 0; i < ahead->field_count && !has_number; i++)
-        has_number = isdigit((unsigned char)ahead->fields[i][ahead->fields[i][0] == '.' || ahead->fields[i][0] == '-']);
+        has_number =
+            isdigit((unsigned char)
+                        ahead->fields[i][ahead->fields[i][0] == '.' || ahead->fields[i][0] == '-']);
     free(ahead);
     return !has_number;
 }

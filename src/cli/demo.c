@@ -182,7 +182,8 @@ static void choose_cpus(struct options *options, json_t *warnings)
 
 static const char *file_of(struct demo *demo, size_t index)
 {
-    snprintf(demo->files[index], PATH_MAX, "%s/%s", demo->directory, index < COUNT_OF(parts) ? parts[index].file : "report.html");
+    snprintf(demo->files[index], PATH_MAX, "%s/%s", demo->directory,
+             index < COUNT_OF(parts) ? parts[index].file : "report.html");
     return demo->files[index];
 }
 
@@ -192,12 +193,17 @@ static bool prepare_directory(struct demo *demo, struct error *error)
     const char *temporary = getenv("TMPDIR");
     const char *given = demo->options.output;
 
-    snprintf(demo->directory, sizeof(demo->directory), given ? "%s" : "%s/twohop-demo-XXXXXX", given ? given : temporary ? temporary : "/tmp");
-    if (given ? mkdir(given, 0777) != 0 && errno != EEXIST : !mkdtemp(demo->directory) || chmod(demo->directory, 0755) != 0)
+    snprintf(demo->directory, sizeof(demo->directory), given ? "%s" : "%s/twohop-demo-XXXXXX",
+             given       ? given
+             : temporary ? temporary
+                         : "/tmp");
+    if (given ? mkdir(given, 0777) != 0 && errno != EEXIST
+              : !mkdtemp(demo->directory) || chmod(demo->directory, 0755) != 0)
         return REFUSE(error, "cannot create %s: %s", demo->directory, errno_text(errno));
     for (size_t i = 0; i <= COUNT_OF(parts) && !demo->options.force; i++)
         if (access(file_of(demo, i), F_OK) == 0)
-            return REFUSE(error, "%s already exists", demo->files[i]) || ADVISE(error, "choose another folder, or add --force to overwrite it");
+            return REFUSE(error, "%s already exists", demo->files[i]) ||
+                   ADVISE(error, "choose another folder, or add --force to overwrite it");
     return true;
 }
 

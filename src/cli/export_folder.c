@@ -65,7 +65,9 @@ bool export_charts(const struct options *options, enum chart_format format, json
     folder.failed = folder.failed || !results_read(options, true, read, error);
     json_array_foreach (json_object_get(read, "charts"), index, chart) {
         char *picture = folder.failed ? NULL : chart_draw(chart, format, &size, error);
-        FILE *file = picture ? begin_file(&folder, member_text(chart, "name"), format == CHART_PNG ? ".png" : ".svg") : NULL;
+        FILE *file = picture ? begin_file(&folder, member_text(chart, "name"),
+                                          format == CHART_PNG ? ".png" : ".svg")
+                             : NULL;
 
         folder.failed |= !file;
         if (file) {
@@ -75,7 +77,8 @@ bool export_charts(const struct options *options, enum chart_format format, json
         free(picture);
     }
     json_decref(read);
-    return !folder.failed && (json_array_size(folder.files) > 0 || FAIL(error, "there is nothing to draw"));
+    return !folder.failed &&
+           (json_array_size(folder.files) > 0 || FAIL(error, "there is nothing to draw"));
 }
 
 static void write_run(void *context, json_t *run, const struct run_samples *samples)
@@ -116,7 +119,9 @@ static void write_overviews(struct folder *folder)
 
     if ((file = begin_file(folder, "latency", ".csv"))) {
         json_object_foreach (folder->transports, transport, runs) {
-            fprintf(file, "%s#\n# transport, size; mean, deviation, median, MAD, max and min of latency; the same of jitter\n#\n%s\n",
+            fprintf(file,
+                    "%s#\n# transport, size; mean, deviation, median, MAD, max and min of latency; "
+                    "the same of jitter\n#\n%s\n",
                     json_array_size(names) ? "\n\n" : "", transport);
             json_array_append_new(names, json_string(transport));
             json_object_foreach (runs, stem, run)
@@ -145,9 +150,11 @@ bool export_opendds(const struct options *options, json_t *result, struct error 
     if (folder.failed)
         return false;
     folder.transports = json_object();
-    json_t *runs = library_read(options->arguments.items, options->arguments.count, &hints,
-                                &(struct library_visitor){write_run, &folder}, result_warnings(result), error);
-    bool done = runs && (json_object_size(folder.transports) > 0 || FAIL(error, "no run has samples to export"));
+    json_t *runs =
+        library_read(options->arguments.items, options->arguments.count, &hints,
+                     &(struct library_visitor){write_run, &folder}, result_warnings(result), error);
+    bool done = runs && (json_object_size(folder.transports) > 0 ||
+                         FAIL(error, "no run has samples to export"));
 
     if (done)
         write_overviews(&folder);

@@ -11,7 +11,7 @@
 static const struct command *const commands[] = {
     &demo_command,       &reflect_command, &ping_command,   &compare_command, &sweep_command,
     &throughput_command, &run_command,     &loop_command,   &skew_command,    &capture_command,
-    &transit_command,    &stats_command, &report_command,   &export_command, &doctor_command,
+    &transit_command,    &stats_command,   &report_command, &export_command,  &doctor_command,
 };
 
 static void print_overview(FILE *file)

@@ -139,16 +139,23 @@ static const struct option_row rows[] = {
      .help = "its address, where that is not HOST"},
     {"until-eof", NULL, FLAG, AT(until_eof), .help = "end when the pipe on standard input closes"},
     {"histogram", NULL, FLAG, AT(histogram), .help = "also draw the round trips"},
-    {"baseline", "FILE", TEXT, AT(baseline), .help = "set each run against the one of its size in this file"},
-    {"fail-above", "PERCENT", QUANTITY, AT(fail_above), "fail if a median is this far above the baseline's", .high = 1e6},
-    {"bandwidth", "T", TIME, AT(bandwidth_ns), "of the density's kernel (default by Silverman's rule)", .low = 1, .high = 3600 * SECOND},
+    {"baseline", "FILE", TEXT, AT(baseline),
+     .help = "set each run against the one of its size in this file"},
+    {"fail-above", "PERCENT", QUANTITY, AT(fail_above),
+     "fail if a median is this far above the baseline's", .high = 1e6},
+    {"bandwidth", "T", TIME, AT(bandwidth_ns),
+     "of the density's kernel (default by Silverman's rule)", .low = 1, .high = 3600 * SECOND},
     {"column", "NAME", TEXT, AT(column), .help = "the column to read in a plain table"},
-    {"unit", "UNIT", CHOICE, AT(unit), "its unit, if its heading has none: ns, us, ms or s", .choices = unit_names},
-    {"measure", "KIND", CHOICE, AT(measure), "what it holds, if its heading does not say: round-trip or one-way", .choices = measure_choices},
-    {"decimal", "MARK", CHOICE, AT(decimal), "its decimal mark, point or comma; the other marks thousands", .choices = decimal_choices},
-    {"format", "FORMAT", CHOICE, AT(format), "csv (the default), summary, svg, png or gnuplot", .choices = format_choices},
-    {"output", "PATH", TEXT, AT(output), "save to this file (or folder)",
-     .letter = 'o'},
+    {"unit", "UNIT", CHOICE, AT(unit), "its unit, if its heading has none: ns, us, ms or s",
+     .choices = unit_names},
+    {"measure", "KIND", CHOICE, AT(measure),
+     "what it holds, if its heading does not say: round-trip or one-way",
+     .choices = measure_choices},
+    {"decimal", "MARK", CHOICE, AT(decimal),
+     "its decimal mark, point or comma; the other marks thousands", .choices = decimal_choices},
+    {"format", "FORMAT", CHOICE, AT(format), "csv (the default), summary, svg, png or gnuplot",
+     .choices = format_choices},
+    {"output", "PATH", TEXT, AT(output), "save to this file (or folder)", .letter = 'o'},
     {"force", NULL, FLAG, AT(force), .help = "overwrite an existing file"},
     {"json", NULL, FLAG, AT(json), .help = "print the result as one JSON object"},
     {"help", NULL, FLAG, AT(help), "show this text", .letter = 'h'},
@@ -167,7 +174,7 @@ struct options options_defaults(void)
         .timeout_ns = NOT_GIVEN,
         .rounds = NOT_GIVEN,
         .loss_limit = 0.1,
-.fail_above = NOT_GIVEN,
+        .fail_above = NOT_GIVEN,
         .port = NOT_GIVEN,
     };
 }
@@ -229,8 +236,8 @@ static bool set_value(const struct option_row *row, const char *text, void *memb
                REFUSE(error, "--%s takes a time from %s to %s, not '%s'", row->name,
                       format_time(row->low).text, format_time(row->high).text, text);
     case QUANTITY:
-        snprintf(number, sizeof(number), "%.*s", (int)strcspn(text, strcmp(row->value_name, "PERCENT") == 0 ? "%" : ""),
-                 text);
+        snprintf(number, sizeof(number), "%.*s",
+                 (int)strcspn(text, strcmp(row->value_name, "PERCENT") == 0 ? "%" : ""), text);
         return (parse_quantity(number, real) && *real >= row->low && *real <= row->high) ||
                REFUSE(error, "--%s takes a number from %g to %.0f, not '%s'", row->name, row->low,
                       row->high, text);

@@ -31,7 +31,9 @@ bool output_file_is_free(const char *name, const struct options *options, struct
         return REFUSE(error, "that file cannot go to standard output, which has the result");
     if (stat(name, &output) != 0)
         return true;
-    if (is_among(&output, &options->arguments) || is_among(&output, &options->files) || is_among(&output, &(struct text_list){(const char *[]){options->baseline}, options->baseline != NULL, 1}))
+    if (is_among(&output, &options->arguments) || is_among(&output, &options->files) ||
+        is_among(&output, &(struct text_list){(const char *[]){options->baseline},
+                                              options->baseline != NULL, 1}))
         return REFUSE(error, "%s is both input and output", name);
     return options->force || REFUSE(error, "%s already exists", name) ||
            ADVISE(error, "choose another name, or add --force to overwrite it");

@@ -254,7 +254,11 @@ static bool belongs_with(const json_t *run, const json_t *next)
 {
     if (is_compared(run))
         return is_compared(next) && member_integer(conditions_of(next), "row") > 0;
-    return json_equal(json_object_get(run, "file_number"), json_object_get(next, "file_number")) ? json_object_get(conditions_of(run), "group") || json_object_get(conditions_of(run), "imported") : next && !json_object_get(run, "file") && json_object_get(conditions_of(run), "group");
+    return json_equal(json_object_get(run, "file_number"), json_object_get(next, "file_number"))
+               ? json_object_get(conditions_of(run), "group") ||
+                     json_object_get(conditions_of(run), "imported")
+               : next && !json_object_get(run, "file") &&
+                     json_object_get(conditions_of(run), "group");
 }
 
 static void print_imported(const json_t *runs, size_t first, size_t end)
@@ -264,14 +268,18 @@ static void print_imported(const json_t *runs, size_t first, size_t end)
     double unit_ns;
     const char *unit = table_unit(fmin(median_of(run, "rtt"), 999e3), &unit_ns);
 
-    print_paragraph("Full round trip, from %s, read as %s (%s)", member_text(run, "label"), member_text(run, "path"), unit);
+    print_paragraph("Full round trip, from %s, read as %s (%s)", member_text(run, "label"),
+                    member_text(run, "path"), unit);
     putchar('\n');
     table_distribution_heading(&table, "bytes");
     for (size_t i = first; i < end; i++) {
         run = json_array_get(runs, i);
-        table_distribution(&table, member_integer(run, "size") ? count_of(run, "size").text : "-", json_object_get(run, "rtt"), unit_ns);
+        table_distribution(&table, member_integer(run, "size") ? count_of(run, "size").text : "-",
+                           json_object_get(run, "rtt"), unit_ns);
         if (json_is_integer(json_object_get(run, "lost")))
-            table_line(&table, "  received %s, lost %s, duplicates %s", count_of(run, "received").text, count_of(run, "lost").text, count_of(run, "duplicates").text);
+            table_line(&table, "  received %s, lost %s, duplicates %s",
+                       count_of(run, "received").text, count_of(run, "lost").text,
+                       count_of(run, "duplicates").text);
     }
     table_print(&table);
 }
@@ -338,14 +346,16 @@ static void print_histogram(const json_t *run)
     const json_t *histogram = json_object_get(run, "histogram");
     const json_t *counts = json_object_get(histogram, "counts");
     double from_ns = member_number(histogram, "from_ns");
-    double width_ns = (member_number(histogram, "to_ns") - from_ns) / (double)json_array_size(counts);
+    double width_ns =
+        (member_number(histogram, "to_ns") - from_ns) / (double)json_array_size(counts);
     struct table table = {.left_aligned = 1 << 2};
     double most = 1;
 
     for (size_t i = 0; i < json_array_size(counts); i++)
         most = fmax(most, json_number_value(json_array_get(counts, i)));
     putchar('\n');
-    print_paragraph("rtt of %s from 5 to 95%%, which leaves out %s samples", member_text(run, "label"), count_of(histogram, "excluded").text);
+    print_paragraph("rtt of %s from 5 to 95%%, which leaves out %s samples",
+                    member_text(run, "label"), count_of(histogram, "excluded").text);
     table_heading(&table, "from µs|samples");
     for (size_t i = 0; i < (width_ns > 0 ? json_array_size(counts) : 1); i++) {
         json_int_t count = json_integer_value(json_array_get(counts, i));

@@ -11,13 +11,16 @@ static bool run(const struct options *options, json_t *result, struct error *err
 {
     if (!options->output)
         return REFUSE(error, "report needs -o FILE.html");
-    if (!output_file_is_free(options->output, options, error) || !results_read(options, true, result, error))
+    if (!output_file_is_free(options->output, options, error) ||
+        !results_read(options, true, result, error))
         return false;
     FILE *page = output_file_open(options->output, options, error);
 
     if (!page)
         return false;
-    json_object_set_new(result, "findings", findings_of(json_object_get(result, "runs"), json_object_get(result, "baseline")));
+    json_object_set_new(
+        result, "findings",
+        findings_of(json_object_get(result, "runs"), json_object_get(result, "baseline")));
     report_write(page, result);
     if (!output_file_close(page, options->output, error))
         return false;

@@ -19,8 +19,9 @@ struct reading {
 
 struct import_hints import_hints_of(const struct options *options)
 {
-    return (struct import_hints){options->column, options->unit ? time_unit_ns(unit_names[options->unit]) : 0,
-                                 (enum measure)options->measure, (enum decimal_mark)options->decimal};
+    return (struct import_hints){
+        options->column, options->unit ? time_unit_ns(unit_names[options->unit]) : 0,
+        (enum measure)options->measure, (enum decimal_mark)options->decimal};
 }
 
 static void visit(void *context, json_t *run, const struct run_samples *samples)
@@ -44,9 +45,10 @@ static json_t *read_all(const struct options *options, struct reading *reading, 
         text_list_append(&paths, options->arguments.items[i]);
     if (options->baseline)
         text_list_append(&paths, options->baseline);
-    json_t *runs = library_read(paths.items, paths.count, &hints,
-                                reading->compares || reading->charting ? &(struct library_visitor){visit, reading} : NULL,
-                                warnings, error);
+    json_t *runs = library_read(
+        paths.items, paths.count, &hints,
+        reading->compares || reading->charting ? &(struct library_visitor){visit, reading} : NULL,
+        warnings, error);
 
     free(paths.items);
     return runs;
@@ -64,10 +66,15 @@ bool results_read(const struct options *options, bool charts, json_t *result, st
     bool done = all != NULL;
 
     for (size_t i = 0; i < json_array_size(all); i++)
-        json_array_append(json_array_get(parts, (size_t)member_integer(json_array_get(all, i), "file_number") == options->arguments.count),
-                          json_array_get(all, i));
+        json_array_append(
+            json_array_get(parts, (size_t)member_integer(json_array_get(all, i), "file_number") ==
+                                      options->arguments.count),
+            json_array_get(all, i));
     if (done && options->baseline)
-        done = json_object_set_new(result, "baseline", baseline_compare(json_array_get(parts, 0), json_array_get(parts, 1), result_warnings(result), error)) == 0;
+        done =
+            json_object_set_new(result, "baseline",
+                                baseline_compare(json_array_get(parts, 0), json_array_get(parts, 1),
+                                                 result_warnings(result), error)) == 0;
     if (done)
         json_object_set(result, "runs", json_array_get(parts, 0));
     if (charts)
@@ -87,15 +94,17 @@ bool results_check_limit(const struct options *options, const json_t *result, st
         return true;
     json_array_foreach (rows, index, row)
         if (!(member_number(row, "added_percent") <= options->fail_above))
-            return FAIL(error, "%s at %d B is %.1f%% above the baseline, and the limit is %g%%", member_text(row, "name"),
-                        (int)member_integer(row, "size"), member_number(row, "added_percent"), options->fail_above);
+            return FAIL(error, "%s at %d B is %.1f%% above the baseline, and the limit is %g%%",
+                        member_text(row, "name"), (int)member_integer(row, "size"),
+                        member_number(row, "added_percent"), options->fail_above);
     return json_array_size(rows) == json_array_size(json_object_get(result, "runs")) ||
            FAIL(error, "not every run could be set against the baseline");
 }
 
 void print_baseline(const json_t *baseline)
 {
-    static const char *const keys[] = {"median_ns", "baseline_ns", "added_ns", "added_low_ns", "added_high_ns"};
+    static const char *const keys[] = {"median_ns", "baseline_ns", "added_ns", "added_low_ns",
+                                       "added_high_ns"};
     const json_t *rows = json_object_get(baseline, "rows");
     json_t *findings = json_array();
     struct table table = {0};
@@ -107,7 +116,9 @@ void print_baseline(const json_t *baseline)
         const json_t *row = json_array_get(rows, i);
 
         table_row(&table, "%s", member_text(row, "name"));
-        table_cell(&table, "%s", member_integer(row, "size") ? format_count(member_integer(row, "size")).text : "-");
+        table_cell(&table, "%s",
+                   member_integer(row, "size") ? format_count(member_integer(row, "size")).text
+                                               : "-");
         for (size_t key = 0; key < COUNT_OF(keys); key++)
             table_figure(&table, row, keys[key], 1000);
         table_figure(&table, row, "added_percent", 1);

@@ -4,7 +4,8 @@
 
 static bool run(const struct options *options, json_t *result, struct error *error)
 {
-    return results_read(options, false, result, error) && results_check_limit(options, result, error);
+    return results_read(options, false, result, error) &&
+           results_check_limit(options, result, error);
 }
 
 static void print(const json_t *result)

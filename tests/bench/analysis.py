@@ -2,7 +2,9 @@
 import time
 from pathlib import Path
 
-from support import captures, clocks
+import numpy
+
+from support import captures, clocks, run_files
 
 
 def seconds(action):
@@ -33,4 +35,22 @@ def capture(near, far):
     yield "capture's speed / tcptrace -l -r", [row[4] / row[1] for row in rounds], ">=", 2
 
 
-BENCHMARKS = {"skew": skew, "capture": capture}
+def statistics(near, far):
+    values = numpy.random.default_rng(1).lognormal(10, 0.3, 10_000_000).astype("i8")
+    run_files.write("large.run", values)
+
+    def with_numpy():
+        for series in (values, numpy.diff(values)):
+            median = numpy.median(series)
+            numpy.median(abs(series - median))
+            numpy.percentile(series, [90, 99, 99.9, 99.99, 99.9999])
+            series.mean(), series.std()
+
+    yield ("stats of 10M samples: speed / NumPy",
+           [seconds(with_numpy) / seconds(lambda: near.run("stats large.run")) for _ in range(5)],
+           ">=", 1)
+    near.run("report large.run -o large.html")
+    yield "their report, in MB", [Path("large.html").stat().st_size / 1e6], "<=", 5
+
+
+BENCHMARKS = {"skew": skew, "capture": capture, "statistics": statistics}

@@ -90,7 +90,8 @@ def test_demo_compares_every_path_and_leaves_nothing(new_host):
 @needs_dpdk
 def test_demo_falls_back_where_it_may_not_make_hosts(new_host):
     host = new_host()
-    result = finish(host.spawn(["setpriv", "--bounding-set=-all", TWOHOP, "demo", "-o", "out", "--json"]), None)
+    command = ["setpriv", "--bounding-set=-all", TWOHOP, "demo", "-o", "out", "--json"]
+    result = finish(host.spawn(command), None)
     assert "loopback and memif" in result["warnings"][0]
     assert [run["label"] for run in result["runs"] if run["received"]] \
         == ["udp", "udp:spin", "uring", "uring:spin", "dpdk memif"]

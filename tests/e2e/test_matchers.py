@@ -150,7 +150,8 @@ def test_private_protocol_is_paired_by_its_identifier(local):
 
 
 def rtps(participant, *parts):
-    return udp(participant != 1, 7411, b"RTPS\2\1\1\x10" + bytes([participant] * 12) + b"".join(parts),
+    message = b"RTPS\2\1\1\x10" + bytes([participant] * 12) + b"".join(parts)
+    return udp(participant != 1, 7411, message,
                **({"src": f"192.0.2.{participant}"} if participant > 2 else {}))
 
 

@@ -33,7 +33,8 @@ def mirrored(hosts, new_host):
 
 
 def rtts(host, file):
-    return [int(row["rtt_ns"]) for row in csv.DictReader(io.StringIO(host.run("export", file).stdout))]
+    rows = csv.DictReader(io.StringIO(host.run("export", file).stdout))
+    return [int(row["rtt_ns"]) for row in rows]
 
 
 @pytest.mark.parametrize("target, size", [(FAR, 64), ("2001:db8::2", 4000)])
@@ -104,8 +105,8 @@ def test_errors_of_a_live_capture(new_host):
 
 
 @pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGKILL])
-def test_fake_nics_setting_is_restored_and_host_stamps_never_pass_for_its_own(mirrored,
-                                                                             signal_number):
+def test_fake_nics_setting_is_restored_and_host_stamps_never_pass_for_its_own(
+        mirrored, signal_number):
     near, far, watcher = mirrored
     ptp4l = struct.pack("3i", 0, 2, 12)
     Path("switch").write_bytes(ptp4l)

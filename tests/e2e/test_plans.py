@@ -14,7 +14,8 @@ HOST = "[host far]\naddress = 127.0.0.1\nvia = env\n"
 @pytest.mark.parametrize("name, cells", [("perftest", 58), ("opendds", 42), ("fan-out", 10)])
 def test_short_form_of_each_shipped_plan(new_host, name, cells):
     host = new_host()
-    result = host.json("run --test-hosts --duration 40ms --rounds 1 -o out", ROOT / f"plans/{name}.ini")
+    result = host.json("run --test-hosts --duration 40ms --rounds 1 -o out",
+                       ROOT / f"plans/{name}.ini")
     assert result["done"] == len(list(Path("out").glob("*.run"))) == cells
     host.run("stats", *Path("out").glob("*.run"))
     if name == "fan-out":
@@ -46,7 +47,8 @@ def test_whole_plan_is_checked_before_anything_runs(local, text, words):
 
 def test_it_goes_on_past_a_failed_cell_and_resumes(local):
     Path("plan.ini").write_text(
-        HOST + "[host dead]\naddress = 127.0.0.1\nvia = sh gate\n[test first]\nto = dead\ncount = 5\n"
+        HOST + "[host dead]\naddress = 127.0.0.1\nvia = sh gate\n"
+        "[test first]\nto = dead\ncount = 5\n"
         "[test second]\nto = far\nsizes = 64, 65\nrates = 100\ncount = 60\nrepeats = 2\n",
         encoding="utf-16")
     Path("gate").write_text("echo shut; exit 1")

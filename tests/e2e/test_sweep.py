@@ -96,7 +96,8 @@ def test_tcp_serves_through_idle_slow_and_rude_peers(local, wait):
         except BlockingIOError:
             break
     for pace in ("", "--rate 2000"):
-        run = local.ping(f"{reflector.target} --path tcp --wait {wait} --count 300 --size 999 {pace}")
+        run = local.ping(f"{reflector.target} --path tcp --wait {wait} --count 300 --size 999 "
+                         + pace)
         assert (run["received"], run["invalid"], run["path"]) == (300, 0, "tcp")
     for other in others:
         other.close()

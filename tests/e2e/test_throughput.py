@@ -115,7 +115,8 @@ def test_receiver_counts_duplicates_and_never_sends_more_than_it_gets(local):
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as client:
         client.connect(("127.0.0.1", port))
         client.settimeout(0.3)
-        for request in [packet(START), packet(START, size=44), packet(REPORT), packet(5), packet(99),
+        for request in [packet(START), packet(START, size=44), packet(REPORT), packet(5),
+                        packet(99),
                         *(packet(DATA, number, size=44) for number in (0, 2, 2, 1, 0, 5)),
                         packet(STOP)]:
             client.send(request)
@@ -178,7 +179,8 @@ def bridge(new_host):
 
 @pytest.mark.parametrize("path", ["udp", "uring"])
 @pytest.mark.parametrize("group, told", [
-    ("239.1.1.1", "--join 239.1.1.1"), ("ff15::1", "--join ff15::1"), ("192.0.2.255", "--broadcast")])
+    ("239.1.1.1", "--join 239.1.1.1"), ("ff15::1", "--join ff15::1"),
+    ("192.0.2.255", "--broadcast")])
 def test_only_reflectors_that_are_told_to_answer_a_group(bridge, path, group, told):
     near, others = bridge
     for other, options in zip(others, (told, told, "--join 239.9.9.9")):

@@ -1,0 +1,118 @@
+"""The report, its charts, and export."""
+import csv
+import html.parser
+import io
+import os
+import xml.dom.minidom
+from pathlib import Path
+
+import numpy
+import pytest
+import scipy.stats
+
+from support import run_files
+from support.hosts import FAR
+
+VALUES = numpy.random.default_rng(3).lognormal(10, 0.4, 20000).astype("i8")
+
+
+def points(result, name):
+    chart, = [chart for chart in result["charts"] if chart["name"] == name]
+    return numpy.array(chart["series"][0]["points"]).T
+
+
+@pytest.mark.parametrize("options", [[], ["--bandwidth", "2us"]])
+def test_shapes_agree_with_numpy_and_scipy(local, options):
+    values = VALUES.copy()
+    values[12345] = 10**7
+    run_files.write("a.run", values)
+    result = local.json("report a.run -o a.html", *options)
+    quartiles = numpy.quantile(values, [0.25, 0.75], method="inverted_cdf")
+    width = 2000 if options else 0.9 * (quartiles[1] - quartiles[0]) / 1.34 * len(values) ** -0.2
+    x, y = points(result, "latency-density")
+    kernel = scipy.stats.gaussian_kde(values, width / values.std(ddof=1))
+    assert y == pytest.approx(1000 * kernel(1000 * x), rel=1e-6)
+    assert x[0] == pytest.approx(values.min() / 1000)
+    edges = numpy.quantile(values, [0.05, 0.95], method="inverted_cdf")
+    counts = numpy.histogram(values, 25, tuple(edges))[0]
+    assert list(points(result, "latency-histogram")[1]) == list(counts)
+    assert result["runs"][0]["histogram"]["excluded"] == len(values) - counts.sum()
+    assert points(result, "latency-quantiles")[1][49] * 1000 == pytest.approx(sorted(values)[9999])
+    x, y = points(result, "latency-timeline")
+    assert len(x) <= 600 and x[y.argmax()] == 12345
+    assert "####" in local.run("stats a.run --histogram").stdout
+
+
+class Page(html.parser.HTMLParser):
+    def __init__(self, name):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(Path(name).read_text())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+
+    def handle_data(self, data):
+        self.text += data
+
+
+@pytest.mark.parametrize("count", [0, 1, 2])
+def test_runs_with_hardly_any_samples(local, count):
+    run_files.write("a.run", VALUES[:count])
+    result = local.json("report a.run -o a.html")
+    assert not any("gnuplot" in warning for warning in result["warnings"])
+    assert ("svg" in Page("a.html").tags) == (count > 0)
+    assert ("has no round trips" in Page("a.html").text) == (count == 0)
+
+
+def test_without_gnuplot_the_tables_stay_and_the_page_says_so(local):
+    run_files.write("a.run", VALUES)
+    local.environment["PATH"] = "/nonexistent"
+    local.run("report a.run -o a.html")
+    page = Page("a.html")
+    assert "table" in page.tags and "svg" not in page.tags and "gnuplot is missing" in page.text
+
+
+def test_hostile_names_stay_text(local):
+    label = "=<script>'`touch x`\"&@a\033[2J"
+    name = "=<b>`touch x`'.run"
+    run_files.write(name, VALUES, label=label)
+    shown = label.replace("\033", "?")
+    assert shown in local.run("report -o a.html", name).stdout
+    page = Page("a.html")
+    assert shown in page.text and name in page.text and not {"script", "b"} & set(page.tags)
+    for form in ("csv", "summary"):
+        row = next(csv.DictReader(io.StringIO(local.run("export --format", form, name).stdout)))
+        assert row["label"] == "'" + shown
+    local.run("export --format svg -o svg", name)
+    texts = xml.dom.minidom.parse("svg/latency-tail.svg").getElementsByTagName("text")
+    assert shown in [text.firstChild.data for text in texts if text.firstChild]
+    local.run("export --format gnuplot -o bench", name)
+    local.shell("cd bench; gnuplot plot-runs.gp; gnuplot plot-sizes.gp")
+    assert not os.path.exists("x") and not os.path.exists("bench/x")
+
+
+def test_opendds_layout_holds_half_round_trips_in_seconds(local):
+    run_files.write("a.run", VALUES)
+    local.run("export a.run --format gnuplot -o out")
+    indexes = Path("out/latency-udp-64.gpd").read_text().split("\n\n\n")
+    assert [len(numpy.loadtxt(io.StringIO(text), usecols=0)) for text in indexes] \
+        == [20000, 25, 25, 20000, 19999]
+    row = Path("out/latency.csv").read_text().splitlines()[-1].split(",")
+    assert len(row) == 14 and float(row[4]) == pytest.approx(numpy.median(VALUES) / 2e9)
+    assert local.json("stats out/latency-udp-64.gpd")["runs"][0]["rtt"] \
+        == local.json("stats a.run")["runs"][0]["rtt"]
+
+
+def test_sweeps_and_streams_get_their_charts(hosts):
+    near, far = hosts
+    far.reflect()
+    near.run(f"sweep {FAR} --sizes 64..2048 --paths udp,uring --count 200 -o sweep.run")
+    near.run(f"throughput {FAR} --sizes 64,1024 --duration 60ms -o sizes.run")
+    for number, rate in enumerate(("1k", "9k")):
+        near.run(f"throughput {FAR} --rate {rate} --duration 60ms -o rate{number}.run")
+        near.run(f"throughput {f'{FAR} ' * (2 + number)} --duration 60ms -o fan{number}.run")
+    result = near.json("export --format png -o png", *Path().glob("*.run"))
+    assert {"latency-by-size-2", "jitter-by-size", "throughput-by-size", "throughput-by-rate",
+            "fan-out", "breakdown"} <= {Path(file).stem for file in result["files"]}
+    assert all(Path(file).read_bytes().startswith(b"\x89PNG") for file in result["files"])
