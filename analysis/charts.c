@@ -169,26 +169,38 @@ static void add_throughput_charts(struct charting *charting, const json_t *runs)
     }
 }
 
-/* Means, since medians do not add up. */
+static bool splits_the_stacks(const json_t *run)
+{
+    return json_is_object(json_object_get(run, "breakdown")) &&
+           strcmp(member_text(json_object_get(run, "stamps"), "t4"), "user") != 0;
+}
+
+/* Means, since medians do not add up. Runs with user stamps are drawn only if all have them. */
 static void add_breakdown_chart(struct charting *charting, const json_t *runs)
 {
-    static const char *const labels[PARTS] = {"sender's stack, out",
-                                              "network (with user stamps, the stacks too)",
-                                              "reflector", "sender's stack, in", "sender, other"};
+    static const char *const labels[PARTS] = {"sender's stack, out", "network", "reflector",
+                                              "sender's stack, in", "sender, other"};
     json_t *chart = chart_add(charting->charts, "Where the time goes", "breakdown",
                               json_string("The parts of a round trip"), "mean time (µs)", "");
     json_t *rows = json_array();
     json_t *bars[PARTS];
+    bool any_split = false;
     const json_t *run;
     size_t index;
 
+    json_array_foreach (runs, index, run)
+        any_split |= splits_the_stacks(run);
     for (size_t part = 0; part < PARTS; part++)
-        bars[part] = chart_series(chart, labels[part], GREY + part, "bars");
+        bars[part] = chart_series(
+            chart,
+            part == PART_NETWORK && !any_split ? "network and both hosts' stacks" : labels[part],
+            GREY + part, "bars");
     json_array_foreach (runs, index, run) {
         const json_t *parts = json_object_get(run, "breakdown");
         double from = 0;
 
-        if (!json_is_object(parts) || json_array_size(rows) == BAR_LIMIT)
+        if (!json_is_object(parts) || json_array_size(rows) == BAR_LIMIT ||
+            splits_the_stacks(run) != any_split)
             continue;
         for (size_t part = 0; part < PARTS; part++) {
             double to =

@@ -65,8 +65,9 @@ static void add_extremes(json_t *findings, const json_t *runs)
     }
     if (quickest != slowest)
         warn_once(findings,
-                  "%s has the lowest median round trip%s, %s. %s has the highest, %s, which is "
+                  "%s%s has the lowest median round trip%s, %s. %s has the highest, %s, which is "
                   "%.2f times that.",
+                  json_object_get(quickest, "ratio") ? "Of the paths compared, " : "",
                   member_text(quickest, "name"), at_size(quickest).text,
                   format_time(figure(quickest, "rtt", "median_ns")).text,
                   member_text(slowest, "name"),

@@ -40,6 +40,28 @@ static double coordinate(const json_t *point, size_t index)
     return json_number_value(json_array_get(point, index));
 }
 
+/* 1, 2 or 5 times a power of ten, giving at most six intervals. gnuplot's own choice can collide.
+ */
+static double tick_step(double span)
+{
+    double power = pow(10, floor(log10(span / 6)));
+    double share = span / 6 / power;
+
+    return power * (share <= 1 ? 1 : share <= 2 ? 2 : share <= 5 ? 5 : 10);
+}
+
+static void put_logarithmic(FILE *script, const char *axis, double low, double high)
+{
+    fprintf(script, "set logscale %s\nset %srange [%.15g:%.15g]\n", axis, axis, low / 1.2,
+            high * 1.2);
+    if (high > low * 200)
+        return;
+    fprintf(script, "set %stics (", axis);
+    for (int decade = (int)floor(log10(low)); decade <= (int)ceil(log10(high)); decade++)
+        fprintf(script, "1e%d, 2e%d, 5e%d, ", decade, decade, decade);
+    fputs("1e30)\n", script);
+}
+
 /* gnuplot refuses an empty range, and leaves a logarithmic axis within one decade without ticks. */
 static void put_range(FILE *script, const json_t *chart, const char *axis, size_t index, bool log)
 {
@@ -56,11 +78,11 @@ static void put_range(FILE *script, const json_t *chart, const char *axis, size_
             high = fmax(high, coordinate(json_array_get(points, i), index));
         }
     }
-    if (log && low > 0 && high > low * 8)
-        fprintf(script, "set logscale %s\nset %srange [%.15g:%.15g]\n", axis, axis, low / 1.2,
-                high * 1.2);
-    else if (log && low > 0 && high > low * 2.5)
-        fprintf(script, "set logscale %s 2\n", axis);
+    if (log && low > 0 && high > low * 4)
+        put_logarithmic(script, axis, low, high);
+    else if (index == 0 && high > low)
+        fprintf(script, "set xtics %.15g\nset autoscale xfix\nset offsets graph 0.02, graph 0.02\n",
+                tick_step(high - low));
     else if (index == 1 && low >= 0 && !log)
         fprintf(script, "set yrange [0:%s]\n", high > 0 ? "*" : "1");
     else if (!(high > low))
@@ -70,8 +92,7 @@ static void put_range(FILE *script, const json_t *chart, const char *axis, size_
 /* Each name stands above its bar, where a long one takes no width from the bars. */
 static void put_rows(FILE *script, const json_t *rows)
 {
-    fprintf(script,
-            "set xrange [0:*]\nset yrange [%zu-0.6:-0.8]\nunset ytics\nset lmargin 2\n",
+    fprintf(script, "set xrange [0:*]\nset yrange [%zu-0.6:-0.8]\nunset ytics\nset lmargin 2\n",
             json_array_size(rows));
     for (size_t i = 0; i < json_array_size(rows); i++) {
         fputs("set label ", script);
