@@ -113,11 +113,12 @@ static void add_streams(struct charting *charting, json_t *charts[3], const json
             text_json("%s%s%s", member_text(stream, "path"),
                       member_flag(run, "to_group") ? " to a group" : "",
                       member_integer(stream, "messages_per_packet") > 1 ? ", batched" : "");
+        json_t *ramped = text_json("%s, highest of a ramp", json_string_value(name));
         json_t *sized =
             text_json("%s, %d B", json_string_value(name), (int)member_integer(stream, "size"));
 
         if (json_array_size(receivers) == 1 && (!paced || member_flag(stream, "highest")))
-            add_to_curve(charting, charts[0], json_string_value(name),
+            add_to_curve(charting, charts[0], json_string_value(paced ? ramped : name),
                          member_number(stream, "size"), mbps_of(stream));
         if (json_array_size(receivers) == 1)
             add_to_curve(charting, charts[1], json_string_value(sized),
@@ -128,6 +129,7 @@ static void add_streams(struct charting *charting, json_t *charts[3], const json
             add_to_curve(charting, charts[2], json_string_value(sized),
                          (double)json_array_size(receivers), mbps_of(stream));
         json_decref(name);
+        json_decref(ramped);
         json_decref(sized);
     }
 }

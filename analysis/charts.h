@@ -12,6 +12,7 @@ enum {
 struct charting {
     double bandwidth_ns;
     json_t *shapes; /* of the first run of each name */
+    bool left_out;  /* there are more runs than shapes */
     json_t *names;  /* each one's colour */
     json_t *charts;
 };

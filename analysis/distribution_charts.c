@@ -25,8 +25,12 @@ void charting_visit(void *context, json_t *run, const struct run_samples *sample
 
     if (!charting->shapes)
         charting->shapes = json_object();
-    if (member_integer(run, "received") > 0 && !json_object_get(charting->shapes, name) &&
-        json_object_size(charting->shapes) < DRAWN_SERIES)
+    if (member_integer(run, "received") == 0)
+        return;
+    if (json_object_get(charting->shapes, name) ||
+        json_object_size(charting->shapes) == DRAWN_SERIES)
+        charting->left_out = true;
+    else
         json_object_set_new(
             charting->shapes, name,
             json_pack(
@@ -67,13 +71,17 @@ static void add_overlays(struct charting *charting, const char *figure, const ch
         const json_t *shapes = json_object_get(entry, figure);
         const json_t *kernel = json_object_get(shapes, "density");
         size_t colour = charting_colour(charting, name);
+        int size = charting->left_out ? (int)member_integer(entry, "size") : 0;
+        json_t *text = text_json(size ? "%s, %d B" : "%s", name, size);
+        const char *label = json_string_value(text);
 
-        copy_points(chart_series(density, name, colour, "line"), json_object_get(kernel, "points"),
+        copy_points(chart_series(density, label, colour, "line"), json_object_get(kernel, "points"),
                     1e-3, 1e3);
-        copy_points(chart_series(quantiles, name, colour, "line"),
+        copy_points(chart_series(quantiles, label, colour, "line"),
                     json_object_get(shapes, "quantiles"), 1, 1e-3);
-        copy_points(chart_series(tail, name, colour, "line"), json_object_get(shapes, "tail"), 1,
+        copy_points(chart_series(tail, label, colour, "line"), json_object_get(shapes, "tail"), 1,
                     1e-3);
+        json_decref(text);
     }
 }
 

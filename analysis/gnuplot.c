@@ -57,8 +57,15 @@ static void put_logarithmic(FILE *script, const char *axis, double low, double h
     if (high > low * 200)
         return;
     fprintf(script, "set %stics (", axis);
-    for (int decade = (int)floor(log10(low)); decade <= (int)ceil(log10(high)); decade++)
-        fprintf(script, "1e%d, 2e%d, 5e%d, ", decade, decade, decade);
+    if (high > low * 8) {
+        for (int decade = (int)floor(log10(low)); decade <= (int)ceil(log10(high)); decade++)
+            fprintf(script, "1e%d, 2e%d, 5e%d, ", decade, decade, decade);
+    } else {
+        double step = tick_step(high * 1.2 - low / 1.2);
+
+        for (int i = 0; i <= 6; i++)
+            fprintf(script, "%.15g, ", (ceil(low / 1.2 / step) + i) * step);
+    }
     fputs("1e30)\n", script);
 }
 
@@ -78,7 +85,7 @@ static void put_range(FILE *script, const json_t *chart, const char *axis, size_
             high = fmax(high, coordinate(json_array_get(points, i), index));
         }
     }
-    if (log && low > 0 && high > low * 4)
+    if (log && low > 0)
         put_logarithmic(script, axis, low, high);
     else if (index == 0 && high > low)
         fprintf(script, "set xtics %.15g\nset autoscale xfix\nset offsets graph 0.02, graph 0.02\n",
@@ -143,7 +150,7 @@ static void put_script(FILE *script, const json_t *chart, enum chart_format form
 {
     const json_t *all = json_object_get(chart, "series");
     size_t rows = json_array_size(json_object_get(chart, "rows"));
-    size_t height = (rows ? 90 + 44 * rows : 330) +
+    size_t height = (rows ? 110 + 44 * rows : 330) +
                     (format == CHART_INLINE ? 0 : 50 + 22 * json_array_size(all));
     const json_t *series;
     size_t index;

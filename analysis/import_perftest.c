@@ -20,6 +20,7 @@ static const char *const names[FIGURES] = {"Ave", "Std", "Min",    "Max",     "5
 struct layout {
     bool is_summary; /* and not a table of intervals, or of throughput */
     size_t width;
+    size_t size_column;
     size_t columns[FIGURES];
     double units_ns[FIGURES]; /* 0 for a figure that the table lacks */
 };
@@ -79,11 +80,13 @@ static bool read_heading(struct import *import, struct layout *layout)
     struct text_table *text = &import->text;
 
     *layout = (struct layout){strstr(text->line, "50%"), .width = text->field_count};
-    text->separator = layout->is_summary ? text->guessed : '\0';
+    text->separator = (char)(layout->is_summary ? text->guessed : '\0');
     for (size_t column = 0; column < text->field_count; column++) {
         char *heading = text->fields[column];
         char *comma = strchr(heading, ',');
 
+        if (is_heading(heading))
+            layout->size_column = column;
         /* A spreadsheet with decimal commas writes 99,99%. */
         if (comma)
             *comma = '.';
@@ -106,9 +109,10 @@ static bool read_row(struct import *import, const struct layout *layout)
     const struct text_table *text = &import->text;
     double halves_ns[FIGURES];
     const char *end;
-    double size = import_number(text->fields[0], &end);
+    const char *size_field = text_table_field(text, layout->size_column);
+    double size = import_number(size_field, &end);
 
-    if (*end || strpbrk(text->fields[0], ".,") || *text_table_field(text, layout->width))
+    if (*end || strpbrk(size_field, ".,") || *text_table_field(text, layout->width))
         return import_refuse(import, "the row does not fit its heading");
     for (int figure = 0; figure < FIGURES; figure++) {
         const char *field =

@@ -80,6 +80,7 @@ static bool settle_scale(struct import *import, struct layout *layout, enum meas
 static bool find_heading(struct import *import, struct layout *layout)
 {
     struct text_table *text = &import->text;
+    size_t passed_over = 0;
 
     for (int lines = 0; lines < LINES_ABOVE_HEADING && text_table_next(text); lines++) {
         /* A heading by itself can have spaces in it; a title is longer than its columns' names. */
@@ -102,13 +103,19 @@ static bool find_heading(struct import *import, struct layout *layout)
             measure = own;
             ties = 0;
         }
-        if (best == 0 || text_table_next_is_words(text))
+        if (best == 0 || text_table_next_is_words(text)) {
+            passed_over = best > 0 ? text->line_number : passed_over;
             continue;
+        }
         text->separator = text->guessed;
         return ties == 0 ? settle_scale(import, layout, measure)
                          : import_refuse(import,
                                          "several columns could be meant; name one with --column");
     }
+    if (passed_over > 0)
+        return REFUSE(import->error, "%s, line %zu: the row under this heading has no number",
+                      import->name, passed_over) ||
+               ADVISE(import->error, "put any unit in the heading itself, as in RTT (us)");
     return REFUSE(import->error,
                   "%s is not a run file, a known tool's result, or a table with a column %s",
                   import->name, import->hints->column ? import->hints->column : "such as rtt_ns") ||
@@ -155,10 +162,11 @@ static bool read_all(struct import *import)
             return import_refuse(import, "the row has %zu fields, and the heading %zu",
                                  text->field_count, layout.width);
         if (!is_sound_time(rtt_ns) && !field_is_blank(field))
-            return import_refuse(import,
-                                 "'%.40s' is not a round trip; for thousands separators, name the "
-                                 "decimal mark with --decimal",
-                                 field);
+            return import_refuse(
+                import, "'%.40s' is not a round trip%s", field,
+                strchr(field, ',')
+                    ? "; for thousands separators, name the decimal mark with --decimal"
+                    : "");
         empty += field_is_blank(field);
         import_add(import, field_is_blank(field) ? STAMP_ABSENT : llround(rtt_ns));
     }

@@ -184,7 +184,7 @@ bool text_table_next(struct text_table *table)
 {
     while (table->at < table->end) {
         read_line(table);
-        if (split_line(table))
+        if (strncmp(table->line, "```", 3) != 0 && split_line(table))
             return true;
     }
     return false;
@@ -200,7 +200,7 @@ int64_t heading_unit_ns(const char *heading, const char *name)
     static const char *const words[][2] = {
         {"sec", "s"},    {"secs", "s"},         {"seconds", "s"},       {"msec", "ms"},
         {"usec", "us"},  {"nsec", "ns"},        {"milliseconds", "ms"}, {"microseconds", "us"},
-        {"\xB5s", "us"}, {"nanoseconds", "ns"},
+        {"\xB5s", "us"}, {"nanoseconds", "ns"}, {"\u039Cs", "us"}, /* µs in capitals */
     };
     char unit[24];
     size_t length = 0;

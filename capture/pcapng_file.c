@@ -139,7 +139,7 @@ static const char *take_packet(struct section *section, uint32_t type, struct sp
                       : simple             ? 0
                                            : reading_u16(reading, body.at);
 
-    if (number >= section->count)
+    if (!section->interfaces || number >= section->count)
         return "a packet is from an interface that was not described";
     struct interface *interface = &section->interfaces[number];
     struct packet packet = {.time_ns = STAMP_ABSENT,

@@ -273,7 +273,7 @@ static bool run(const struct options *given, json_t *result, struct error *error
                 open_all(capture, result, error);
 
     if (done) {
-        bool live = options.interface;
+        bool live = options.files.count == 0;
 
         capture->stamps = options.switch_stamps ? STAMP_HARDWARE
                           : live                ? capture->tap.stamps

@@ -16,7 +16,7 @@ void passive_begin_run(struct run_writer *writer, const char *path, json_t *cond
 {
     uint32_t columns = 1U << COLUMN_SERIES;
 
-    for (int point = 0; point < STAMP_POINTS; point++)
+    for (enum stamp_point point = T1; point < STAMP_POINTS; point++)
         columns |= points >> point & 1 ? stamp_column_bit(point, source) : 0;
     json_object_update_new(conditions, json_pack("{ss ss ss si}", "path", path, "label", path,
                                                  "version", TWOHOP_VERSION, "window", 1));
@@ -43,7 +43,7 @@ bool passive_count_packets(struct decode_counts counts, const struct source_coun
     json_object_update_new(
         result, json_pack("{sI so? sI sI sI sI}", "packets", (json_int_t)counts.packets, "dropped",
                           source->knows_drops ? json_integer(source->dropped) : NULL, "truncated",
-                          (json_int_t)(counts.truncated + source->cut), "duplicates",
+                          (json_int_t)counts.truncated + source->cut, "duplicates",
                           (json_int_t)counts.duplicates, "unstamped", (json_int_t)counts.unstamped,
                           "undecoded", (json_int_t)counts.undecoded));
     if (source->dropped > 0)

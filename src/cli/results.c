@@ -77,6 +77,10 @@ bool results_read(const struct options *options, bool charts, json_t *result, st
                                                  result_warnings(result), error)) == 0;
     if (done)
         json_object_set(result, "runs", json_array_get(parts, 0));
+    if (charting.left_out)
+        warn_once(result_warnings(result),
+                  "samples are drawn for the first size of each run only, and for %d runs at most",
+                  DRAWN_SERIES);
     if (charts)
         json_object_set_new(result, "charts", charting_finish(&charting, all));
     json_decref(parts);

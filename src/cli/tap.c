@@ -27,7 +27,7 @@ static const char *obstacle_to_hardware(const char *name, bool demanded)
 static bool switch_to_hardware(struct tap *tap, const char *const *names, bool demanded,
                                int64_t offsets_ns[TAP_LIMIT], struct error *error)
 {
-    int clocks[TAP_LIMIT];
+    int clocks[TAP_LIMIT] = {0};
 
     for (size_t i = 0; i < tap->count; i++) {
         const char *obstacle = obstacle_to_hardware(names[i], demanded);

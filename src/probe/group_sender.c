@@ -213,7 +213,7 @@ uint32_t group_sender_describe(const struct group_sender *sender, size_t respond
                               stamp_sources_json((enum stamp_source[STAMP_POINTS]){STAMP_USER}),
                               "duplicates", (json_int_t)own->duplicates, "invalid",
                               (json_int_t)sender->invalid, "warmup", SEARCH_PROBES, "window", 1));
-    for (int point = 0; point < STAMP_POINTS; point++)
+    for (enum stamp_point point = T1; point < STAMP_POINTS; point++)
         columns |= stamp_column_bit(point, STAMP_USER);
     return columns;
 }

@@ -75,6 +75,7 @@ OPENDDS = (" --- last hop statistics data\n9.00000e-01\n --- full path statistic
 @pytest.mark.parametrize("text, options, lost", [
     (MACOS, "", 1), (IRTT, "", 1), (OPENDDS, "", 0), ("seq,rtt_ns\n0,10000\n1,\n2,3e4\n", "", 1),
     ("RTT of a test\n\nRTT (µs)\r\n10\r\n\r\n\033[31m30,0\033[0m\r\n", "", 0),
+    ("```\nN,RTT (ΜS)\n1,10\n2,30\n```\n", "", 0),
     ("n;Round Trip [ms];note\n1;0,01;a\n2;0,03;b\n", "", 0),
     ("a\tLatency\n1\t5\n2\t15\n", "--unit us --measure one-way", 0),
     ('rtt_ns\n"10,000"\n"30,000"\n', "--decimal point", 0),
@@ -88,6 +89,7 @@ def test_samples_as_people_save_them(local, text, options, lost, encoding):
     ("rtt\n5\n", "--unit"), ("latency_us\n5\n", "--measure"), ("rtt_us,rtt_ms\n1,2\n", "--column"),
     ("rtt_ns\n1,234\n", "--decimal"), ("rtt_us\n1\nabc\n", "line 3: 'abc'"),
     ("rtt_us\n1\n-4\n", "line 3: '-4'"), ("n,rtt_us\n1,2,5\n", "3 fields"),
+    ("n,rtt\n,us\n1,2\n", "line 1: the row under"),
     ("a,b\n1,2\n", "--column"), ("Length (Bytes), Total Samples, Mbps\n1,2,3\n", "no latency")])
 def test_ambiguity_is_named_with_the_flag_that_settles_it(local, text, words):
     Path("file").write_text(text)
@@ -129,3 +131,9 @@ def test_regression_gate_and_its_interval(local):
     row, = local.json(line, "15%")["baseline"]["rows"]
     assert 2800 < row["added_low_ns"] < 3000 < row["added_high_ns"] < 3200
     assert "above the baseline" in local.json(line, "10%", status=1)["error"]
+
+
+def test_perftest_columns_are_found_by_name(local):
+    run, = read(local, "Max (us), 50% (us), Length (Bytes), Min (us), Ave (us)\n"
+                       "90, 20, 100, 10, 21\n")["runs"]
+    assert (run["size"], run["rtt"]["median_ns"], run["rtt"]["max_ns"]) == (100, 40000, 180000)
