@@ -186,6 +186,7 @@ cli_sources = files(
   'src/cli/test_hosts.c',
   'src/cli/throughput.c',
   'src/cli/transit.c',
+  'src/cli/tuning.c',
   'src/cli/via.c',
 )
 

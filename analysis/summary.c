@@ -108,7 +108,10 @@ static void add_reply(void *context, const struct sample *sample)
     if (sample->due_ns != STAMP_ABSENT)
         tally_add(&summary->tallies[FIGURE_FROM_SCHEDULE],
                   difference(sample->at[T4].ns[STAMP_USER], sample->due_ns));
-    add_breakdown(summary, sample);
+    if (summary->splitter.sources[T2] == STAMP_NONE)
+        summary->counts.splits[SPLIT_UNSTAMPED]++;
+    else
+        add_breakdown(summary, sample);
 }
 
 static void add_probe(void *context, const struct sample *sample)
@@ -153,6 +156,26 @@ void summary_begin_round(struct summary *summary, const json_t *conditions)
     sample_window_init(&summary->window, member_integer(conditions, "window"),
                        (struct sample_sink){add_probe, summary},
                        (struct sample_sink){add_reply, summary});
+}
+
+void summary_reserve(struct summary *summary)
+{
+    bool splits_stacks = summary->splitter.sources[T4] != STAMP_USER;
+    bool paced = member_number(summary->conditions, "rate") > 0;
+    const bool unused[FIGURES] = {
+        [PART_STACK_OUT] = !splits_stacks,
+        [PART_STACK_IN] = !splits_stacks,
+        [PART_SENDER_OTHER] = !stamp_is_from_nic(summary->splitter.sources[T4]),
+        [FIGURE_FROM_SCHEDULE] = !paced,
+        [FIGURE_SEND_ERROR] = !paced,
+        [FIGURE_FORWARD] = !summary->shared_clock,
+        [FIGURE_REVERSE] = !summary->shared_clock,
+        [FIGURE_ROUND_RTT] = !summary->round_medians,
+    };
+
+    for (int figure = 0; figure < FIGURES; figure++)
+        if (!unused[figure])
+            tally_reserve(&summary->tallies[figure]);
 }
 
 static void put_sample(void *context, const struct sample *sample)

@@ -15,6 +15,9 @@ struct summary *summary_create(bool bounded);
 
 /* A run is one round. The rounds of one path in a comparison are pooled. */
 void summary_begin_round(struct summary *summary, const json_t *conditions);
+
+/* After that, for a live run: takes now the memory that it will need. */
+void summary_reserve(struct summary *summary);
 struct sample_sink summary_sink(struct summary *summary);
 
 /* Takes the round's final conditions, which hold the counts that belong to no sample. */

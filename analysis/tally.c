@@ -7,6 +7,7 @@
 
 enum {
     DENSE_AFTER = 4096,
+    RESERVED_LIST = 1 << 16,
     FEW_TO_SORT = 100,
     RADIX_BITS = 11,
     RADIX = 1 << RADIX_BITS,
@@ -119,17 +120,31 @@ static void fold_list(struct tally *tally)
     tally->listed_size = 0;
 }
 
+void tally_reserve(struct tally *tally)
+{
+    if (tally->listed)
+        return;
+    tally->reserved = allocate_touched(TALLY_DENSE_SIZE, sizeof(*tally->reserved));
+    tally->listed = allocate_touched(RESERVED_LIST, sizeof(*tally->listed));
+    tally->listed_capacity = RESERVED_LIST;
+}
+
 static void start_dense(struct tally *tally)
 {
+    int64_t some[FEW_TO_SORT];
     size_t kept = 0;
 
-    sort_integers(tally->listed, tally->listed_size);
-    int64_t median = MIN(MAX(tally->listed[tally->listed_size / 2], INT64_MIN / 2), INT64_MAX / 2);
+    for (size_t i = 0; i < FEW_TO_SORT; i++)
+        some[i] = tally->listed[i * tally->listed_size / FEW_TO_SORT];
+    sort_integers(some, FEW_TO_SORT);
+    int64_t median = MIN(MAX(some[FEW_TO_SORT / 2], INT64_MIN / 2), INT64_MAX / 2);
 
     /* Delays have a floor and a long tail; differences spread both ways. */
-    tally->dense_base = MAX(median - TALLY_DENSE_SIZE / 2,
-                            tally->listed[0] >= 0 ? 0 : INT64_MIN / 2 - TALLY_DENSE_SIZE);
-    tally->dense = allocate(TALLY_DENSE_SIZE, sizeof(*tally->dense));
+    tally->dense_base =
+        MAX(median - TALLY_DENSE_SIZE / 2, some[0] >= 0 ? 0 : INT64_MIN / 2 - TALLY_DENSE_SIZE);
+    tally->dense =
+        tally->reserved ? tally->reserved : allocate(TALLY_DENSE_SIZE, sizeof(*tally->dense));
+    tally->reserved = NULL;
     for (size_t i = 0; i < tally->listed_size; i++) {
         uint64_t index = (uint64_t)difference(tally->listed[i], tally->dense_base);
 
@@ -179,7 +194,8 @@ struct bins tally_bins(struct tally *tally)
     struct bins folded = folded_bins(tally);
 
     for (int64_t i = 0; tally->dense && i < TALLY_DENSE_SIZE; i++)
-        append_bin(&dense, (struct bin){tally->dense_base + i, tally->dense[i]});
+        append_bin(&dense, (struct bin){tally->dense_base + i,
+                                        tally->dense[i] + (tally->owed == &tally->dense[i])});
     struct bins near = merge_bins(dense, folded);
     struct bins all = merge_bins(near, listed);
 
@@ -193,6 +209,7 @@ struct bins tally_bins(struct tally *tally)
 void tally_clear(struct tally *tally)
 {
     free(tally->dense);
+    free(tally->reserved);
     free(tally->listed);
     free(tally->folded.items);
     *tally = (struct tally){.list_limit = tally->list_limit};

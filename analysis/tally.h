@@ -28,6 +28,8 @@ enum {
 struct tally {
     int64_t count;
     int64_t *dense;
+    int64_t *reserved; /* becomes `dense` */
+    int64_t *owed;     /* a count that lacks its latest value, while it is fetched into the cache */
     int64_t dense_base;
     int64_t *listed;
     size_t listed_size;
@@ -40,6 +42,9 @@ struct tally {
     int64_t folded_max;
 };
 
+/* Allocates and touches now what a run on a quiet network will need. */
+void tally_reserve(struct tally *tally);
+
 void tally_list(struct tally *tally, int64_t value);
 
 static inline void tally_add(struct tally *tally, int64_t value)
@@ -47,10 +52,14 @@ static inline void tally_add(struct tally *tally, int64_t value)
     uint64_t index = (uint64_t)value - (uint64_t)tally->dense_base;
 
     tally->count++;
-    if (tally->dense && index < TALLY_DENSE_SIZE)
-        tally->dense[index]++;
-    else
+    if (!tally->dense || index >= TALLY_DENSE_SIZE) {
         tally_list(tally, value);
+        return;
+    }
+    __builtin_prefetch(&tally->dense[index], 1);
+    if (tally->owed)
+        ++*tally->owed;
+    tally->owed = &tally->dense[index];
 }
 
 /* True if some values were rounded. The extremes never are. */

@@ -184,14 +184,16 @@ static int take_frame(struct dpdk_path *self, struct rte_mbuf *mbuf, struct arri
     return 0;
 }
 
-/* Polls once at most. `before_ns` is a time from before the call. */
-static int poll_port(struct dpdk_path *self, int64_t before_ns, struct arrival *arrival)
+/* Polls so many times at most. `before_ns` is a time from before the call. */
+static int poll_port(struct dpdk_path *self, int looks, int64_t before_ns, struct arrival *arrival)
 {
     int result = EAGAIN;
 
     if (self->burst_next == self->burst_size) {
         self->burst_next = 0;
-        self->burst_size = rte_eth_rx_burst(self->port->id, 0, self->burst, self->burst_limit);
+        do
+            self->burst_size = rte_eth_rx_burst(self->port->id, 0, self->burst, self->burst_limit);
+        while (self->burst_size == 0 && --looks > 0);
         self->awake = self->burst_size > 0;
         if (self->burst_size == 0 && self->stamps.family)
             nic_stamps_idle(&self->stamps, before_ns);
@@ -215,7 +217,9 @@ static int dpdk_receive(struct path *path, int64_t deadline_ns, struct arrival *
             !path_doze(&self->wake_ns, self->sleep_ns, deadline_ns))
             break;
         if (self->port->usable)
-            result = poll_port(self, now_ns, arrival);
+            result = poll_port(
+                self, self->sleep_ns || self->stamps.family ? 1 : path_looks(now_ns, deadline_ns),
+                now_ns, arrival);
         else
             port_service(self->port);
     } while (result == EAGAIN && (now_ns = monotonic_ns()) < deadline_ns);

@@ -16,8 +16,17 @@ test('unit', unit_tests, timeout: 300)
 
 executable('stamping-switch', 'nic/stamping_switch.c', dependencies: engine)
 
-preloaded = {'fake-kernel-nic': ['fakes/kernel_nic.c', []]}
+if uring.found()
+  executable('bare-sockets', 'bench/bare_sockets.c', include_directories: includes,
+             dependencies: uring)
+endif
+
+preloaded = {
+  'fake-kernel-nic': ['fakes/kernel_nic.c', []],
+  'watch-memory': ['bench/watch_memory.c', []],
+}
 if dpdk.found()
+  executable('bare-dpdk', 'bench/bare_dpdk.c', include_directories: includes, dependencies: dpdk)
   dpdk_headers = dpdk.partial_dependency(compile_args: true, includes: true)
   preloaded += {
     'fake-dpdk-nic': ['fakes/dpdk_nic.c', dpdk_headers],

@@ -11,6 +11,7 @@
 #include "cli/command.h"
 #include "cli/output.h"
 #include "cli/process.h"
+#include "cli/tuning.h"
 #include "core/base.h"
 #include "core/text.h"
 
@@ -141,9 +142,8 @@ bool comparison_run(struct measurement *measurements, size_t count, json_t *resu
 {
     const struct options *options = &measurements[0].options;
 
-    if (!process_pin(options->near.cpu, error))
+    if (!tuning_check(options, error))
         return false;
-    process_unpin();
     struct outcome *outcomes = mmap(NULL, count * sizeof(*outcomes), PROT_READ | PROT_WRITE,
                                     MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 

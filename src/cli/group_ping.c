@@ -2,7 +2,7 @@
 
 #include "analysis/saved_runs.h"
 #include "cli/command.h"
-#include "cli/process.h"
+#include "cli/tuning.h"
 #include "cli/via.h"
 #include "core/text.h"
 #include "probe/group_sender.h"
@@ -51,7 +51,7 @@ bool group_ping(struct measurement *measurement, json_t *result, struct error *e
 
     if (writer && reflectors_start(&reflectors, options, &measurement->choice, &target, error))
         path = path_open_chosen(&measurement->choice, options, &target, PATH_PROBES, error);
-    bool done = path && process_pin(options->near.cpu, error) &&
+    bool done = path && tuning_apply(options, error) &&
                 probe(measurement, path, &target, writer, result_warnings(result), error);
 
     path_close(path);

@@ -3,7 +3,7 @@
 #include "cli/command.h"
 #include "cli/measure.h"
 #include "cli/print_runs.h"
-#include "cli/process.h"
+#include "cli/tuning.h"
 #include "core/text.h"
 #include "probe/loop_path.h"
 
@@ -37,8 +37,7 @@ static bool run_loop(struct measurement *measurement, struct error *error)
         return false;
     }
     struct path *loop = loop_path_create(first, second, stamps_limit(&near));
-    bool done =
-        process_pin(near.near.cpu, error) && measurement_run_on(measurement, loop, target, error);
+    bool done = tuning_apply(&near, error) && measurement_run_on(measurement, loop, target, error);
 
     path_close(loop);
     return done;

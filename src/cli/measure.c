@@ -4,6 +4,7 @@
 
 #include "cli/command.h"
 #include "cli/process.h"
+#include "cli/tuning.h"
 #include "cli/via.h"
 #include "core/base.h"
 #include "core/random.h"
@@ -90,13 +91,26 @@ json_t *measurement_describe(const struct measurement *measurement, const struct
         cpu_json(options->near.cpu), "far_cpu", cpu_json(options->far.cpu), "reflector_started",
         options->vias.count > 0, "host", host_describe());
 
+    json_object_update_new(conditions, json_pack("{sb sb}", "realtime", options->realtime,
+                                                 "stay_awake", options->stay_awake));
     if (measurement->conditions)
         json_object_update(conditions, measurement->conditions);
     return conditions;
 }
 
-static void warn_of_conditions(const json_t *conditions, const struct path *path, json_t *warnings)
+static void warn_of_conditions(const struct measurement *measurement, const json_t *conditions,
+                               struct path *path, json_t *warnings)
 {
+    enum wait_mode wait = measurement->choice.wait;
+
+    if (wait == WAIT_BUSY && !path->ops->polls_device(path))
+        warn_once(warnings,
+                  "the kernel knows of no queue of %s to poll, so busy only spins or blocks",
+                  path->interface);
+    if (measurement->options.realtime && (wait == WAIT_SPIN || wait == WAIT_BUSY))
+        warn_once(warnings,
+                  "a real-time thread that spins is paused for 50 ms each second, unless the "
+                  "sysctl kernel.sched_rt_runtime_us is -1; such pauses are in the tail");
     if (member_flag(conditions, "fragmented") && !member_flag(conditions, "sweep"))
         warn_once(warnings, "each probe is fragmented: one frame holds %zu bytes",
                   path->unfragmented_size);
@@ -117,11 +131,15 @@ static bool record(struct measurement *measurement, struct sender *sender, json_
         if (!run_writer_flush(to->writer, error))
             return false;
     }
-    if (to->summary)
+    if (to->summary) {
         summary_begin_round(to->summary, conditions);
+        summary_reserve(to->summary);
+    }
     measurement->began = true;
     struct recorder *recorder =
         recorder_create(*to, member_text(conditions, "label"), measurement->options.rate > 0);
+
+    process_lock_memory(false);
     const struct host_cost before = host_counters_now();
     bool done = sender_run(sender, recorder_sink(recorder), recorder_idle_hook(recorder), error);
     const struct host_cost cost = host_counters_since(&before);
@@ -187,7 +205,7 @@ bool measurement_run_on(struct measurement *measurement, struct path *path,
 
         if (measurement->describe)
             measurement->describe(path, conditions);
-        warn_of_conditions(conditions, path, warnings);
+        warn_of_conditions(measurement, conditions, path, warnings);
         done = record(measurement, sender, conditions, columns, error);
     }
     json_decref(conditions);
@@ -207,11 +225,11 @@ static bool run_towards(struct measurement *measurement, union address target, s
     if (reflectors_start(&reflectors, options, &measurement->choice, &target, error))
         path = path_open_chosen(&measurement->choice, options, &target, PATH_PROBES, error);
     /* After the path is open, so that the threads of io_uring and DPDK do not share the CPU. */
-    bool done = path && process_pin(options->near.cpu, error) &&
+    bool done = path && tuning_apply(options, error) &&
                 measurement_run_on(measurement, path, &target, error);
 
     path_close(path);
-    process_unpin();
+    tuning_release();
     reflectors_stop(&reflectors);
     return done;
 }
@@ -220,9 +238,8 @@ bool measurement_run(struct measurement *measurement, struct error *error)
 {
     const struct address_list *targets = &measurement->targets;
 
-    if (!process_pin(measurement->options.near.cpu, error))
+    if (!tuning_check(&measurement->options, error))
         return false;
-    process_unpin();
     for (size_t i = 0; i < targets->count; i++) {
         bool last = i + 1 == targets->count;
 

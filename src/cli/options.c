@@ -65,8 +65,8 @@ static const struct option_row rows[] = {
              "--dpdk-dev)"},
     {"wait", "MODE", TEXT, AT(wait),
      .help =
-         "block, epoll (udp, tcp), spin, sleep=T or sqpoll (uring); the default is block, and spin "
-         "for dpdk"},
+         "block, epoll (udp, tcp), spin, busy (udp, uring), sleep=T or sqpoll (uring); the default "
+         "is block, and spin for dpdk"},
     {"bind", "ADDRESS", TEXT, AT(bind), .help = "listen on one address (default all)"},
     {"join", "GROUP", LIST, AT(groups), .help = "also answer this multicast group; again for each"},
     {"broadcast", NULL, FLAG, AT(broadcast), .help = "also answer broadcasts"},
@@ -115,6 +115,10 @@ static const struct option_row rows[] = {
     {"fake-clock", "SPEC", TEXT, AT(fake_clock),
      .help = "simulate a wrong clock, such as offset=3ms,drift=50ppm"},
     {"cpu", "N", COUNT, AT(near.cpu), "pin to this CPU", .high = CPU_SETSIZE - 1},
+    {"realtime", NULL, FLAG, AT(realtime),
+     .help = "run at real-time priority; with --via, at both ends"},
+    {"stay-awake", NULL, FLAG, AT(stay_awake),
+     .help = "keep the CPUs out of idle states; with --via, at both ends"},
     {"via", "PREFIX", LIST, AT(vias),
      .help = "start the reflector through a command such as 'ssh hostb'; again for each further "
              "receiver"},

@@ -41,6 +41,8 @@ struct options {
     struct text_list vias;
     struct text_list froms;
     bool test_hosts;
+    bool realtime;
+    bool stay_awake;
 
     int64_t size;
     int64_t count;
@@ -96,7 +98,8 @@ struct options {
 /* Lists of option names, as commands give them. */
 #define DPDK_OPTIONS "dpdk-dev dpdk-ip dpdk-gateway dpdk-vlan dpdk-eal "
 #define FAR_OPTIONS "via far-cpu far-dpdk-dev far-dpdk-ip "
-#define PROBE_OPTIONS "size count duration rate poisson warmup timeout stamps cpu "
+#define TUNING_OPTIONS "cpu realtime stay-awake "
+#define PROBE_OPTIONS "size count duration rate poisson warmup timeout stamps " TUNING_OPTIONS
 #define OUTPUT_OPTIONS "output force json "
 
 extern const char *const stamps_option_names[STAMPS_BEST + 2];

@@ -5,7 +5,7 @@
 #include "cli/options.h"
 #include "core/run_writer.h"
 
-#define PASSIVE_OPTIONS "filter switch-stamps stamps duration count cpu " OUTPUT_OPTIONS
+#define PASSIVE_OPTIONS "filter switch-stamps stamps duration count " TUNING_OPTIONS OUTPUT_OPTIONS
 
 /* "kernel" or "hardware" if `live`; otherwise the switch's format, or "file". */
 const char *passive_stamp_name(const struct options *options, bool live, enum stamp_source source);

@@ -32,15 +32,17 @@ struct path *dpdk_path_open(const struct path_settings *settings, struct error *
 #endif
 
 const struct path_kind path_kinds[] = {
-    {"udp", WAITS(BLOCK) | WAITS(EPOLL) | WAITS(SPIN) | WAITS(SLEEP), WAIT_BLOCK, udp_path_open},
-    {"uring", WAITS(BLOCK) | WAITS(SPIN) | WAITS(SLEEP) | WAITS(SQPOLL), WAIT_BLOCK,
+    {"udp", WAITS(BLOCK) | WAITS(EPOLL) | WAITS(SPIN) | WAITS(BUSY) | WAITS(SLEEP), WAIT_BLOCK,
+     udp_path_open},
+    {"uring", WAITS(BLOCK) | WAITS(SPIN) | WAITS(BUSY) | WAITS(SLEEP) | WAITS(SQPOLL), WAIT_BLOCK,
      uring_path_open},
     {"tcp", WAITS(BLOCK) | WAITS(EPOLL) | WAITS(SPIN), WAIT_BLOCK, tcp_path_open},
     {"dpdk", WAITS(SPIN) | WAITS(SLEEP), WAIT_SPIN, dpdk_path_open},
     {0},
 };
 
-static const char *const wait_names[WAIT_MODES] = {"block", "epoll", "spin", "sleep=T", "sqpoll"};
+static const char *const wait_names[WAIT_MODES] = {"block", "epoll",   "spin",
+                                                   "busy",  "sleep=T", "sqpoll"};
 
 static bool choose_wait(const char *text, struct path_choice *choice, struct error *error)
 {

@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <grp.h>
 #include <poll.h>
-#include <sched.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,9 +19,6 @@
 enum {
     NOBODY = 65534
 };
-
-static cpu_set_t original_cpus;
-static int64_t pinned_cpu = -1;
 
 static void request_stop(int signal_number)
 {
@@ -54,42 +50,6 @@ bool process_stop_at_eof(struct error *error)
         return REFUSE(error, "--until-eof needs a pipe or a socket on standard input");
     return poll(&input, 1, 0) == 0 || FAIL(error, "standard input ended before the start") ||
            ADVISE(error, "a --via prefix must keep its input open: no ssh -n, and docker exec -i");
-}
-
-bool process_pin(int64_t cpu, struct error *error)
-{
-    cpu_set_t one;
-
-    prctl(PR_SET_TIMERSLACK, 1UL);
-    if (cpu < 0)
-        return true;
-    if (pinned_cpu < 0)
-        sched_getaffinity(0, sizeof(original_cpus), &original_cpus);
-    CPU_ZERO(&one);
-    CPU_SET((size_t)cpu, &one);
-    if (sched_setaffinity(0, sizeof(one), &one) != 0)
-        return REFUSE(error, "cannot pin to CPU %d: it is absent, offline or not allowed",
-                      (int)cpu) ||
-               ADVISE(error, "lscpu lists this host's CPUs, from 0");
-    pinned_cpu = cpu;
-    return true;
-}
-
-void process_unpin(void)
-{
-    if (pinned_cpu >= 0)
-        sched_setaffinity(0, sizeof(original_cpus), &original_cpus);
-}
-
-void process_step_aside(void)
-{
-    cpu_set_t others = original_cpus;
-
-    if (pinned_cpu < 0)
-        return;
-    CPU_CLR((size_t)pinned_cpu, &others);
-    if (CPU_COUNT(&others) > 0)
-        sched_setaffinity(0, sizeof(others), &others);
 }
 
 bool process_lock_memory(bool future)

@@ -1,4 +1,4 @@
-/* This process: its signals, its CPU and memory, and the programs that it starts. */
+/* This process: its signals, its memory and its rights, and the programs that it starts. */
 #pragma once
 
 #include <limits.h>
@@ -12,15 +12,6 @@ void process_catch_signals(void);
 
 /* For --until-eof: the end of standard input counts as SIGTERM, and SIGINT is ignored. */
 bool process_stop_at_eof(struct error *error);
-
-/* Pins the calling thread, unless `cpu` is negative, and makes its sleeps exact. */
-bool process_pin(int64_t cpu, struct error *error);
-
-/* Gives the calling thread the CPUs that the process started with. */
-void process_unpin(void);
-
-/* Moves the calling thread off the pinned CPU, if there is any other. */
-void process_step_aside(void);
 
 /*
  * Locks the pages that are mapped now and, with `future` and as root, those mapped later. Returns

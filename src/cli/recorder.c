@@ -6,7 +6,7 @@
 
 #include "analysis/breakdown.h"
 #include "cli/output.h"
-#include "cli/process.h"
+#include "cli/tuning.h"
 #include "core/units.h"
 
 #define FLUSH_PERIOD_NS (250 * MILLISECOND)
@@ -78,7 +78,7 @@ static void *work(void *context)
 {
     struct recorder *recorder = context;
 
-    process_step_aside();
+    tuning_step_aside();
     while (!recorder->finished) {
         drain(recorder);
         flush_if_due(recorder, monotonic_ns());

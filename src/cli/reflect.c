@@ -6,6 +6,7 @@
 #include "cli/output.h"
 #include "cli/paths.h"
 #include "cli/process.h"
+#include "cli/tuning.h"
 #include "core/base.h"
 #include "core/text.h"
 #include "core/units.h"
@@ -138,8 +139,7 @@ static bool run(const struct options *options, json_t *result, struct error *err
     if (options->until_eof && !process_stop_at_eof(error))
         return false;
     struct path *path = path_open_chosen(&choice, options, &address, PATH_REFLECTS, error);
-    bool done = path && process_pin(options->near.cpu, error) &&
-                check_offer(options, path, error) &&
+    bool done = path && tuning_apply(options, error) && check_offer(options, path, error) &&
                 serve(options, &choice, path, &settings, result, error);
 
     path_close(path);
@@ -163,8 +163,8 @@ const struct command reflect_command = {
     .summary = "answer probes",
     .description = "Answers STAMP and TWAMP-Light probes from any number of senders, over IPv4 and "
                    "IPv6, and counts the streams of twohop throughput, until it is interrupted.",
-    .options = "path wait bind join broadcast interface port stamps clock fake-clock cpu until-eof "
-               "json " DPDK_OPTIONS,
+    .options = "path wait bind join broadcast interface port stamps clock fake-clock until-eof "
+               "json " TUNING_OPTIONS DPDK_OPTIONS,
     .examples = "  twohop reflect\n"
                 "  twohop reflect --port 8620 --wait spin --cpu 2\n"
                 "  twohop reflect --path dpdk --dpdk-dev 0000:3b:00.0 --dpdk-ip 192.0.2.2/24\n",

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "cli/process.h"
+#include "cli/tuning.h"
 #include "core/base.h"
 #include "core/clock.h"
 #include "core/text.h"
@@ -106,7 +107,7 @@ bool remote_open(struct remote *remote, const char *prefix, struct error *error)
         /* Ctrl-C reaches the whole process group, and the last replies are still wanted. */
         signal(SIGINT, SIG_IGN);
         signal(SIGPIPE, SIG_DFL);
-        process_unpin();
+        tuning_release();
         dup2(input[0], STDIN_FILENO);
         dup2(output[1], STDOUT_FILENO);
         dup2(output[1], STDERR_FILENO);

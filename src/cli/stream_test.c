@@ -6,7 +6,7 @@
 #include "analysis/distribution.h"
 #include "cli/other_senders.h"
 #include "cli/output.h"
-#include "cli/process.h"
+#include "cli/tuning.h"
 #include "core/base.h"
 #include "core/random.h"
 #include "core/text.h"
@@ -56,7 +56,7 @@ struct stream_test *stream_test_open(const struct options *options,
     test->choice = *choice;
     for (size_t i = 0; i < options->arguments.count && done; i++)
         done = open_link(test, i, error);
-    if (done && process_pin(options->near.cpu, error))
+    if (done && tuning_apply(options, error))
         return test;
     stream_test_close(test);
     return NULL;
@@ -189,7 +189,7 @@ void stream_test_close(struct stream_test *test)
         return;
     for (size_t i = 0; i < test->link_count; i++)
         path_close(test->links[i].path);
-    process_unpin();
+    tuning_release();
     reflectors_stop(&test->reflectors);
     free(test);
 }

@@ -52,7 +52,7 @@ const struct command sweep_command = {
                    "cost and a cost for each byte to the medians.",
     .options =
         "sizes path paths wait rounds short-reply count duration rate poisson warmup timeout "
-        "stamps cpu " DPDK_OPTIONS FAR_OPTIONS OUTPUT_OPTIONS,
+        "stamps " TUNING_OPTIONS DPDK_OPTIONS FAR_OPTIONS OUTPUT_OPTIONS,
     .examples = "  twohop sweep 192.0.2.2 --sizes perftest -o floor.run\n"
                 "  twohop sweep hostb --via 'ssh hostb' --paths udp,tcp --sizes 64..8192\n",
     .run = run,

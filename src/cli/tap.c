@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "cli/process.h"
+#include "cli/tuning.h"
 #include "core/base.h"
 #include "core/text.h"
 
@@ -104,7 +105,7 @@ bool tap_open(struct tap *tap, const char *const *interfaces, size_t count,
 
     *tap = (struct tap){.count = count, .stamps = STAMP_KERNEL, .one_clock = true};
     process_catch_signals();
-    if (!process_pin(options->near.cpu, error) ||
+    if (!tuning_apply(options, error) ||
         !choose_stamps(tap, interfaces, options, offsets_ns, warnings, error))
         return false;
     for (size_t i = 0; i < count; i++) {

@@ -22,6 +22,10 @@ static json_t *reflector_words(const struct options *options, const struct path_
         words_add(words, "stamps", "user");
     if (options->far.cpu != NOT_GIVEN)
         words_add(words, "cpu", "%" PRId64, options->far.cpu);
+    if (options->realtime)
+        json_array_append_new(words, json_string("--realtime"));
+    if (options->stay_awake)
+        json_array_append_new(words, json_string("--stay-awake"));
     if (dpdk->vlan)
         words_add(words, "dpdk-vlan", "%" PRId64, dpdk->vlan);
     if (dpdk->device)

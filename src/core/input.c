@@ -13,6 +13,7 @@
 enum {
     READ_SIZE = 1 << 16,
     PIPE_LIMIT = 1 << 30,
+    POPULATE_LIMIT = 1 << 30, /* a larger file may not fit in memory all at once */
 };
 
 static bool read_stream(struct input *input, int descriptor, struct error *error)
@@ -46,7 +47,8 @@ bool input_from_descriptor(struct input *input, int descriptor, const char *name
 
     *input = (struct input){.name = name};
     if (fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0) {
-        void *bytes = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, descriptor, 0);
+        int flags = MAP_PRIVATE | (status.st_size < POPULATE_LIMIT ? MAP_POPULATE : 0);
+        void *bytes = mmap(NULL, (size_t)status.st_size, PROT_READ, flags, descriptor, 0);
 
         if (bytes != MAP_FAILED) {
             *input = (struct input){name, bytes, (size_t)status.st_size, true};

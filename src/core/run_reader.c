@@ -30,9 +30,14 @@ static bool next_block(const uint8_t **at, const uint8_t *end, struct block *blo
     if (size == 0 || size % 8 != 0 || size > BLOCK_SIZE_LIMIT)
         return false;
     *block = (struct block){*at, *at + BLOCK_HEADER_SIZE, MIN(size, left), size > left, false};
-    block->damaged = !block->cut && block_checksum(*at, size) != load_le64(*at + BLOCK_CHECKSUM_AT);
     *at = block->payload + block->size;
     return true;
+}
+
+static bool is_damaged(const struct block *block)
+{
+    return !block->cut &&
+           block_checksum(block->start, block->size) != load_le64(block->start + BLOCK_CHECKSUM_AT);
 }
 
 static bool block_is(const struct block *block, const char *type)
@@ -119,6 +124,7 @@ static void extend_run(struct saved_run *run, const struct block *block)
         json_object_del(amendment, "columns");
         json_object_update_new(run->conditions, amendment);
     }
+    run->damaged |= block->damaged;
     run->size = (size_t)(block->payload + block->size - run->blocks);
 }
 
@@ -137,6 +143,7 @@ bool run_file_open(struct run_file *file, const struct input *input, json_t *war
     const uint8_t *end = input->bytes + input->size;
 
     while (next_block(&at, end, &block)) {
+        block.damaged = is_damaged(&block);
         damaged += block.damaged;
         /* A damaged block of any other type may have been the start of the next run. */
         if (block_is(&block, BLOCK_RUN) || (block.damaged && !block_is(&block, BLOCK_DATA)))
@@ -188,10 +195,11 @@ void saved_run_replay(const struct saved_run *run, struct sample_sink sink)
 
     sample_clear(&row.sample, 0);
     while (count > 0 && next_block(&at, run->blocks + run->size, &block)) {
-        if (!block_is(&block, BLOCK_DATA) || block.damaged ||
+        if (!block_is(&block, BLOCK_DATA) || (run->damaged && is_damaged(&block)) ||
             (block.cut && swallows_blocks(&block)))
             continue;
         for (size_t offset = 0; offset + count * 8 <= block.size; offset += count * 8) {
+            block_read_ahead(block.payload, offset, block.size);
             for (size_t i = 0; i < count; i++)
                 if (places[i] >= 0)
                     row.columns[places[i]] = (int64_t)load_le64(block.payload + offset + i * 8);

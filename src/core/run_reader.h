@@ -12,6 +12,7 @@ struct saved_run {
     json_t *conditions; /* with every amendment applied */
     const uint8_t *blocks;
     size_t size;
+    bool damaged;     /* some of its blocks are */
     uint32_t columns; /* a bit for each column that the run has */
 };
 

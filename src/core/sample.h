@@ -96,6 +96,13 @@ extern const char *const stamp_source_names[STAMP_SOURCES + 1];
 extern const char *const stamp_point_names[STAMP_POINTS];
 extern const char *const sample_column_names[SAMPLE_COLUMNS];
 
+/* For a sample in a ring that is larger than the CPU's caches, some time before it is used. */
+static inline void sample_prefetch(const struct sample *sample)
+{
+    for (size_t at = 0; at < sizeof(*sample); at += 64)
+        __builtin_prefetch((const char *)sample + at, 1);
+}
+
 /* No flags, and every time absent. */
 void sample_clear(struct sample *sample, int64_t sequence);
 

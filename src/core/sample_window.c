@@ -4,6 +4,10 @@
 
 #include "core/base.h"
 
+enum {
+    PREFETCH_AHEAD = 8
+};
+
 void sample_window_init(struct sample_window *window, int64_t size, struct sample_sink settled,
                         struct sample_sink straggler)
 {
@@ -12,7 +16,7 @@ void sample_window_init(struct sample_window *window, int64_t size, struct sampl
         .settled = settled,
         .straggler = straggler,
     };
-    window->held = allocate(window->size, sizeof(*window->held));
+    window->held = allocate_touched(window->size, sizeof(*window->held));
     window->held[0].sequence = -1;
 }
 
@@ -21,7 +25,7 @@ static struct sample *slot_of(struct sample_window *window, int64_t sequence)
     return &window->held[(size_t)sequence & (window->size - 1)];
 }
 
-static void settle_before(struct sample_window *window, int64_t sequence)
+static inline void settle_before(struct sample_window *window, int64_t sequence)
 {
     for (int64_t at = window->first; at < MIN(sequence, window->end); at++) {
         const struct sample *sample = slot_of(window, at);
@@ -47,6 +51,7 @@ void sample_window_put(struct sample_window *window, const struct sample *sample
         window->end = sample->sequence + 1;
     }
     *slot_of(window, sample->sequence) = *sample;
+    sample_prefetch(slot_of(window, sum_of(sample->sequence, PREFETCH_AHEAD)));
 }
 
 void sample_window_finish(struct sample_window *window)

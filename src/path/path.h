@@ -20,6 +20,7 @@ enum wait_mode {
     WAIT_BLOCK,
     WAIT_EPOLL,
     WAIT_SPIN,
+    WAIT_BUSY, /* the kernel polls the device's queue, and waits for no interrupt */
     WAIT_SLEEP,
     WAIT_SQPOLL,
     WAIT_MODES,
@@ -122,6 +123,8 @@ struct path_ops {
     void (*close)(struct path *path);
     /* Never waits. If it sends none, it returns an errno value: EAGAIN if there is no room. */
     int (*send_burst)(struct path *path, const struct burst *burst, size_t *sent);
+    /* For WAIT_BUSY: true once the kernel knows which queue to poll. */
+    bool (*polls_device)(struct path *path);
     /* Only a path that lives in simulated time has these two. */
     int64_t (*now)(struct path *path);
     int64_t (*clock_offset)(struct path *path);
@@ -176,6 +179,15 @@ static inline void path_close(struct path *path)
 {
     if (path)
         path->ops->close(path);
+}
+
+/*
+ * How often a spinning path looks before it reads the clock again. A packet that comes during that
+ * read waits for it, and a look takes under a microsecond.
+ */
+static inline int path_looks(int64_t now_ns, int64_t deadline_ns)
+{
+    return deadline_ns - now_ns > 200 * MICROSECOND ? 128 : 1;
 }
 
 /*

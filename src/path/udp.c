@@ -1,4 +1,4 @@
-/* The udp path: one system call to send, and one of four ways to wait. */
+/* The udp path: one system call to send, and one of five ways to wait. */
 #include <errno.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -110,29 +110,34 @@ static int read_batched(struct udp_path *self, int flags, struct arrival *arriva
     return 0;
 }
 
-static int read_datagram(struct udp_path *self, int flags, struct arrival *arrival)
+/*
+ * Tries so many times. The loop is here, around the system call itself, because every return from a
+ * function is mispredicted after one.
+ */
+static int read_datagram(struct udp_path *self, int flags, int looks, struct arrival *arrival)
 {
     _Alignas(struct cmsghdr) char control[CONTROL_SIZE];
     struct iovec data = {self->buffer, sizeof(self->buffer)};
     struct msghdr message = {0};
+    const int *result = &errno;
+    bool plain = udp_socket_is_plain(&self->udp);
     ssize_t size;
 
     if (self->udp.path.streaming)
         return read_batched(self, flags, arrival);
-    if (udp_socket_is_plain(&self->udp)) {
-        size = recv(self->udp.descriptor, self->buffer, sizeof(self->buffer), flags);
-    } else {
-        message = (struct msghdr){&arrival->peer.address,
-                                  sizeof(arrival->peer.address),
-                                  &data,
-                                  1,
-                                  control,
-                                  sizeof(control),
-                                  0};
-        size = recvmsg(self->udp.descriptor, &message, flags);
-    }
+    if (!plain)
+        message = (struct msghdr){.msg_name = &arrival->peer.address,
+                                  .msg_namelen = sizeof(arrival->peer.address),
+                                  .msg_iov = &data,
+                                  .msg_iovlen = 1,
+                                  .msg_control = control,
+                                  .msg_controllen = sizeof(control)};
+    do
+        size = plain ? recv(self->udp.descriptor, self->buffer, sizeof(self->buffer), flags)
+                     : recvmsg(self->udp.descriptor, &message, flags);
+    while (size < 0 && *result == EAGAIN && --looks > 0);
     if (size < 0)
-        return errno == EINTR ? EAGAIN : errno;
+        return *result == EINTR ? EAGAIN : *result;
     udp_socket_arrived(&self->udp, &message, monotonic_ns(), arrival);
     arrival->data = self->buffer;
     arrival->size = (size_t)size;
@@ -159,14 +164,25 @@ static int receive_when_ready(struct udp_path *self, int64_t deadline_ns, struct
     int64_t wait_ns = deadline_ns - monotonic_ns();
 
     if (self->wait == WAIT_BLOCK && wait_ns > 2 * BLOCK_SLICE_NS)
-        return read_datagram(self, 0, arrival);
+        return read_datagram(self, 0, 1, arrival);
     if (wait_ns > 0 && !await_readable(self, wait_ns))
         return EAGAIN;
-    int result = read_datagram(self, MSG_DONTWAIT, arrival);
+    int result = read_datagram(self, MSG_DONTWAIT, 1, arrival);
 
     /* Woken for nothing to read: it was a transmit stamp. */
     if (result == EAGAIN && wait_ns > 0)
         socket_stamps_collect(&self->udp.stamps);
+    return result;
+}
+
+static int receive_spinning(struct udp_path *self, int64_t deadline_ns, struct arrival *arrival)
+{
+    int64_t now_ns = monotonic_ns();
+    int result;
+
+    do
+        result = read_datagram(self, MSG_DONTWAIT, path_looks(now_ns, deadline_ns), arrival);
+    while (result == EAGAIN && (now_ns = monotonic_ns()) < deadline_ns);
     return result;
 }
 
@@ -179,14 +195,12 @@ static int udp_receive(struct path *path, int64_t deadline_ns, struct arrival *a
         return read_batched(self, 0, arrival);
     switch (self->wait) {
     case WAIT_SPIN:
-        do
-            result = read_datagram(self, MSG_DONTWAIT, arrival);
-        while (result == EAGAIN && monotonic_ns() < deadline_ns);
-        return result;
+    case WAIT_BUSY:
+        return receive_spinning(self, deadline_ns, arrival);
     case WAIT_SLEEP:
         if (!self->awake && !path_doze(&self->wake_ns, self->sleep_ns, deadline_ns))
             return EAGAIN;
-        result = read_datagram(self, MSG_DONTWAIT, arrival);
+        result = read_datagram(self, MSG_DONTWAIT, 1, arrival);
         self->awake = result != EAGAIN;
         return result;
     default:
@@ -215,6 +229,15 @@ static bool start_epoll(struct udp_path *self, struct error *error)
            FAIL(error, "cannot set up epoll: %s", errno_text(errno));
 }
 
+/* A read that does not wait polls the queue once, whatever time is set. */
+static bool start_busy_polling(struct udp_path *self, struct error *error)
+{
+    return setsockopt(self->udp.descriptor, SOL_SOCKET, SO_BUSY_POLL, &(int){1}, sizeof(int)) ==
+               0 ||
+           FAIL(error, "cannot switch on busy polling: %s", errno_text(errno)) ||
+           ADVISE(error, "older kernels need root or CAP_NET_ADMIN; try --wait spin");
+}
+
 struct path *udp_path_open(const struct path_settings *settings, struct error *error)
 {
     static const struct path_ops ops = {.send = udp_send,
@@ -222,6 +245,7 @@ struct path *udp_path_open(const struct path_settings *settings, struct error *e
                                         .receive = udp_receive,
                                         .departure = udp_socket_departure,
                                         .nic_clock = udp_socket_nic_clock,
+                                        .polls_device = udp_socket_polls_device,
                                         .close = udp_close};
     const struct timeval slice = {.tv_usec = BLOCK_SLICE_NS / MICROSECOND};
     struct udp_path *self = allocate_touched(1, sizeof(*self));
@@ -236,7 +260,8 @@ struct path *udp_path_open(const struct path_settings *settings, struct error *e
     self->sleep_ns = settings->sleep_ns;
     self->epoll = -1;
     setsockopt(self->udp.descriptor, SOL_SOCKET, SO_RCVTIMEO, &slice, sizeof(slice));
-    if (self->wait == WAIT_EPOLL && !start_epoll(self, error)) {
+    if ((self->wait == WAIT_EPOLL && !start_epoll(self, error)) ||
+        (self->wait == WAIT_BUSY && !start_busy_polling(self, error))) {
         udp_close(&self->udp.path);
         return NULL;
     }

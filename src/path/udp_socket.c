@@ -16,11 +16,21 @@ enum {
     IPV4_OVERHEAD = 28,
     IPV6_OVERHEAD = 48,
     MAPPED_IPV4_AT = 12,
+    ALWAYS_FITS = 512, /* below the least path MTU that the kernel will learn */
 };
 
 static bool set_option(int descriptor, int level, int name, int value)
 {
     return setsockopt(descriptor, level, name, &value, sizeof(value)) == 0;
+}
+
+/* -1 if it cannot be read. */
+static int get_option(int descriptor, int level, int name)
+{
+    int value = -1;
+
+    getsockopt(descriptor, level, name, &value, &(socklen_t){sizeof(value)});
+    return value;
 }
 
 bool socket_explain_bind(const union address *address, int number, struct error *error)
@@ -42,6 +52,10 @@ bool socket_explain_bind(const union address *address, int number, struct error 
 static bool bind_socket(struct udp_socket *udp, const union address *address, struct error *error)
 {
     set_option(udp->descriptor, SOL_IP, IP_RECVTTL, 1);
+    /* The kernel then need not hash an identifier for each reply. */
+    udp->never_fragments =
+        get_option(udp->descriptor, SOL_IP, IP_MTU_DISCOVER) == IP_PMTUDISC_WANT &&
+        set_option(udp->descriptor, SOL_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DO);
     udp->wildcard = address_is_wildcard(address);
     if (udp->wildcard)
         set_option(udp->descriptor, SOL_IP, IP_PKTINFO, 1);
@@ -81,15 +95,14 @@ static bool connect_socket(struct udp_socket *udp, const struct path_settings *s
     const union address *address = &settings->address;
     bool v6 = address->any.sa_family == AF_INET6;
     int overhead = v6 ? IPV6_OVERHEAD : IPV4_OVERHEAD;
-    int mtu = 0;
-    socklen_t size = sizeof(mtu);
 
     if (is_group(address))
         return aim_at_group(udp, settings, error);
     if (connect(udp->descriptor, &address->any, address_size(address)) != 0)
         return FAIL(error, "cannot reach %s: %s", address_text(address).text, errno_text(errno)) ||
                ADVISE(error, "check the address and this host's routes (ip route)");
-    getsockopt(udp->descriptor, v6 ? SOL_IPV6 : SOL_IP, v6 ? IPV6_MTU : IP_MTU, &mtu, &size);
+    int mtu = get_option(udp->descriptor, v6 ? SOL_IPV6 : SOL_IP, v6 ? IPV6_MTU : IP_MTU);
+
     udp->path.unfragmented_size = mtu > overhead ? (size_t)(mtu - overhead) : 0;
     interface_towards(address, udp->path.interface);
     return true;
@@ -182,6 +195,9 @@ void udp_socket_prepare(struct udp_socket *udp, const struct outgoing *outgoing,
 {
     uint32_t request = socket_stamps_request(&udp->stamps, outgoing->stamp);
 
+    if (udp->never_fragments && outgoing->size > ALWAYS_FITS)
+        udp->never_fragments =
+            !set_option(udp->descriptor, SOL_IP, IP_MTU_DISCOVER, IP_PMTUDISC_WANT);
     message->data = (struct iovec){(void *)outgoing->data, outgoing->size};
     message->header = (struct msghdr){.msg_iov = &message->data, .msg_iovlen = 1};
     if (udp->listen) {
@@ -297,4 +313,9 @@ bool udp_socket_departure(struct path *path, struct departure *departure)
 int64_t udp_socket_nic_clock(struct path *path)
 {
     return nic_clock_now_ns(((struct udp_socket *)path)->stamps.nic_clock);
+}
+
+bool udp_socket_polls_device(struct path *path)
+{
+    return get_option(((struct udp_socket *)path)->descriptor, SOL_SOCKET, SO_INCOMING_NAPI_ID) > 0;
 }

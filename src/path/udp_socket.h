@@ -16,6 +16,7 @@ struct udp_socket {
     bool listen;
     bool wildcard;
     bool cannot_segment;
+    bool never_fragments;
     union address group; /* of a sender that is not connected */
     struct socket_stamps stamps;
 };
@@ -61,6 +62,7 @@ void udp_socket_arrived(struct udp_socket *udp, struct msghdr *message, int64_t 
 /* Path operations. */
 bool udp_socket_departure(struct path *path, struct departure *departure);
 int64_t udp_socket_nic_clock(struct path *path);
+bool udp_socket_polls_device(struct path *path);
 
 /* For the tcp path too. An address that was not given becomes the wildcard of both families. */
 int socket_for(union address *address, int type);

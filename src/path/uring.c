@@ -17,6 +17,9 @@ enum {
     SEND_TAG = 1,
     RECEIVE_TAG = 2,
     SQPOLL_IDLE_MS = 2000,
+    REGISTER_NAPI = 27,
+    BUSY_POLL_US = 10000, /* after which it sleeps */
+    SPIN_LOOKS = 64,      /* at memory alone, for each read of the clock */
 };
 
 struct completion {
@@ -159,7 +162,7 @@ static bool has_deferred_work(const struct uring_path *self)
 
 static void await_completion(struct uring_path *self, int64_t deadline_ns)
 {
-    if (self->wait == WAIT_BLOCK) {
+    if (self->wait == WAIT_BLOCK || self->wait == WAIT_BUSY) {
         int64_t wait_ns = MAX(deadline_ns - monotonic_ns(), 0);
         struct __kernel_timespec timeout = {wait_ns / SECOND, wait_ns % SECOND};
         struct io_uring_cqe *entry;
@@ -168,8 +171,9 @@ static void await_completion(struct uring_path *self, int64_t deadline_ns)
         return;
     }
     do {
-        if (has_deferred_work(self))
-            io_uring_get_events(&self->ring);
+        for (int look = 0; look < SPIN_LOOKS && !io_uring_cq_ready(&self->ring); look++)
+            if (has_deferred_work(self))
+                io_uring_get_events(&self->ring);
     } while (!io_uring_cq_ready(&self->ring) && self->wait != WAIT_SLEEP &&
              monotonic_ns() < deadline_ns);
 }
@@ -269,6 +273,19 @@ static bool create_ring(struct uring_path *self, struct error *error)
            ADVISE(error, "this path needs Linux 6.1 or later; use --path udp");
 }
 
+/* liburing has no call for this before 2.6. */
+static bool start_busy_polling(struct uring_path *self, struct error *error)
+{
+    struct {
+        uint32_t poll_us;
+        uint32_t reserved[3];
+    } napi = {.poll_us = BUSY_POLL_US};
+    int result = io_uring_register((unsigned)self->ring.ring_fd, REGISTER_NAPI, &napi, 1);
+
+    return result == 0 || FAIL(error, "io_uring cannot busy poll: %s", errno_text(-result)) ||
+           ADVISE(error, "that needs Linux 6.9 or later; try --wait spin");
+}
+
 static bool register_resources(struct uring_path *self, struct error *error)
 {
     self->buffers = allocate_touched(BUFFERS, BUFFER_SIZE);
@@ -295,6 +312,7 @@ struct path *uring_path_open(const struct path_settings *settings, struct error 
                                         .receive = uring_receive,
                                         .departure = udp_socket_departure,
                                         .nic_clock = udp_socket_nic_clock,
+                                        .polls_device = udp_socket_polls_device,
                                         .close = uring_close};
     struct uring_path *self = allocate_touched(1, sizeof(*self));
 
@@ -309,10 +327,12 @@ struct path *uring_path_open(const struct path_settings *settings, struct error 
     self->udp.path.receive_method = "uring_multishot";
     if (!udp_socket_is_plain(&self->udp))
         self->layout = (struct msghdr){.msg_namelen = NAME_SIZE, .msg_controllen = CONTROL_SIZE};
-    if (!register_resources(self, error)) {
+    if (!register_resources(self, error) ||
+        (self->wait == WAIT_BUSY && !start_busy_polling(self, error))) {
         uring_close(&self->udp.path);
         return NULL;
     }
+    io_uring_register_ring_fd(&self->ring);
     arm(self);
     return &self->udp.path;
 

@@ -69,6 +69,7 @@ struct sample *ledger_open(struct ledger *ledger)
             ledger->stragglers[ledger->straggler_count++ % STRAGGLER_LIMIT] = *slot;
     }
     sample_clear(slot, ledger->next++);
+    sample_prefetch(slot_of(ledger, ledger->next + 1));
     return slot;
 }
 

@@ -20,6 +20,7 @@
 
 enum {
     SMALLEST_WINDOW = 16384,
+    LAST_WARMUP = 20, /* these wait until the caller has set up, which cools the caches */
     OUTAGE_PROBES = 10,
     READS_BETWEEN_SENDS = 64,
 };
@@ -29,6 +30,7 @@ struct sender {
     struct agreement agreement;
     struct idle_hook idle;
     bool halted;
+    int64_t warmup;
     int64_t start_ns;
     int64_t skipped;
     struct prober prober;
@@ -71,13 +73,22 @@ struct sender *sender_create(struct path *path, const struct sender_settings *se
     return sender;
 }
 
-static bool is_warm(const struct sender *sender, int64_t start_ns)
+/* Sends probes until there have been `count`. With `rings`, it briefly goes on round them. */
+static void warm_up(struct sender *sender, int64_t count, bool rings)
 {
-    const struct prober *prober = &sender->prober;
+    struct prober *prober = &sender->prober;
+    int64_t end_ns = path_now(prober->path) + RING_WARMING_LIMIT_NS;
 
-    return prober->ledger.next >= sender->settings.warmup &&
-           (!sender->settings.warms_rings || prober->ledger.next >= prober->path->ring_slots ||
-            path_now(prober->path) - start_ns > RING_WARMING_LIMIT_NS);
+    for (int unanswered = 0; unanswered < OUTAGE_PROBES && !stop_requested; unanswered++) {
+        int64_t patience_ns = agreement_patience_ns(&sender->agreement, prober);
+
+        if (prober->ledger.next >= count &&
+            (!rings || prober->ledger.next >= prober->path->ring_slots ||
+             path_now(prober->path) > end_ns))
+            return;
+        if (exchange_probe(prober, patience_ns, NULL)->flags & SAMPLE_ANSWERED)
+            unanswered = -1;
+    }
 }
 
 bool sender_prepare(struct sender *sender, json_t *warnings, struct error *error)
@@ -91,19 +102,12 @@ bool sender_prepare(struct sender *sender, json_t *warnings, struct error *error
         .demanded = settings->stamps_demanded,
         .skip = settings->stamps == STAMP_USER && settings->warmup == 0,
     };
-    int unanswered = 0;
+    int64_t last = MIN(settings->warmup / 2, LAST_WARMUP);
 
     if (!greeting_exchange(prober, &greeting, &sender->agreement, warnings, error))
         return false;
-    int64_t start_ns = path_now(prober->path);
-
-    while (!is_warm(sender, start_ns) && unanswered < OUTAGE_PROBES && !stop_requested) {
-        int64_t patience_ns = agreement_patience_ns(&sender->agreement, prober);
-
-        unanswered++;
-        if (exchange_probe(prober, patience_ns, NULL)->flags & SAMPLE_ANSWERED)
-            unanswered = 0;
-    }
+    warm_up(sender, settings->warmup - last, settings->warms_rings);
+    sender->warmup = MAX(settings->warmup, prober->ledger.next + last);
     return !stop_requested || FAIL(error, "interrupted before the first measured probe");
 }
 
@@ -152,10 +156,9 @@ uint32_t sender_describe(const struct sender *sender, json_t *conditions)
     const struct prober *prober = &sender->prober;
 
     sender_settings_describe(&sender->settings, conditions);
-    json_object_update_new(conditions,
-                           json_pack("{sI sI sI}", "warmup", (json_int_t)prober->ledger.next,
-                                     "ssid", (json_int_t)prober->ssid, "window",
-                                     (json_int_t)prober->ledger.window));
+    json_object_update_new(conditions, json_pack("{sI sI sI}", "warmup", (json_int_t)sender->warmup,
+                                                 "ssid", (json_int_t)prober->ssid, "window",
+                                                 (json_int_t)prober->ledger.window));
     if (stamp_is_from_nic(sender->agreement.near.receive))
         json_object_set_new(conditions, "clock", json_string("nic"));
     agreement_describe(&sender->agreement, conditions);
@@ -208,6 +211,17 @@ static bool run_ping_pong(struct sender *sender, struct error *error)
     return true;
 }
 
+/*
+ * How long before a probe is due to stop reading, since a read overshoots. Not while a reply is
+ * awaited, whose stamp would be late; nor in simulated time, which passes only in reads.
+ */
+static int64_t lead_ns(const struct prober *prober)
+{
+    bool awaited = prober->ledger.highest_answered + 1 < prober->ledger.next;
+
+    return awaited || prober->path->ops->now ? 0 : 2 * MICROSECOND;
+}
+
 /* Reads replies until `due_ns`. A sender that is behind still reads those that are waiting. */
 static bool await_turn(struct sender *sender, int64_t due_ns, struct error *error)
 {
@@ -222,8 +236,10 @@ static bool await_turn(struct sender *sender, int64_t due_ns, struct error *erro
             return false;
         if (stop_requested || !take_a_breath(sender, now_ns))
             return true;
-        if (now_ns < due_ns)
-            prober_receive(prober, MIN(due_ns, now_ns + WAIT_SLICE_NS));
+        int64_t reading_ends_ns = due_ns - lead_ns(prober);
+
+        if (now_ns < reading_ends_ns)
+            prober_receive(prober, MIN(reading_ends_ns, now_ns + WAIT_SLICE_NS));
         now_ns = path_now(prober->path);
     } while (now_ns < due_ns);
     return true;
@@ -288,6 +304,7 @@ bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook
 {
     struct prober *prober = &sender->prober;
 
+    warm_up(sender, sender->warmup, false);
     sender->idle = idle;
     prober->invalid = 0;
     ledger_begin_measuring(&prober->ledger, sink);

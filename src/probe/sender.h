@@ -33,7 +33,7 @@ struct sender;
 struct sender *sender_create(struct path *path, const struct sender_settings *settings,
                              struct error *error);
 
-/* Greets the far end, settles the stamp sources and warms up. */
+/* Greets the far end, settles the stamp sources, and does all but the end of the warm-up. */
 bool sender_prepare(struct sender *sender, json_t *warnings, struct error *error);
 
 /* Adds the settings and what was agreed to `conditions`. Returns the columns that it will fill. */

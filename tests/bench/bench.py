@@ -5,18 +5,26 @@ import sys
 import tempfile
 
 import analysis
+import quietness
 import round_trips
 import streams
 from support.hosts import Namespace
 
-BENCHMARKS = {**round_trips.BENCHMARKS, **streams.BENCHMARKS, **analysis.BENCHMARKS}
+BENCHMARKS = {**round_trips.BENCHMARKS, **quietness.BENCHMARKS, **streams.BENCHMARKS,
+              **analysis.BENCHMARKS}
 
 
-def report(name, ratios, relation, target):
-    median = statistics.median(ratios)
-    met = median <= target if relation == "<=" else median >= target
-    print(f"{name:<46}{median:>7.3g}  {f'{min(ratios):.3g}-{max(ratios):.3g}':>13}  "
-          f"{relation} {target:<5} {'met' if met else 'MISSED'}", flush=True)
+def shown(value):
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def report(name, values, relation, target):
+    """A row without a relation has no target."""
+    median = statistics.median(values)
+    met = not relation or (median <= target if relation == "<=" else median >= target)
+    spread = f"{shown(min(values))} to {shown(max(values))}" if len(values) > 1 else ""
+    verdict = f"{relation} {target:<5} {'met' if met else 'MISSED'}" if relation else ""
+    print(f"{name:<46}{shown(median):>8}  {spread:>17}  {verdict}", flush=True)
     return met
 
 
@@ -26,9 +34,11 @@ def main(names):
     near, far = Namespace(), Namespace()
     try:
         near.connect("a0", far, "b0")
+        near.shell("ip link set a0 address 02:00:00:00:00:01")
+        far.shell("ip link set b0 address 02:00:00:00:00:02")
         near.address("a0", 1)
         far.address("b0", 2)
-        print(f"{'measure':<46}{'median':>7}  {'range':>13}  target")
+        print(f"{'measure':<46}{'median':>8}  {'range':>17}  target")
         return all([report(*row) for name in names or BENCHMARKS
                     for row in BENCHMARKS[name](near, far)])
     finally:

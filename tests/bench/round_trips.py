@@ -1,17 +1,17 @@
-"""64-byte ping-pong over veth, with the ends pinned apart."""
-import os
+"""64-byte ping-pong over veth, against sockperf and the bare loops."""
 import re
 import time
 
+from rounds import FAR_CPU, NEAR_CPU, PINS, bare_loop, bare_sockets, in_turn, ratios
 from support.hosts import FAR
-
-ROUNDS = 7
-NEAR_CPU, FAR_CPU = sorted(os.sched_getaffinity(0))[-2:]
 
 
 def twohop(near, far, options):
-    return near.ping(f"{FAR} --duration 1s --cpu {NEAR_CPU} --far-cpu {FAR_CPU} {options} --via",
-                     far.via)
+    return near.ping(f"{FAR} --duration 1s {PINS} {options} --via", far.via)
+
+
+def rtt(near, far, options):
+    return twohop(near, far, options + " --stamps user")["rtt"]
 
 
 def sockperf(near, far, options):
@@ -24,36 +24,69 @@ def sockperf(near, far, options):
             for key, share in (("median_ns", 50), ("p99_ns", 99))}
 
 
-def in_turn(*measures):
-    """Each measure's results, over rounds that start with a different one each time."""
-    results = [[] for _ in measures]
-    for number in range(ROUNDS):
-        for turn in range(len(measures)):
-            index = (number + turn) % len(measures)
-            results[index].append(measures[index]())
-    return results
+def spin(near, far):
+    own, peer, bare = in_turn(lambda: rtt(near, far, "--wait spin"),
+                              lambda: sockperf(near, far, "--nonblocked"),
+                              lambda: bare_sockets(near, far, "udp"))
+    yield "udp spin / sockperf --nonblocked, median", ratios(own, peer, "median_ns"), "<=", 1
+    yield "the same, p99", ratios(own, peer, "p99_ns"), "<=", 1.05
+    yield "udp spin / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.03
 
 
-def ratios(first, second, key="median_ns"):
-    return [a[key] / b[key] for a, b in zip(first, second)]
+def block(near, far):
+    own, peer = in_turn(lambda: rtt(near, far, ""), lambda: sockperf(near, far, ""))
+    yield "udp block / sockperf, median", ratios(own, peer, "median_ns"), "<=", 1
+    yield "the same, p99", ratios(own, peer, "p99_ns"), "<=", 1.05
 
 
-def paths(near, far):
-    spin, peer, dpdk = in_turn(
-        lambda: twohop(near, far, "--wait spin --stamps user")["rtt"],
-        lambda: sockperf(near, far, "--nonblocked"),
-        lambda: twohop(near, far, "--path dpdk --dpdk-dev net_af_packet0 --dpdk-ip 192.0.2.11/24 "
-                       "--far-dpdk-ip 192.0.2.12/24 --stamps user")["rtt"])
-    yield "udp spin / sockperf --nonblocked, median", ratios(spin, peer), "<=", 1.10
-    yield "dpdk af_packet / udp spin, median", ratios(dpdk, spin), "<=", 0.80
+def uring(near, far):
+    own, bare = in_turn(lambda: rtt(near, far, "--path uring:spin"),
+                        lambda: bare_sockets(near, far, "uring"))
+    yield "uring spin / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.03
+
+
+def dpdk_and_bare(near, far, near_device, far_device):
+    eal = "--no-huge -m 64 --no-pci --no-shconf --no-telemetry"
+
+    def bare(role):
+        return bare_loop(near, far, f"bare-dpdk near {eal} -l {NEAR_CPU} --vdev {near_device}",
+                         f"bare-dpdk {role} {eal} -l {FAR_CPU} --vdev {far_device}")
+
+    return in_turn(
+        lambda: rtt(near, far, f"--path dpdk --dpdk-dev {near_device} --dpdk-ip 192.0.2.11/24 "
+                    "--far-dpdk-ip 192.0.2.12/24"),
+        lambda: bare("far"), lambda: bare("stamping-far"))
+
+
+def af_packet(near, far):
+    own, bare, stamping = dpdk_and_bare(near, far, "net_af_packet0,iface=a0",
+                                        "net_af_packet0,iface=b0")
+    yield "dpdk af_packet / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.03
+    yield "the same, if the loop reads t2 and t3", ratios(own, stamping, "median_ns"), None, None
+
+
+def added(first, second):
+    return [a["median_ns"] - b["median_ns"] for a, b in zip(first, second)]
+
+
+def memif(near, far):
+    own, bare, stamping = dpdk_and_bare(near, near, "net_memif0,role=client",
+                                        "net_memif0,role=server")
+    yield "dpdk memif less bare loop, median (ns)", added(own, bare), "<=", 150
+    yield "the same, if the loop reads t2 and t3", added(own, stamping), None, None
 
 
 def stamps(near, far):
-    for path in ("udp", "uring"):
-        runs, = in_turn(lambda: twohop(near, far, f"--path {path} --stamps kernel"))
-        yield (f"{path} block: network_rtt / rtt, median",
-               ratios([run["network_rtt"] for run in runs], [run["rtt"] for run in runs]),
-               "<=", 0.25)
+    for path in ("udp", "udp:spin", "uring"):
+        kernel, user = in_turn(lambda: twohop(near, far, f"--path {path} --stamps kernel"),
+                               lambda: rtt(near, far, f"--path {path}"), rounds=7)
+        yield (f"{path}: kernel stamps add to rtt (ns)",
+               added([run["rtt"] for run in kernel], user), None, None)
+        if path != "udp:spin":
+            yield (f"{path}: network_rtt / rtt, median",
+                   [run["network_rtt"]["median_ns"] / run["rtt"]["median_ns"] for run in kernel],
+                   "<=", 0.25)
 
 
-BENCHMARKS = {"paths": paths, "stamps": stamps}
+BENCHMARKS = {"spin": spin, "block": block, "uring": uring, "af-packet": af_packet, "memif": memif,
+              "stamps": stamps}

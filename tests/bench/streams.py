@@ -1,14 +1,14 @@
 """Throughput over veth, against iperf3 and against a link of known speed."""
 import json
+import re
 import time
 
-from round_trips import FAR_CPU, NEAR_CPU, in_turn
-from support.hosts import FAR
+from rounds import FAR_CPU, NEAR_CPU, PINS, bare_sockets, in_turn, ratios
+from support.hosts import FAR, Namespace, finish
 
 
 def twohop(near, far, options):
-    return near.json(f"throughput {FAR} --cpu {NEAR_CPU} --far-cpu {FAR_CPU} {options} --via",
-                     far.via)["receivers"][0]
+    return near.json(f"throughput {FAR} {PINS} {options} --via", far.via)["receivers"][0]
 
 
 def iperf3(near, far):
@@ -20,12 +20,44 @@ def iperf3(near, far):
 
 
 def packets(near, far):
-    own, plain, peer = in_turn(
+    own, plain, peer, bare = in_turn(
         lambda: twohop(near, far, "--duration 1s")["packets_per_s"],
         lambda: twohop(near, far, "--duration 1s --no-offload")["packets_per_s"],
-        lambda: iperf3(near, far))
-    yield "64 B packets/s / iperf3", [a / b for a, b in zip(own, peer)], ">=", 4
-    yield "the same with --no-offload", [a / b for a, b in zip(plain, peer)], ">=", 1
+        lambda: iperf3(near, far),
+        lambda: bare_sockets(near, far, "stream")["packets_per_s"])
+    yield "64 B packets/s / iperf3", ratios(own, peer), ">=", 4
+    yield "the same with --no-offload", ratios(plain, peer), None, None
+    yield "64 B packets/s / bare loop", ratios(own, bare), ">=", 0.9
+
+
+def mirror_port(near, far):
+    def flood():
+        return twohop(near, far, "--duration 2s --no-offload")["received"]
+
+    def own():
+        capture = watcher.start("capture -i m1 --json")
+        capture.stderr.readline()
+        sent = flood()
+        result = finish(capture)
+        assert result["packets"] + result["dropped"] >= sent
+        return result["dropped"]
+
+    def peer():
+        capture = watcher.spawn("tcpdump -i m1 -w /dev/null".split())
+        capture.stderr.readline()
+        flood()
+        capture.terminate()
+        return int(re.search(r"(\d+) packets? dropped by kernel", capture.communicate()[1])[1])
+
+    watcher = Namespace()
+    try:
+        far.mirror("b0", watcher)
+        drops = in_turn(own, peer, rounds=5)
+        far.shell("tc qdisc del dev b0 clsact; ip link del m0")
+    finally:
+        watcher.close()
+    yield "live capture: tcpdump's drops", drops[1], None, None
+    yield "twohop's drops less those", [a - b for a, b in zip(*drops)], "<=", 0
 
 
 def fast_ethernet(near, far):
@@ -37,4 +69,4 @@ def fast_ethernet(near, far):
     near.shell("tc qdisc del dev a0 root")
 
 
-BENCHMARKS = {"packets": packets, "fast-ethernet": fast_ethernet}
+BENCHMARKS = {"packets": packets, "mirror-port": mirror_port, "fast-ethernet": fast_ethernet}

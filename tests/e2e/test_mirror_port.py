@@ -26,9 +26,7 @@ def start_capture(host, line):
 def mirrored(hosts, new_host):
     near, far = hosts
     watcher = new_host()
-    far.connect("m0", watcher, "m1")
-    far.shell("tc qdisc add dev b0 clsact; for way in ingress egress; do tc filter add dev b0 $way "
-              "u32 match u32 0 0 action mirred egress mirror dev m0; done")
+    far.mirror("b0", watcher)
     return near, far, watcher
 
 

@@ -120,6 +120,12 @@ class Namespace(Host):
         self.shell(f"ip address add 192.0.2.{number}/24 dev {name};"
                    f"ip address add 2001:db8::{number}/64 dev {name} nodad")
 
+    def mirror(self, name, watcher):
+        """Copies both directions of an interface to m1 of the watcher."""
+        self.connect("m0", watcher, "m1")
+        self.shell(f"tc qdisc add dev {name} clsact; for way in ingress egress; do tc filter add "
+                   f"dev {name} $way u32 match u32 0 0 action mirred egress mirror dev m0; done")
+
     def members(self):
         """The processes in the namespace, apart from its holder."""
         def namespace(pid):

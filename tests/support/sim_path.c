@@ -216,6 +216,7 @@ static void record(struct world *world, struct sender *sender, struct sim_result
     json_t *saved = input_summarise(&input, result->warnings, &result->error);
 
     result->saved_run = json_incref(json_array_get(saved, 0));
+    json_object_del(result->saved_run, "run"); /* its place in the file */
     json_decref(saved);
     json_decref(conditions);
     input_close(&input);
