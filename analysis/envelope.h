@@ -10,9 +10,9 @@
 #include <stdint.h>
 
 struct clock_bound {
-    int64_t time_ns;   /* on the near clock */
-    int64_t offset_ns; /* the far clock's reading less the near one's */
-    uint32_t sample;
+    int64_t time_ns;      /* on the near clock */
+    int64_t offset_ns;    /* the far clock's reading less the near one's */
+    uint64_t sample : 48; /* so that a bound takes three words */
     bool is_upper;
     bool set_aside;
 };

@@ -233,7 +233,7 @@ static void put_in_order(struct exchanges *exchanges, json_t *warnings)
         return;
     qsort(items, exchanges->count, sizeof(*items), by_departure);
     for (size_t i = 0; i < exchanges->count; i++)
-        items[i].sample = (uint32_t)i;
+        items[i].sample = (int64_t)i;
     warn_once(warnings, "the rows are not in order of time; samples are numbered by t1");
 }
 

@@ -8,13 +8,23 @@
 
 struct exchange {
     int64_t ns[STAMP_POINTS];
-    uint32_t sample;
+    int64_t sample;
+};
+
+enum {
+    EXCHANGES_LIVE_LIMIT = 1 << 20
 };
 
 struct exchanges {
     struct exchange *items; /* those that have all four stamps, in order */
     size_t count;
     size_t capacity;
+
+    /* If not 0, every other one is dropped whenever there are so many. That biases no figure. */
+    size_t limit;
+    int halvings;
+    uint64_t offered;
+
     int64_t samples; /* with or without them */
     json_t *run;     /* the RUN, if they are from a run file */
 };

@@ -27,14 +27,14 @@ static const char *const delay_names[DELAYS] = {"reverse", "forward", "naive_rev
                                                 "naive_forward"};
 
 void crossings_add(struct crossings *crossings, int64_t near_ns, int64_t far_ns, bool forward,
-                   uint32_t sample)
+                   int64_t sample)
 {
     crossings->bounds = grow(crossings->bounds, &crossings->capacity, crossings->count + 1,
                              sizeof(*crossings->bounds));
     crossings->bounds[crossings->count++] =
         (struct clock_bound){.time_ns = near_ns,
                              .offset_ns = difference(far_ns, near_ns),
-                             .sample = sample,
+                             .sample = (uint64_t)sample & ((UINT64_C(1) << 48) - 1),
                              .is_upper = forward};
 }
 

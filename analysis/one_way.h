@@ -13,7 +13,7 @@ struct crossings {
 
 /* A forward packet leaves the near clock, and a reverse one arrives at it. */
 void crossings_add(struct crossings *crossings, int64_t near_ns, int64_t far_ns, bool forward,
-                   uint32_t sample);
+                   int64_t sample);
 void crossings_free(struct crossings *crossings);
 
 /*

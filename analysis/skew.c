@@ -16,6 +16,7 @@ static void describe_run(const json_t *run, json_t *result, json_t *warnings)
 
     json_object_set(result, "rtt", json_object_get(run, "rtt"));
     json_object_set(result, "stamps", json_object_get(run, "stamps"));
+    json_object_set(result, "gaps", json_object_get(run, "gaps"));
     json_object_set(result, "conditions", conditions);
     if (*far && strcmp(near, far) != 0)
         warn_once(warnings, "this compares the sender's %s clock with the reflector's %s clock",
@@ -56,6 +57,11 @@ bool skew_analyse(const struct exchanges *exchanges, bool synchronised, json_t *
                                                  "network_rtt", tally_json(&network_rtt)));
         if (exchanges->run)
             describe_run(exchanges->run, result, warnings);
+        if (exchanges->halvings > 0)
+            warn_once(warnings,
+                      "to keep memory flat, the clocks and the delays are from one exchange in %s; "
+                      "twohop skew -r on a run file uses all",
+                      format_count(INT64_C(1) << exchanges->halvings).text);
         if (impossible > 0)
             warn_once(warnings, "%s exchanges have impossible stamps, and are left out",
                       format_count(impossible).text);

@@ -5,15 +5,12 @@
 
 #include "analysis/breakdown.h"
 #include "analysis/distribution.h"
+#include "analysis/gaps.h"
 #include "analysis/shapes.h"
 #include "core/host_cost.h"
 #include "core/sample_window.h"
 #include "core/text.h"
 #include "core/units.h"
-
-enum {
-    LIVE_LIST_LIMIT = 1 << 20
-};
 
 /* The parts of the breakdown come first. */
 enum figure {
@@ -50,6 +47,8 @@ struct summary {
     bool passive; /* its samples are from many flows, and have only t1 and t4 */
     struct sample_window window;
     struct counts counts;
+    struct gaps gaps;
+    struct exchange_sink exchanges;
     struct host_cost cost;
     struct tally tallies[FIGURES];
 
@@ -69,7 +68,7 @@ struct summary *summary_create(bool bounded)
 
     summary->warnings = json_array();
     for (int figure = 0; figure < FIGURES; figure++)
-        summary->tallies[figure].list_limit = bounded ? LIVE_LIST_LIMIT : 0;
+        summary->tallies[figure].list_limit = bounded ? TALLY_LIVE_LIMIT : 0;
     return summary;
 }
 
@@ -86,7 +85,12 @@ static void add_breakdown(struct summary *summary, const struct sample *sample)
     for (int part = 0; part < PARTS; part++)
         if (parts[part] != STAMP_ABSENT)
             tally_add(&summary->tallies[part], parts[part]);
-    if (summary->shared_clock && sample_clock_readings(sample, summary->splitter.sources, ns)) {
+    if ((!summary->shared_clock && !summary->exchanges.put) ||
+        !sample_clock_readings(sample, summary->splitter.sources, ns))
+        return;
+    if (summary->exchanges.put && sample->sequence > summary->previous_sequence)
+        summary->exchanges.put(summary->exchanges.context, ns, sample->sequence);
+    if (summary->shared_clock) {
         tally_add(&summary->tallies[FIGURE_FORWARD], difference(ns[T2], ns[T1]));
         tally_add(&summary->tallies[FIGURE_REVERSE], difference(ns[T4], ns[T3]));
     }
@@ -119,6 +123,8 @@ static void add_probe(void *context, const struct sample *sample)
     struct summary *summary = context;
     int64_t sent_ns = sample->at[T1].ns[sample_rtt_source(sample)];
 
+    if (!sample_has_rtt(sample) || summary->gaps.open.probes > 0 || !summary->gaps.started)
+        gaps_add(&summary->gaps, sample->sequence, sent_ns, sample_has_rtt(sample));
     if (sample->flags & SAMPLE_UNSENT) {
         summary->counts.unsent++;
         return;
@@ -156,6 +162,11 @@ void summary_begin_round(struct summary *summary, const json_t *conditions)
     sample_window_init(&summary->window, member_integer(conditions, "window"),
                        (struct sample_sink){add_probe, summary},
                        (struct sample_sink){add_reply, summary});
+}
+
+void summary_pass_exchanges(struct summary *summary, struct exchange_sink sink)
+{
+    summary->exchanges = sink;
 }
 
 void summary_reserve(struct summary *summary)
@@ -197,6 +208,7 @@ static int64_t stored_count(const json_t *conditions, const char *key)
 void summary_end_round(struct summary *summary, const json_t *conditions)
 {
     sample_window_finish(&summary->window);
+    gaps_close(&summary->gaps);
     host_cost_add(&summary->cost, json_object_get(conditions, "host_cost"));
     summary->counts.duplicates += stored_count(conditions, "duplicates");
     summary->counts.invalid += stored_count(conditions, "invalid");
@@ -364,6 +376,8 @@ json_t *summary_json(struct summary *summary, json_t *warnings)
         sources[point] =
             believed || point == T1 || point == T4 ? summary->splitter.sources[point] : STAMP_NONE;
     add_counts(run, counts);
+    if (has_stamps)
+        gaps_describe(&summary->gaps, run, own_warnings);
     if (!believed)
         json_object_set_new(run, "unstamped", json_integer(has_stamps ? counts->received : 0));
     json_object_set_new(run, "stamps", stamp_sources_json(sources));

@@ -13,6 +13,14 @@ struct summary;
  */
 struct summary *summary_create(bool bounded);
 
+/* Takes the four stamps of each sound exchange, in order, as sample_clock_readings() gives them. */
+struct exchange_sink {
+    void (*put)(void *context, const int64_t ns[STAMP_POINTS], int64_t sequence);
+    void *context;
+};
+
+void summary_pass_exchanges(struct summary *summary, struct exchange_sink sink);
+
 /* A run is one round. The rounds of one path in a comparison are pooled. */
 void summary_begin_round(struct summary *summary, const json_t *conditions);
 

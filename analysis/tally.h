@@ -18,7 +18,8 @@ struct bins {
 
 enum {
     TALLY_DENSE_SIZE = 1 << 17,
-    TALLY_ROUNDED_BITS = 13, /* so a rounded value is within 0.013% */
+    TALLY_LIVE_LIMIT = 1 << 20, /* the list_limit of a run that has no end */
+    TALLY_ROUNDED_BITS = 13,    /* so a rounded value is within 0.013% */
 };
 
 /*

@@ -6,8 +6,8 @@
 #include "capture/packet_filter.h"
 #include "capture/pcap_writer.h"
 #include "capture/timer.h"
+#include "cli/capture_periods.h"
 #include "cli/command.h"
-#include "cli/interim.h"
 #include "cli/output.h"
 #include "cli/output_file.h"
 #include "cli/passive.h"
@@ -33,7 +33,8 @@ struct capture {
     struct decoder *decoder;
     struct timer *timer;
     struct flows *flows;
-    struct interim interim;
+    bool monitored;
+    struct capture_periods periods;
     struct source_counts source;
 
     struct run_writer *writer;
@@ -84,8 +85,8 @@ static void take_sample(void *context, const struct passive_sample *found)
     struct sample sample;
 
     flows_add(capture->flows, found);
-    if (capture->interim.period_ns > 0)
-        interim_add(&capture->interim, found);
+    if (capture->monitored)
+        capture_periods_add(&capture->periods, found);
     if (!capture->writer)
         return;
     if (capture->samples == 0)
@@ -100,9 +101,8 @@ static void take_sample(void *context, const struct passive_sample *found)
 
 static void report_period(struct capture *capture, int64_t now_ns)
 {
-    progress_clear();
-    interim_print(&capture->interim, now_ns, capture->decoder->counts.packets,
-                  tap_drops(&capture->tap));
+    capture_period_report(&capture->periods, now_ns, capture->decoder->counts.packets,
+                          tap_drops(&capture->tap));
 }
 
 static bool take_packet(void *context, const struct packet *packet)
@@ -114,12 +114,13 @@ static bool take_packet(void *context, const struct packet *packet)
         return true;
     if (capture->copy)
         pcap_write_packet(capture->copy, packet);
-    if (capture->interim.period_ns > 0 && capture->tap.count == 0 &&
-        packet->time_ns != STAMP_ABSENT && interim_is_due(&capture->interim, packet->time_ns))
+    if (capture->monitored && capture->tap.count == 0 && packet->time_ns != STAMP_ABSENT &&
+        capture_period_is_over(&capture->periods, packet->time_ns))
         report_period(capture, packet->time_ns);
     if (decoder_take(capture->decoder, packet, &datagram))
         timer_take(capture->timer, &datagram);
-    return capture->decoder->counts.packets != capture->options->count;
+    return capture->decoder->counts.packets != capture->options->count &&
+           !capture->periods.monitor.failed;
 }
 
 static bool use_pause(void *context, int64_t now_ns)
@@ -127,7 +128,7 @@ static bool use_pause(void *context, int64_t now_ns)
     struct capture *capture = context;
     struct error reported_later;
 
-    if (capture->interim.period_ns > 0 && interim_is_due(&capture->interim, now_ns))
+    if (capture->monitored && capture_period_is_over(&capture->periods, now_ns))
         report_period(capture, now_ns);
     if (now_ns < capture->flush_due_ns)
         return true;
@@ -139,7 +140,7 @@ static bool use_pause(void *context, int64_t now_ns)
     capture->packets_at_flush = capture->decoder->counts.packets;
     progress_show("%s packets, %s dropped", format_count(capture->decoder->counts.packets).text,
                   format_count(tap_drops(&capture->tap)).text);
-    return (!capture->copy || fflush(capture->copy) == 0) && !ferror(stdout) &&
+    return (!capture->copy || fflush(capture->copy) == 0) && !capture->periods.monitor.failed &&
            (!capture->writer || run_writer_flush(capture->writer, &reported_later));
 }
 
@@ -220,8 +221,8 @@ static bool measure(struct capture *capture, const struct timer_settings *settin
     const struct host_cost cost = host_counters_since(&before);
     struct timer_counts pairing = timer_finish(capture->timer);
 
-    if (capture->interim.started)
-        report_period(capture, capture->interim.end_ns);
+    if (capture->periods.started)
+        report_period(capture, capture->periods.end_ns);
     done &= passive_count_packets(decoder_finish(capture->decoder, warnings), &capture->source,
                                   result, done ? error : &later);
     if (options->interface)
@@ -267,7 +268,10 @@ static bool run(const struct options *given, json_t *result, struct error *error
     for (size_t i = 0; i < given->files.count; i++)
         text_list_append(&options.files, given->files.items[i]);
     capture->options = &options;
-    capture->interim = (struct interim){.period_ns = options.report_every_ns, .json = options.json};
+    capture->monitored = monitor_is_wanted(given);
+    monitor_open(&capture->periods.monitor, &options,
+                 json_pack("{so}", "interface",
+                           text_json("%s", options.interface ? options.interface : "")));
     bool done = check_source(&options, error) &&
                 parse_match(options.match, &settings.custom, error) &&
                 open_all(capture, result, error);
@@ -287,6 +291,7 @@ static bool run(const struct options *given, json_t *result, struct error *error
     }
     if (capture->copy)
         done &= output_file_close(capture->copy, options.write, done ? error : &(struct error){0});
+    done &= monitor_close(&capture->periods.monitor, error);
     tap_close(&capture->tap);
     packet_filter_destroy(capture->filter);
     run_writer_destroy(capture->writer);
@@ -304,7 +309,7 @@ const struct command capture_command = {
                    "STAMP, ICMP echo, TCP, DNS, NTP, PTP, RTPS, and one private protocol. Each "
                    "figure is from the tap to the responder and back. It reads pcap and pcapng, "
                    "plain, gzip or zstd; several files are one rotated capture.",
-    .options = "interface read write match timeout report-every " PASSIVE_OPTIONS,
+    .options = "interface read write match timeout " MONITOR_OPTIONS PASSIVE_OPTIONS,
     .examples = "  twohop capture -i eth2 --duration 1m -w mirror.pcap\n"
                 "  twohop capture -r mirror.pcap* --filter 'host 192.0.2.2'\n"
                 "  twohop capture -r feed.pcapng.gz --match port=9000,offset=4,length=8\n",

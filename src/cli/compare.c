@@ -29,7 +29,7 @@ const struct command compare_command = {
     .description = "Measures the round trip over each path in turn, for several rounds, and gives "
                    "each median and each ratio a 95% interval. With --via, the far end uses the "
                    "same path as the near one; without it, one running reflector answers them all.",
-    .options = "paths wait rounds " PROBE_OPTIONS DPDK_OPTIONS FAR_OPTIONS OUTPUT_OPTIONS,
+    .options = "paths wait rounds key-file " PROBE_OPTIONS DPDK_OPTIONS FAR_OPTIONS OUTPUT_OPTIONS,
     .examples = "  twohop compare 192.0.2.2 --paths udp,udp:spin,uring\n"
                 "  twohop compare 192.0.2.2 --via 'ssh hostb' --cpu 2 --far-cpu 2 \\\n"
                 "      --paths udp,udp:spin,uring,dpdk --dpdk-dev net_af_packet0\n",

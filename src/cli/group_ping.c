@@ -46,6 +46,9 @@ bool group_ping(struct measurement *measurement, json_t *result, struct error *e
 
     if (options->short_reply || (options->stamps > STAMP_USER && options->stamps != STAMPS_BEST))
         return REFUSE(error, "a ping to a group has user stamps and whole replies only");
+    if (options->key_file || options->report_every_ns || options->prometheus)
+        return REFUSE(error,
+                      "--key-file, --report-every and --prometheus need one host, not a group");
     options->stamps = STAMP_USER;
     struct run_writer *writer = run_writer_create(options->output, options->force, error);
 

@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "cli/command.h"
+#include "cli/key_file.h"
+#include "cli/probe_periods.h"
 #include "cli/process.h"
 #include "cli/tuning.h"
 #include "cli/via.h"
@@ -12,7 +14,6 @@
 #include "path/groups.h"
 #include "probe/host.h"
 #include "probe/host_counters.h"
-#include "wire/stamp_packet.h"
 
 enum {
     DEFAULT_COUNT = 10000,
@@ -28,6 +29,12 @@ bool measurement_check(const struct options *options, const char *path, struct p
         return false;
     if (options->fake_clock && options->vias.count == 0)
         return REFUSE(error, "--fake-clock is for the far end, and needs --via to start it");
+    if (options->key_file && (options->short_reply || (options_given(options, "size") &&
+                                                       options->size < STAMP_AUTHENTICATED_SIZE)))
+        return REFUSE(error, "--key-file needs whole replies, and a --size of %d or more",
+                      STAMP_AUTHENTICATED_SIZE);
+    if (options->key_file && !key_file_read(options->key_file, &(struct stamp_key){0}, error))
+        return false;
     if (options->poisson && options->rate == 0)
         return REFUSE(error, "--poisson needs --rate");
     return !options->output || strcmp(options->output, "-") != 0 ||
@@ -38,8 +45,11 @@ bool measurement_plan(struct measurement *measurement, const struct options *opt
                       const char *path, const char *host, struct error *error)
 {
     *measurement = (struct measurement){.options = *options};
-    if (options->count == NOT_GIVEN && options->duration_ns == NOT_GIVEN)
+    if (options->count == NOT_GIVEN && options->duration_ns == NOT_GIVEN &&
+        !monitor_is_wanted(options))
         measurement->options.count = DEFAULT_COUNT;
+    if (options->key_file && !options_given(options, "size"))
+        measurement->options.size += STAMP_SEAL_SIZE + HMAC_TLV_SIZE;
     if (!measurement_check(options, path, &measurement->choice, error))
         return false;
     if (path_is_dpdk(&measurement->choice))
@@ -91,8 +101,9 @@ json_t *measurement_describe(const struct measurement *measurement, const struct
         cpu_json(options->near.cpu), "far_cpu", cpu_json(options->far.cpu), "reflector_started",
         options->vias.count > 0, "host", host_describe());
 
-    json_object_update_new(conditions, json_pack("{sb sb}", "realtime", options->realtime,
-                                                 "stay_awake", options->stay_awake));
+    json_object_update_new(conditions,
+                           json_pack("{sb sb sb}", "authenticated", path->authenticated, "realtime",
+                                     options->realtime, "stay_awake", options->stay_awake));
     if (measurement->conditions)
         json_object_update(conditions, measurement->conditions);
     return conditions;
@@ -124,7 +135,8 @@ static void warn_of_conditions(const struct measurement *measurement, const json
 static bool record(struct measurement *measurement, struct sender *sender, json_t *conditions,
                    uint32_t columns, struct error *error)
 {
-    const struct destination *to = &measurement->destination;
+    struct destination *to = &measurement->destination;
+    bool for_clocks = measurement->exchanges;
 
     if (to->writer) {
         run_writer_begin(to->writer, conditions, columns);
@@ -135,6 +147,11 @@ static bool record(struct measurement *measurement, struct sender *sender, json_
         summary_begin_round(to->summary, conditions);
         summary_reserve(to->summary);
     }
+    if (to->monitor)
+        to->periods =
+            periods_create(conditions, to->monitor->period_ns, for_clocks,
+                           (struct period_sink){
+                               for_clocks ? skew_period_report : ping_period_report, to->monitor});
     measurement->began = true;
     struct recorder *recorder =
         recorder_create(*to, member_text(conditions, "label"), measurement->options.rate > 0);
@@ -147,7 +164,9 @@ static bool record(struct measurement *measurement, struct sender *sender, json_
     json_t *ending = sender_counts(sender, warnings);
 
     recorder_destroy(recorder);
-    if (stop_requested)
+    if (to->periods)
+        periods_finish(to->periods);
+    if (stop_requested && (measurement->options.count > 0 || measurement->options.duration_ns > 0))
         warn_once(warnings, "the run was interrupted; the figures cover what was measured");
     json_object_set(ending, "warnings", warnings);
     json_object_set_new(ending, "host_cost", host_cost_json(&cost));
@@ -255,6 +274,30 @@ bool measurement_run(struct measurement *measurement, struct error *error)
     return false;
 }
 
+static void keep_exchange(void *context, const int64_t ns[STAMP_POINTS], int64_t sequence)
+{
+    exchanges_add(context, ns, sequence);
+}
+
+static bool run_monitored(struct measurement *measurement,
+                          bool (*run)(struct measurement *, struct error *), struct error *error)
+{
+    const struct options *options = &measurement->options;
+    struct monitor monitor;
+
+    monitor_open(&monitor, options,
+                 json_pack("{ss so so so}", "command", measurement->exchanges ? "skew" : "ping",
+                           "target", text_json("%s", options->arguments.items[0]), "path",
+                           measurement_label(measurement, NULL), "size",
+                           text_json("%d", (int)options->size)));
+    probe_periods_start(&monitor);
+    measurement->destination.monitor = &monitor;
+    bool done = !monitor.failed && run(measurement, error);
+
+    measurement->destination.monitor = NULL;
+    return monitor_close(&monitor, error) && done;
+}
+
 bool measurement_report(struct measurement *measurement,
                         bool (*run)(struct measurement *, struct error *), json_t *result,
                         struct error *error)
@@ -268,7 +311,11 @@ bool measurement_report(struct measurement *measurement,
             return false;
     }
     to->summary = summary_create(options->count < 0 || options->count > EXACT_SUMMARY_LIMIT);
-    bool done = run(measurement, error);
+    if (measurement->exchanges)
+        summary_pass_exchanges(to->summary,
+                               (struct exchange_sink){keep_exchange, measurement->exchanges});
+    bool done = monitor_is_wanted(options) ? run_monitored(measurement, run, error)
+                                           : run(measurement, error);
 
     if (measurement->began)
         json_object_set_new(result, "runs",

@@ -10,7 +10,8 @@ struct measurement {
     struct path_choice choice;
     struct address_list targets;
     struct destination destination;
-    json_t *conditions; /* more of them, or NULL */
+    json_t *conditions;          /* more of them, or NULL */
+    struct exchanges *exchanges; /* if not NULL, the run is for comparing the clocks */
     /* Called once the stamps are settled, to add to the conditions. May be NULL. */
     void (*describe)(struct path *path, json_t *conditions);
     bool began; /* set once the run has been recorded as started, whatever happens next */
@@ -39,8 +40,8 @@ bool measurement_run_on(struct measurement *measurement, struct path *path,
                         const union address *target, struct error *error);
 
 /*
- * Gives the measurement the run file that -o names and a summary, calls `run`, and adds the RUN to
- * the array "runs" of the result.
+ * Gives the measurement the run file that -o names, a summary and any monitor, calls `run`, and
+ * adds the RUN to the array "runs" of the result.
  */
 bool measurement_report(struct measurement *measurement,
                         bool (*run)(struct measurement *, struct error *), json_t *result,

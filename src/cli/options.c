@@ -16,6 +16,7 @@
 enum kind {
     FLAG,
     TEXT,
+    PREFIXES,
     LIST, /* a text that can be given again */
     COUNT,
     TIME,
@@ -55,8 +56,10 @@ static const struct option_row rows[] = {
     {"switch-stamps", "FORMAT", CHOICE, AT(switch_stamps),
      "use a switch's stamps: arista, metamako, exablaze or erspan", .choices = switch_format_names},
     {"report-every", "T", TIME, AT(report_every_ns),
-     "print each period's figures, as rows or as JSON lines", .low = 10 * MILLISECOND,
-     .high = YEAR_NS},
+     "print each period's figures, as rows or as JSON lines, until stopped",
+     .low = 10 * MILLISECOND, .high = YEAR_NS},
+    {"prometheus", "FILE", TEXT, AT(prometheus),
+     .help = "keep metrics in this file, every 10s or each period, until stopped"},
     {"synchronised", NULL, FLAG, AT(synchronised),
      .help = "trust the clocks, and give plain one-way delay"},
     {"path", "NAME", TEXT, AT(path), .help = "udp (the default), uring, tcp or dpdk"},
@@ -71,7 +74,14 @@ static const struct option_row rows[] = {
     {"join", "GROUP", LIST, AT(groups), .help = "also answer this multicast group; again for each"},
     {"broadcast", NULL, FLAG, AT(broadcast), .help = "also answer broadcasts"},
     {"port", "N", COUNT, AT(port), "UDP port (default 862; 0 takes a free one)", .high = 65535},
-    {"size", "BYTES", COUNT, AT(size), "UDP payload, 44 to 65507 (default 64)",
+    {"allow", "PREFIX", PREFIXES, AT(allowed),
+     .help = "answer only these addresses, such as 192.0.2.0/24; again for more"},
+    {"max-rate", "PER_SECOND", QUANTITY, AT(max_rate),
+     "the most replies to any one address (default 2M)", .low = 1, .high = 1e9},
+    {"key-file", "FILE", TEXT, AT(key_file),
+     .help = "use STAMP's authenticated mode, with the key in this file, in hexadecimal"},
+    {"size", "BYTES", COUNT, AT(size),
+     "UDP payload, 44 to 65507 (default 64; with a key 152, and at least 112)",
      .low = STAMP_BASE_SIZE, .high = STAMP_SIZE_LIMIT},
     {"sizes", "LIST", TEXT, AT(sizes),
      .help = "such as 64,1024; 64..8192, which doubles; 100..1000+100; or perftest (the default of "
@@ -180,6 +190,7 @@ struct options options_defaults(void)
         .loss_limit = 0.1,
         .fail_above = NOT_GIVEN,
         .port = NOT_GIVEN,
+        .max_rate = 2e6,
     };
 }
 
@@ -224,6 +235,7 @@ static bool set_value(const struct option_row *row, const char *text, void *memb
 {
     int64_t *integer = member;
     double *real = member;
+    struct prefix_list **prefixes = member;
     char number[64];
 
     switch (row->kind) {
@@ -247,6 +259,9 @@ static bool set_value(const struct option_row *row, const char *text, void *memb
                       row->high, text);
     case CHOICE:
         return set_choice(row, text, integer, error);
+    case PREFIXES:
+        *prefixes = *prefixes ? *prefixes : allocate(1, sizeof(**prefixes));
+        return prefix_list_add(*prefixes, text, error);
     case LIST:
         text_list_append(member, text);
         return true;
@@ -325,6 +340,15 @@ void options_free(struct options *options)
     free(options->vias.items);
     free(options->froms.items);
     free(options->groups.items);
+    free(options->allowed);
+}
+
+bool options_given(const struct options *options, const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(rows); i++)
+        if (strcmp(rows[i].name, name) == 0)
+            return options->given[i / 64] >> i % 64 & 1;
+    return false;
 }
 
 bool options_allow_only(const struct options *options, const char *accepted, const char *when,

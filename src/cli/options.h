@@ -67,6 +67,9 @@ struct options {
     struct text_list groups;
     bool broadcast;
     int64_t port;
+    struct prefix_list *allowed; /* from --allow */
+    double max_rate;
+    const char *key_file;
     const char *fake_clock;
     bool until_eof;
 
@@ -78,6 +81,7 @@ struct options {
     const char *match;
     int64_t switch_stamps; /* a switch_format */
     int64_t report_every_ns;
+    const char *prometheus;
 
     const char *baseline;
     double fail_above; /* negative unless given */
@@ -100,6 +104,7 @@ struct options {
 #define FAR_OPTIONS "via far-cpu far-dpdk-dev far-dpdk-ip "
 #define TUNING_OPTIONS "cpu realtime stay-awake "
 #define PROBE_OPTIONS "size count duration rate poisson warmup timeout stamps " TUNING_OPTIONS
+#define MONITOR_OPTIONS "report-every prometheus "
 #define OUTPUT_OPTIONS "output force json "
 
 extern const char *const stamps_option_names[STAMPS_BEST + 2];
@@ -112,6 +117,8 @@ struct options options_defaults(void);
 bool options_parse(struct options *options, char **words, const char *accepted,
                    struct error *error);
 void options_free(struct options *options);
+
+bool options_given(const struct options *options, const char *name);
 
 /* Refuses any option that was given and is not in `accepted`. `when` is as in "with -r". */
 bool options_allow_only(const struct options *options, const char *accepted, const char *when,

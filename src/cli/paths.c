@@ -4,8 +4,10 @@
 #include <unistd.h>
 
 #include "cli/dpdk_defaults.h"
+#include "cli/key_file.h"
 #include "cli/process.h"
 #include "core/units.h"
+#include "probe/sealed_path.h"
 
 #define WAITS(mode) (1U << WAIT_##mode)
 
@@ -147,11 +149,13 @@ struct path *path_open_chosen(const struct path_choice *choice, const struct opt
     union address groups[GROUP_LIMIT];
     bool listen = use == PATH_REFLECTS;
     struct dpdk_texts texts;
+    struct stamp_key key;
     struct path_settings settings = {
         .streams = use == PATH_STREAMS,
         .interface = options->interface,
         .groups = groups,
         .group_count = options->groups.count,
+        .allowed = options->allowed,
         .listen = listen,
         .address = *address,
         .wait = choice->wait,
@@ -163,7 +167,10 @@ struct path *path_open_chosen(const struct path_choice *choice, const struct opt
 
     settings.dpdk.cpu = (int)options->near.cpu;
     if (!resolve_groups(options, groups, error) ||
+        (options->key_file && !key_file_read(options->key_file, &key, error)) ||
         (path_is_dpdk(choice) && !dpdk_complete_settings(&settings, &texts, error)))
         return NULL;
-    return choice->kind->open(&settings, error);
+    struct path *path = choice->kind->open(&settings, error);
+
+    return path && options->key_file ? sealed_path_create(path, &key, listen) : path;
 }

@@ -29,11 +29,13 @@ const struct command ping_command = {
                    "it into the sender's stack, the network and the reflector. Ctrl-C prints and "
                    "saves what has been measured. A multicast or broadcast address gives a result "
                    "for each responder.",
-    .options = "path wait clock short-reply interface histogram " PROBE_OPTIONS DPDK_OPTIONS
-        FAR_OPTIONS OUTPUT_OPTIONS,
+    .options =
+        "path wait clock short-reply key-file interface histogram " MONITOR_OPTIONS PROBE_OPTIONS
+            DPDK_OPTIONS FAR_OPTIONS OUTPUT_OPTIONS,
     .examples = "  twohop ping 192.0.2.2\n"
                 "  twohop ping hostb --via 'ssh hostb' --wait spin --cpu 2 --far-cpu 2\n"
                 "  twohop ping [2001:db8::2]:8620 --rate 1000 --duration 10s -o night.run\n"
+                "  twohop ping hostb --rate 10 --report-every 1m --prometheus hostb.prom\n"
                 "  twohop ping 192.0.2.2 --path dpdk --dpdk-dev 0000:3b:00.0 \\\n"
                 "      --dpdk-ip 192.0.2.1/24\n",
     .check = check,

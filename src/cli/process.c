@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <grp.h>
+#include <linux/capability.h>
 #include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -10,6 +11,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -67,8 +69,15 @@ static unsigned invoker_id(const char *variable)
 
 bool process_give_up_root(void)
 {
-    return geteuid() != 0 || (setgroups(0, NULL) == 0 && setgid(invoker_id("SUDO_GID")) == 0 &&
-                              setuid(invoker_id("SUDO_UID")) == 0);
+    struct __user_cap_header_struct header = {_LINUX_CAPABILITY_VERSION_3, 0};
+    struct __user_cap_data_struct none[_LINUX_CAPABILITY_U32S_3] = {0};
+    bool given_up =
+        geteuid() != 0 || (setgroups(0, NULL) == 0 && setgid(invoker_id("SUDO_GID")) == 0 &&
+                           setuid(invoker_id("SUDO_UID")) == 0);
+
+    syscall(SYS_capset, &header, none);
+    prctl(PR_SET_NO_NEW_PRIVS, 1UL, 0UL, 0UL, 0UL);
+    return given_up;
 }
 
 const char *process_sibling(const char *name, char path[PATH_MAX])

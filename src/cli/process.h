@@ -19,7 +19,8 @@ bool process_stop_at_eof(struct error *error);
  */
 bool process_lock_memory(bool future);
 
-/* Becomes the user who ran sudo, or nobody. Returns false if it is still root. */
+/* Becomes the user who ran sudo, or nobody, with no capabilities. Returns false if it is still
+ * root. */
 bool process_give_up_root(void);
 
 /* The path of a program in this executable's directory. */

@@ -49,6 +49,8 @@ static void drain(struct recorder *recorder)
             run_writer_put(to->writer, sample);
         if (to->summary)
             summary_sink(to->summary).put(to->summary, sample);
+        if (to->periods)
+            periods_put(to->periods, sample);
         recorder->sent = MAX(recorder->sent, sample->sequence + 1);
         recorder->latest_rtt_ns = sample_has_rtt(sample) ? sample_rtt_ns(sample) : STAMP_ABSENT;
     }
@@ -66,6 +68,11 @@ static void flush_if_due(struct recorder *recorder, int64_t now_ns)
     if (recorder->destination.writer &&
         !run_writer_flush(recorder->destination.writer, &reported_later))
         recorder->failed = true;
+    if (recorder->destination.periods) {
+        periods_advance(recorder->destination.periods, now_ns);
+        if (recorder->destination.monitor->failed)
+            recorder->failed = true;
+    }
     if (recorder->sent > 0)
         progress_show("%s: %s probes, latest %s", recorder->label,
                       format_count(recorder->sent).text,

@@ -4,14 +4,18 @@
  */
 #pragma once
 
+#include "analysis/periods.h"
 #include "analysis/summary.h"
+#include "cli/monitor.h"
 #include "core/run_writer.h"
 #include "probe/exchange.h"
 
-/* Where a run's samples go. Either may be NULL. */
+/* Where a run's samples go. Any may be NULL. */
 struct destination {
     struct run_writer *writer;
     struct summary *summary;
+    struct monitor *monitor;
+    struct periods *periods; /* which go to the monitor */
 };
 
 struct recorder;
@@ -23,7 +27,7 @@ struct recorder;
 struct recorder *recorder_create(struct destination destination, const char *label, bool threaded);
 struct sample_sink recorder_sink(struct recorder *recorder);
 
-/* Ends the run if the file cannot be written. */
+/* Ends the run if the file or a period cannot be written. */
 struct idle_hook recorder_idle_hook(struct recorder *recorder);
 
 /* Passes on what is left. */

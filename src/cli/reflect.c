@@ -1,6 +1,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cli/command.h"
 #include "cli/output.h"
@@ -95,11 +96,15 @@ static bool serve(const struct options *options, const struct path_choice *choic
 
     /* A memif server maps each client's memory as it connects. */
     process_lock_memory(path_is_dpdk(choice));
+    /* DPDK's drivers need root to close their devices. */
+    bool is_root = path_is_dpdk(choice) ? geteuid() == 0 : !process_give_up_root();
+
     /* --via waits for this line. */
-    fprintf(
-        stderr, "Reflecting on port %u of %s (%s, %s)%s\n", address_port(&path->local),
-        address_is_wildcard(&path->local) ? "every address" : address_host_text(&path->local).text,
-        choice->kind->name, choice->wait_text, settings->fake.on ? ", with a simulated clock" : "");
+    fprintf(stderr, "Reflecting on port %u of %s (%s, %s)%s%s%s\n", address_port(&path->local),
+            address_is_wildcard(&path->local) ? "every address"
+                                              : address_host_text(&path->local).text,
+            choice->kind->name, choice->wait_text, path->authenticated ? ", authenticated" : "",
+            is_root ? ", as root" : "", settings->fake.on ? ", with a simulated clock" : "");
     while (!stop_requested && done) {
         reflector_serve(reflector, monotonic_ns() + WAIT_SLICE_NS);
         if (options->stamps == STAMP_HARDWARE && counts->failed_self_tests > 0 &&
@@ -108,7 +113,8 @@ static bool serve(const struct options *options, const struct path_choice *choic
     }
     json_object_update_new(
         result,
-        json_pack("{sI sI sI sI sb}", "streamed", (json_int_t)counts->streamed, "answered",
+        json_pack("{sI sI sI sI sI sI sb}", "refused", (json_int_t)counts->refused, "limited",
+                  (json_int_t)counts->limited, "streamed", (json_int_t)counts->streamed, "answered",
                   (json_int_t)counts->answered, "ignored", (json_int_t)counts->ignored, "failed",
                   (json_int_t)counts->failed, "simulated_clock", settings->fake.on));
     reflector_destroy(reflector);
@@ -120,7 +126,9 @@ static bool run(const struct options *options, json_t *result, struct error *err
     struct reflector_settings settings = {.stamps = stamps_limit(options),
                                           .clock = (enum host_clock)options->clock,
                                           .answers_multicast = options->groups.count > 0,
-                                          .answers_broadcast = options->broadcast};
+                                          .answers_broadcast = options->broadcast,
+                                          .allowed = options->allowed,
+                                          .max_rate = options->max_rate};
     struct path_choice choice;
     union address address;
 
@@ -155,6 +163,12 @@ static void print(const json_t *result)
                     format_count(member_integer(result, "answered")).text,
                     format_count(member_integer(result, "ignored")).text,
                     format_count(member_integer(result, "failed")).text);
+    if (member_integer(result, "refused") > 0)
+        print_paragraph("Refused %s datagrams that were not allowed or not authenticated.",
+                        format_count(member_integer(result, "refused")).text);
+    if (member_integer(result, "limited") > 0)
+        print_paragraph("Withheld %s replies that were beyond --max-rate; their senders saw loss.",
+                        format_count(member_integer(result, "limited")).text);
 }
 
 const struct command reflect_command = {
@@ -162,11 +176,14 @@ const struct command reflect_command = {
     .usage = "",
     .summary = "answer probes",
     .description = "Answers STAMP and TWAMP-Light probes from any number of senders, over IPv4 and "
-                   "IPv6, and counts the streams of twohop throughput, until it is interrupted.",
-    .options = "path wait bind join broadcast interface port stamps clock fake-clock until-eof "
+                   "IPv6, and counts the streams of twohop throughput, until it is interrupted. It "
+                   "gives up root once its socket is open.",
+    .options = "path wait bind join broadcast interface port allow max-rate key-file stamps clock "
+               "fake-clock until-eof "
                "json " TUNING_OPTIONS DPDK_OPTIONS,
     .examples = "  twohop reflect\n"
                 "  twohop reflect --port 8620 --wait spin --cpu 2\n"
+                "  twohop reflect --allow 192.0.2.0/24 --key-file stamp.key\n"
                 "  twohop reflect --path dpdk --dpdk-dev 0000:3b:00.0 --dpdk-ip 192.0.2.2/24\n",
     .run = run,
     .print = print,

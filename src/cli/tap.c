@@ -4,7 +4,6 @@
 #include <linux/sockios.h>
 #include <poll.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "cli/process.h"
@@ -59,26 +58,6 @@ static void restore_switches(struct tap *tap)
         stamping_switch_restore(&tap->switches[i]);
 }
 
-/* Restoring a NIC's setting takes root, so a child keeps it, and acts when this process ends. */
-static void start_guardian(struct tap *tap)
-{
-    int ends[2];
-    char ignored;
-
-    if (pipe2(ends, O_CLOEXEC) != 0)
-        return;
-    tap->guardian = fork();
-    if (tap->guardian == 0) {
-        close(ends[1]);
-        while (read(ends[0], &ignored, 1) != 0)
-            continue;
-        restore_switches(tap);
-        _exit(0);
-    }
-    close(ends[0]);
-    tap->guardian_pipe = ends[1];
-}
-
 static bool choose_stamps(struct tap *tap, const char *const *names, const struct options *options,
                           int64_t offsets_ns[TAP_LIMIT], json_t *warnings, struct error *error)
 {
@@ -88,10 +67,8 @@ static bool choose_stamps(struct tap *tap, const char *const *names, const struc
         return REFUSE(error, "a capture has kernel or hardware stamps, and no user ones");
     if (options->stamps == STAMP_KERNEL || options->switch_stamps)
         return true;
-    if (switch_to_hardware(tap, names, demanded, offsets_ns, error)) {
-        start_guardian(tap);
+    if (switch_to_hardware(tap, names, demanded, offsets_ns, error))
         return true;
-    }
     restore_switches(tap);
     if (!demanded && interface_abilities(names[0]).hardware_receive != FAULT_UNSUPPORTED)
         warn_once(warnings, "the capture uses kernel stamps; there are %s", error->message);
@@ -204,10 +181,5 @@ void tap_close(struct tap *tap)
 {
     for (size_t i = 0; i < tap->count; i++)
         live_source_close(tap->sources[i]);
-    if (tap->guardian <= 0) {
-        restore_switches(tap);
-        return;
-    }
-    close(tap->guardian_pipe);
-    waitpid(tap->guardian, NULL, 0);
+    restore_switches(tap);
 }

@@ -1,11 +1,10 @@
 /* Live capture on one or two interfaces: the choice of stamps, giving up root, and the loop. */
 #pragma once
 
-#include <sys/types.h>
-
 #include "capture/live_source.h"
 #include "cli/options.h"
 #include "path/interface.h"
+#include "path/stamping_switch.h"
 #include "probe/exchange.h"
 
 enum {
@@ -18,8 +17,6 @@ struct tap {
     struct stamping_switch switches[TAP_LIMIT];
     enum stamp_source stamps;
     bool one_clock;
-    pid_t guardian;
-    int guardian_pipe;
 };
 
 /* The caller closes the tap even if this fails. */

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,6 +13,7 @@ static json_t *reflector_words(const struct options *options, const struct path_
                                const struct dpdk_settings *dpdk, const union address *target)
 {
     json_t *words = json_pack("[s]", "reflect");
+    char key_file[PATH_MAX];
 
     words_add(words, "port", "%u", address_port(target));
     words_add(words, "path", "%s:%s", choice->kind->name, choice->wait_text);
@@ -22,6 +24,9 @@ static json_t *reflector_words(const struct options *options, const struct path_
         words_add(words, "stamps", "user");
     if (options->far.cpu != NOT_GIVEN)
         words_add(words, "cpu", "%" PRId64, options->far.cpu);
+    if (options->key_file)
+        words_add(words, "key-file", "%s",
+                  realpath(options->key_file, key_file) ? key_file : options->key_file);
     if (options->realtime)
         json_array_append_new(words, json_string("--realtime"));
     if (options->stay_awake)

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/bytes.h"
+#include "core/random.h"
 #include "core/units.h"
 
 /* Cuts `text` in two. *port is left alone if there is none. */
@@ -104,6 +106,24 @@ bool address_same_host(const union address *a, const union address *b)
         return false;
     return is_v6(a) ? memcmp(&a->v6.sin6_addr, &b->v6.sin6_addr, sizeof(struct in6_addr)) == 0
                     : a->v4.sin_addr.s_addr == b->v4.sin_addr.s_addr;
+}
+
+struct in6_addr address_as_v6(const union address *address)
+{
+    if (is_v6(address))
+        return address->v6.sin6_addr;
+    return (struct in6_addr){.s6_addr32 = {0, 0, htonl(0xFFFF), address->v4.sin_addr.s_addr}};
+}
+
+uint64_t address_hash(const union address *address, uint64_t seed)
+{
+    if (is_v6(address)) {
+        seed ^= load_le64(address->v6.sin6_addr.s6_addr);
+        seed = random_next(&seed) ^ load_le64(address->v6.sin6_addr.s6_addr + 8);
+    } else {
+        seed ^= (uint64_t)address->v4.sin_addr.s_addr << 32;
+    }
+    return random_next(&seed);
 }
 
 struct address_text address_host_text(const union address *address)

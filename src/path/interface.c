@@ -177,39 +177,6 @@ struct interface_abilities interface_abilities(const char *name)
     return abilities;
 }
 
-int stamping_switch_on(struct stamping_switch *state, const char *name, bool receive)
-{
-    *state = (struct stamping_switch){0};
-    snprintf(state->name, sizeof(state->name), "%s", name);
-
-    /* A setting that cannot be read may be ptp4l's, and could not be put back. */
-    int result = interface_request(name, SIOCGHWTSTAMP, &state->found);
-
-    if (result != 0)
-        return result;
-    state->set = state->found;
-    /* ptp4l's one-step modes stamp other packets too, and writing ON would end them. */
-    if (state->set.tx_type == HWTSTAMP_TX_OFF)
-        state->set.tx_type = HWTSTAMP_TX_ON;
-    if (receive)
-        state->set.rx_filter = HWTSTAMP_FILTER_ALL;
-    if (memcmp(&state->set, &state->found, sizeof(state->set)) == 0)
-        return 0;
-    result = interface_request(name, SIOCSHWTSTAMP, &state->set);
-    state->changed = result == 0;
-    return result;
-}
-
-void stamping_switch_restore(struct stamping_switch *state)
-{
-    struct hwtstamp_config now = {0};
-
-    if (state->changed && interface_request(state->name, SIOCGHWTSTAMP, &now) == 0 &&
-        memcmp(&now, &state->set, sizeof(now)) == 0)
-        interface_request(state->name, SIOCSHWTSTAMP, &state->found);
-    state->changed = false;
-}
-
 int nic_clock_open(int index)
 {
     char name[32];

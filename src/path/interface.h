@@ -1,4 +1,4 @@
-/* What the kernel knows about a network interface, and its hardware stamping switch. */
+/* What the kernel knows about a network interface. */
 #pragma once
 
 #include <linux/net_tstamp.h>
@@ -37,23 +37,6 @@ struct interface_abilities {
 };
 
 struct interface_abilities interface_abilities(const char *name);
-
-/* The NIC's stamping switch, which all programs on the host share. */
-struct stamping_switch {
-    char name[IF_NAMESIZE];
-    bool changed;
-    struct hwtstamp_config found;
-    struct hwtstamp_config set;
-};
-
-/*
- * Switches on transmit stamps and, if `receive`, stamps for every arriving packet. It never narrows
- * what another program has set. Returns 0 or an errno value.
- */
-int stamping_switch_on(struct stamping_switch *state, const char *name, bool receive);
-
-/* Puts back what was found, unless another program has changed the setting since. */
-void stamping_switch_restore(struct stamping_switch *state);
 
 /* Opens /dev/ptpN, read-only: the clock may be ptp4l's, and is never set. -1 if it cannot. */
 int nic_clock_open(int index);

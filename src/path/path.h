@@ -8,6 +8,7 @@
 #include "core/address.h"
 #include "core/clock.h"
 #include "core/error.h"
+#include "core/prefix.h"
 #include "core/sample.h"
 #include "path/stamp_fault.h"
 
@@ -51,6 +52,7 @@ struct path_settings {
     const char *interface;       /* for multicast, or NULL */
     const union address *groups; /* for a reflector to join */
     size_t group_count;
+    const struct prefix_list *allowed; /* who may connect to a reflector, or NULL */
     struct dpdk_settings dpdk;
 };
 
@@ -147,6 +149,7 @@ struct path {
     char interface[64];
     char driver[32];
     bool crosses_kernel;
+    bool authenticated; /* its datagrams are longer on the wire: see stamp_auth.h */
     bool kernel_stamps;
     bool takes_ptp_shape;
     bool to_group;              /* a sender's, whose replies come from many addresses */

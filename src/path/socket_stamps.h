@@ -5,6 +5,7 @@
 
 #include "path/interface.h"
 #include "path/path.h"
+#include "path/stamping_switch.h"
 
 enum {
     STAMPS_IN_FLIGHT = 1024

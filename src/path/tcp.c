@@ -32,6 +32,7 @@ struct tcp_path {
     struct path path;
     enum wait_mode wait;
     union address far;
+    const struct prefix_list *allowed;
     int listener; /* -1 at a sender */
     int epoll;
     int64_t watched_ns; /* when every descriptor was last looked at */
@@ -113,21 +114,45 @@ static int tcp_send(struct path *path, const struct outgoing *outgoing)
     return tcp_send_burst(path, &(struct burst){outgoing->data, outgoing->size, .count = 1}, &sent);
 }
 
+static void arrive(struct arrival *arrival, uint8_t *data, size_t size, const union address *from,
+                   int64_t now_ns)
+{
+    *arrival = (struct arrival){data, size, NO_STAMPS, .peer.address = *from};
+    arrival->stamps.ns[STAMP_USER] = now_ns;
+}
+
 static bool deliver(struct tcp_path *self, struct arrival *arrival)
 {
     struct connection *connection = self->connections[self->current];
+    uint8_t *data;
+    size_t size;
 
-    if (!frame_stream_take(&connection->stream, &arrival->data, &arrival->size))
+    if (!frame_stream_take(&connection->stream, &data, &size))
         return false;
-    if (arrival->size < sizeof(self->short_frame))
-        arrival->data = memcpy(self->short_frame, arrival->data, arrival->size);
-    arrival->stamps = NO_STAMPS;
-    arrival->stamps.ns[STAMP_USER] = connection->heard_ns = connection->stream.read_ns;
-    arrival->fault = FAULT_NONE;
-    arrival->peer = (struct peer){.address = connection->address};
-    arrival->ttl = 0;
-    arrival->group = TO_HOST;
+    if (size < sizeof(self->short_frame))
+        data = memcpy(self->short_frame, data, size);
+    connection->heard_ns = connection->stream.read_ns;
+    arrive(arrival, data, size, &connection->address, connection->heard_ns);
     return true;
+}
+
+/* A peer that is not allowed takes nobody's place. It arrives as an empty datagram, to be counted.
+ */
+static int accept_peer(struct tcp_path *self, struct arrival *arrival)
+{
+    union address address;
+    int descriptor =
+        accept4(self->listener, &address.any, &(socklen_t){sizeof(address)}, SOCK_CLOEXEC);
+
+    if (descriptor < 0)
+        return EAGAIN;
+    if (prefix_list_admits(self->allowed, &address)) {
+        adopt(self, descriptor, &address);
+        return EAGAIN;
+    }
+    close(descriptor);
+    arrive(arrival, self->short_frame, 0, &address, monotonic_ns());
+    return 0;
 }
 
 static int read_from(struct tcp_path *self, size_t index, int flags, struct arrival *arrival)
@@ -178,8 +203,6 @@ static int look_once(struct tcp_path *self, int64_t now_ns, int64_t deadline_ns,
 {
     bool alone = self->count == 1 && !frame_stream_is_backed_up(&self->connections[0]->stream) &&
                  (self->listener < 0 || now_ns - self->watched_ns < BLOCK_SLICE_NS);
-    union address address;
-    socklen_t size = sizeof(address);
 
     if (alone && self->wait == WAIT_SPIN)
         return read_from(self, 0, MSG_DONTWAIT, arrival);
@@ -190,12 +213,7 @@ static int look_once(struct tcp_path *self, int64_t now_ns, int64_t deadline_ns,
     self->watched_ns = now_ns;
     if (ready < self->count)
         return read_from(self, ready, MSG_DONTWAIT, arrival);
-    int descriptor =
-        ready == LISTENER ? accept4(self->listener, &address.any, &size, SOCK_CLOEXEC) : -1;
-
-    if (descriptor >= 0)
-        adopt(self, descriptor, &address);
-    return EAGAIN;
+    return ready == LISTENER ? accept_peer(self, arrival) : EAGAIN;
 }
 
 static int tcp_receive(struct path *path, int64_t deadline_ns, struct arrival *arrival)
@@ -277,6 +295,7 @@ struct path *tcp_path_open(const struct path_settings *settings, struct error *e
                       .nic = {.receive = FAULT_UNSUPPORTED, .transmit = FAULT_UNSUPPORTED}};
     self->wait = settings->wait;
     self->far = settings->address;
+    self->allowed = settings->allowed;
     self->listener = -1;
     self->epoll = settings->wait == WAIT_EPOLL ? epoll_create1(EPOLL_CLOEXEC) : -1;
     if (!(settings->listen ? start_listening(self, settings->address, error)

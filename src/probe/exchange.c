@@ -62,13 +62,17 @@ bool exchange_explain_silence(const struct prober *prober, const union address *
     if (prober->network_error != 0)
         return FAIL(error, "no reply from %s: %s", name.text, errno_text(prober->network_error)) ||
                ADVISE(error, "check the address, this host's routes and any firewall");
+    if (prober->path->authenticated)
+        return FAIL(error, "no authenticated reply from %s", name.text) ||
+               ADVISE(error, "check that twohop reflect runs there with the same --key-file, and "
+                             "that neither its --allow nor a firewall shuts this host out");
     if (prober->invalid > 0)
         return FAIL(error, "no valid reply from %s: %s datagrams came back, none a STAMP reply",
                     name.text, format_count(prober->invalid).text) ||
                ADVISE(error, "check that the port is a STAMP or TWAMP-Light reflector's");
     return FAIL(error, "no reply from %s", name.text) ||
-           ADVISE(error, "check that twohop reflect runs there, and that no firewall drops UDP "
-                         "to that port");
+           ADVISE(error, "check that twohop reflect runs there, and that no firewall, --allow or "
+                         "--key-file shuts this host out");
 }
 
 bool exchange_check_alive(const struct prober *prober, const union address *target,

@@ -100,19 +100,21 @@ static bool run_tests(struct prober *prober, const struct greeting_settings *set
     return !stop_requested || FAIL(error, "interrupted before the first measured probe");
 }
 
-static struct stamp_choice far_choice(const struct far_answer *answer,
+static struct stamp_choice far_choice(const struct prober *prober,
                                       const struct greeting_settings *settings)
 {
+    const struct far_answer *answer = &prober->answer;
+    bool has_room = settings->size >= prober_tlv_size(prober);
     const struct greeting *greeting = &answer->greeting;
     struct stamp_choice choice = {.receive_fault = FAULT_FOREIGN, .transmit_fault = FAULT_FOREIGN};
 
-    if (answer->is_twohop && far_is_settled(answer) && settings->size >= STAMP_TLV_PROBE_SIZE)
+    if (answer->is_twohop && far_is_settled(answer) && has_room)
         return (struct stamp_choice){greeting->receive, greeting->transmit,
                                      (enum stamp_fault)greeting->receive_fault,
                                      (enum stamp_fault)greeting->transmit_fault};
     if (settings->limit < STAMP_HARDWARE)
         choice.receive_fault = choice.transmit_fault = FAULT_NOT_ASKED;
-    if (answer->is_twohop && settings->size < STAMP_TLV_PROBE_SIZE)
+    if (answer->is_twohop && !has_room)
         choice.receive_fault = choice.transmit_fault = FAULT_NO_ROOM;
     if (!answer->is_twohop && answer->method_in == METHOD_HARDWARE) {
         choice.receive = STAMP_HARDWARE;
@@ -164,7 +166,9 @@ static void warn_of_fallback(json_t *warnings, const char *end, const struct sta
                   expected ? "" : report.remedy);
     else if (limit == STAMP_KERNEL && choice->receive == STAMP_USER)
         warn_once(warnings, "%s uses user stamps, not kernel ones%s", end,
-                  choice->receive_fault == FAULT_NO_ROOM ? ": they need --size 64 or more" : "");
+                  choice->receive_fault == FAULT_NO_ROOM
+                      ? ": they need --size 64 or more, or 152 with a key"
+                      : "");
     if (choice->receive == STAMP_KERNEL && choice->transmit == STAMP_USER)
         warn_once(warnings, "%s uses user stamps on transmit: its driver takes no kernel ones",
                   end);
@@ -198,7 +202,7 @@ bool greeting_exchange(struct prober *prober, const struct greeting_settings *se
         return false;
     agreement->near = self_test_choice(&test, prober->path);
     agreement->answer = prober->answer;
-    agreement->far = far_choice(&prober->answer, settings);
+    agreement->far = far_choice(prober, settings);
     if (!check_demand(prober->path, settings, &agreement->near, error))
         return false;
     warn_of_agreement(warnings, agreement, settings->limit);

@@ -3,7 +3,13 @@
 #include <errno.h>
 
 #include "core/base.h"
-#include "wire/stamp_packet.h"
+#include "wire/stamp_auth.h"
+
+size_t prober_tlv_size(const struct prober *prober)
+{
+    return STAMP_TLV_PROBE_SIZE +
+           (prober->path->authenticated ? STAMP_SEAL_SIZE + HMAC_TLV_SIZE : 0);
+}
 
 void prober_set_form(struct prober *prober, enum probe_form form, size_t size,
                      enum stamp_source far_limit)
@@ -12,7 +18,8 @@ void prober_set_form(struct prober *prober, enum probe_form form, size_t size,
     size_t used = STAMP_BASE_SIZE;
 
     prober->form = form;
-    prober->size = form == PROBE_PLAIN ? size : MAX(size, STAMP_TLV_PROBE_SIZE);
+    prober->size = form == PROBE_PLAIN ? size : MAX(size, prober_tlv_size(prober));
+    prober->size -= prober->path->authenticated ? STAMP_SEAL_SIZE : 0;
     prober->longest_reply = 0;
     store_be16(packet + STAMP_ERROR_ESTIMATE_AT, prober->error_estimate);
     store_be16(packet + STAMP_SSID_AT, prober->ssid);
@@ -23,6 +30,8 @@ void prober_set_form(struct prober *prober, enum probe_form form, size_t size,
     } else if (form == PROBE_FOLLOW_UP) {
         tlv_append(packet, &used, TLV_FOLLOW_UP);
     }
+    if (prober->path->authenticated && form != PROBE_PLAIN)
+        tlv_append(packet, &used, TLV_HMAC);
     if (prober->short_reply && form != PROBE_GREETING && used + TLV_HEADER_SIZE <= prober->size)
         tlv_append(packet, &used, TLV_SHORT_REPLY);
     tlv_pad(packet, used, prober->size);

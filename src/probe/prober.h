@@ -63,7 +63,10 @@ struct prober {
     uint8_t packet[DATAGRAM_LIMIT];
 };
 
-/* Lays out the probes that follow. A form with TLVs makes them at least 64 bytes. */
+/* The least size on the wire that has room for TLVs. */
+size_t prober_tlv_size(const struct prober *prober);
+
+/* Lays out the probes that follow, `size` bytes on the wire or as many as the form needs. */
 void prober_set_form(struct prober *prober, enum probe_form form, size_t size,
                      enum stamp_source far_limit);
 

@@ -5,6 +5,7 @@
 #include "core/base.h"
 #include "core/random.h"
 #include "probe/host.h"
+#include "probe/reply_limit.h"
 #include "probe/sessions.h"
 #include "probe/stream_receiver.h"
 #include "wire/stamp_packet.h"
@@ -21,6 +22,7 @@ struct reflector {
     int64_t start_ns;
     struct reflector_counts counts;
     struct stream_receiver *streams; /* from the first one on */
+    struct reply_limit limit;
     struct sessions sessions;
 };
 
@@ -35,6 +37,8 @@ struct reflector *reflector_create(struct path *path, const struct reflector_set
         reflector->error_estimate &= (uint16_t)~STAMP_SYNCHRONISED;
     reflector->start_ns = path_now(path);
     reflector->sessions.seed = random_seed();
+    reflector->limit.seed = random_seed();
+    reflector->limit.gap_ns = settings->max_rate > 0 ? (int64_t)ceil(1e9 / settings->max_rate) : 0;
     return reflector;
 }
 
@@ -57,6 +61,21 @@ static bool is_for_us(const struct reflector *reflector, const struct arrival *r
            !is_from_small_service(&request->peer.address);
 }
 
+static bool is_refused(const struct reflector *reflector, const struct arrival *request)
+{
+    return !prefix_list_admits(reflector->settings.allowed, &request->peer.address) ||
+           (reflector->path->authenticated && request->size == 0);
+}
+
+static bool may_reply(struct reflector *reflector, const struct arrival *request)
+{
+    bool within =
+        reply_limit_take(&reflector->limit, &request->peer.address, request->stamps.ns[STAMP_USER]);
+
+    reflector->counts.limited += !within;
+    return within;
+}
+
 static void serve_stream(struct reflector *reflector, const struct arrival *request)
 {
     if (!reflector->streams)
@@ -65,7 +84,7 @@ static void serve_stream(struct reflector *reflector, const struct arrival *requ
                                    &request->peer, STAMP_USER, 0};
 
     reflector->counts.streamed++;
-    if (reply.size > 0)
+    if (reply.size > 0 && may_reply(reflector, request))
         reflector->counts.failed += reflector->path->ops->send(reflector->path, &reply) != 0;
 }
 
@@ -272,9 +291,14 @@ bool reflector_serve(struct reflector *reflector, int64_t deadline_ns)
 
     if (reflector->path->ops->receive(reflector->path, deadline_ns, &request) != 0)
         return false;
+    if (is_refused(reflector, &request)) {
+        reflector->counts.refused++;
+        return true;
+    }
     bool wanted = is_for_us(reflector, &request);
 
-    reflector->path->streaming = wanted && stream_is_marked(request.data, request.size);
+    reflector->path->streaming =
+        wanted && !reflector->path->authenticated && stream_is_marked(request.data, request.size);
     if (reflector->path->streaming) {
         serve_stream(reflector, &request);
         return true;
@@ -284,6 +308,8 @@ bool reflector_serve(struct reflector *reflector, int64_t deadline_ns)
         reflector->counts.ignored++;
         return true;
     }
+    if (!may_reply(reflector, &request))
+        return true;
     struct outgoing reply = {.data = request.data, .peer = &request.peer, .stamp = STAMP_USER};
 
     reply.size =

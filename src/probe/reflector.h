@@ -17,12 +17,16 @@ struct reflector_settings {
     struct fake_clock fake;
     bool answers_multicast;
     bool answers_broadcast;
+    const struct prefix_list *allowed; /* or NULL */
+    double max_rate;                   /* of replies to one address; 0 for no limit */
 };
 
 struct reflector_counts {
     uint64_t answered;
     uint64_t streamed; /* packets of throughput tests */
     uint64_t ignored;
+    uint64_t refused; /* from an address that is not allowed, or not authenticated */
+    uint64_t limited;
     uint64_t failed; /* replies that could not be sent */
     uint64_t sessions;
     uint64_t hardware_sessions;

@@ -1,8 +1,5 @@
 #include "probe/sessions.h"
 
-#include "core/bytes.h"
-#include "core/random.h"
-
 enum {
     WAYS = 8,
     INDEX_BITS = 12,
@@ -13,15 +10,9 @@ _Static_assert(SESSION_LIMIT == 1 << INDEX_BITS, "a tag holds the index");
 static size_t first_way(const struct sessions *sessions, const union address *address,
                         uint16_t ssid)
 {
-    uint64_t state = sessions->seed ^ ((uint64_t)address_port(address) << 16 | ssid);
+    uint64_t seed = sessions->seed ^ ((uint64_t)address_port(address) << 16 | ssid);
 
-    if (address->any.sa_family == AF_INET6) {
-        state = random_next(&state) ^ load_le64(address->v6.sin6_addr.s6_addr);
-        state = random_next(&state) ^ load_le64(address->v6.sin6_addr.s6_addr + 8);
-    } else {
-        state ^= (uint64_t)address->v4.sin_addr.s_addr << 32;
-    }
-    return random_next(&state) % (SESSION_LIMIT / WAYS) * WAYS;
+    return address_hash(address, seed) % (SESSION_LIMIT / WAYS) * WAYS;
 }
 
 struct session *sessions_find(struct sessions *sessions, const union address *address,

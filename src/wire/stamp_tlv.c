@@ -15,6 +15,8 @@ static size_t value_size(uint8_t type)
         return TIMESTAMP_INFORMATION_SIZE;
     case TLV_FOLLOW_UP:
         return FOLLOW_UP_SIZE;
+    case TLV_HMAC:
+        return HMAC_SIZE;
     case TLV_GREETING:
         return GREETING_SIZE;
     default:
@@ -85,22 +87,13 @@ static uint8_t classify(uint8_t *tlv, size_t room, struct tlvs *tlvs)
     }
 }
 
-/* Four zero bytes are not a TLV but TWAMP-Light's padding. */
-static bool tlv_starts_at(const uint8_t *packet, size_t size, size_t at)
-{
-    return at + TLV_HEADER_SIZE <= size && load_be32(packet + at) != 0;
-}
-
-static size_t tlv_size(const uint8_t *tlv)
-{
-    return (size_t)TLV_HEADER_SIZE + load_be16(tlv + 2);
-}
-
 void tlvs_accept(uint8_t *packet, size_t size, struct tlvs *tlvs)
 {
     *tlvs = (struct tlvs){0};
     for (size_t at = STAMP_BASE_SIZE; tlv_starts_at(packet, size, at);
          at += tlv_size(packet + at)) {
+        if (packet[at] & TLV_INTEGRITY_FAILED)
+            return;
         packet[at] = classify(packet + at, size - at, tlvs);
         if (packet[at] & TLV_MALFORMED)
             return;

@@ -5,12 +5,14 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "core/bytes.h"
 #include "core/sample.h"
 
 enum tlv_type {
     TLV_EXTRA_PADDING = 1,
     TLV_TIMESTAMP_INFORMATION = 3,
     TLV_FOLLOW_UP = 7,
+    TLV_HMAC = 8,
     TLV_GREETING = 250,
     TLV_SHORT_REPLY = 251, /* empty: the reply is to end just before it */
 };
@@ -37,6 +39,9 @@ enum {
     FOLLOW_UP_METHOD_AT = 12,
     FOLLOW_UP_SIZE = 16,
 
+    HMAC_SIZE = 16,
+    HMAC_TLV_SIZE = TLV_HEADER_SIZE + HMAC_SIZE,
+
     /* The smallest probe with room for a Follow-Up TLV, or for the other two together. */
     STAMP_TLV_PROBE_SIZE = 64,
 };
@@ -52,6 +57,17 @@ struct tlvs {
 static inline uint8_t stamp_method(enum stamp_source source)
 {
     return stamp_is_from_nic(source) ? METHOD_HARDWARE : METHOD_SOFTWARE;
+}
+
+/* Four zero bytes are not a TLV but TWAMP-Light's padding. */
+static inline bool tlv_starts_at(const uint8_t *packet, size_t size, size_t at)
+{
+    return at + TLV_HEADER_SIZE <= size && load_be32(packet + at) != 0;
+}
+
+static inline size_t tlv_size(const uint8_t *tlv)
+{
+    return (size_t)TLV_HEADER_SIZE + load_be16(tlv + 2);
 }
 
 /* Appends an empty TLV as a sender does, and returns its value. */
