@@ -59,6 +59,9 @@ static void put_row(void *context, const struct sample *sample)
     FILE *output = export->output;
     bool answered = sample_has_rtt(sample);
     char label[256];
+
+    if (ferror(output))
+        return;
     int64_t parts[PARTS];
     bool split = answered && export->believed &&
                  sample_split(&export->splitter, sample, parts) == SPLIT_DONE;

@@ -66,9 +66,9 @@ void gaps_describe(const struct gaps *gaps, json_t *run, json_t *warnings)
     json_object_update_new(
         run, json_pack("{so sI}", "gaps", list, "gap_count", (json_int_t)gaps->count));
     if (gaps->count > 0)
-        warn_once(warnings, "%s in the replies: %s probes over %s, from %s into the run",
-                  gaps->count == 1 ? "a gap" : "the longest of several gaps",
-                  format_count(longest->probes).text,
-                  format_time((double)longest->duration_ns).text,
-                  format_time((double)longest->at_ns).text);
+        warn_once(
+            warnings, "%s: no reply within the timeout to %s probes over %s, from %s into the run",
+            gaps->count == 1 ? "a gap" : "the longest of several gaps",
+            format_count(longest->probes).text, format_time((double)longest->duration_ns).text,
+            format_time((double)longest->at_ns).text);
 }

@@ -1,4 +1,4 @@
-/* The stretches of a run without replies: a link that was down, or a reflector that restarted. */
+/* The stretches of a run without timely replies: a link was down, or a reflector restarted. */
 #pragma once
 
 #include <jansson.h>
@@ -25,7 +25,7 @@ struct gaps {
     struct gap longest[GAP_LIST_LIMIT]; /* in order of time */
 };
 
-/* Takes each probe in order. A gap lasts until the next answered probe is sent. */
+/* Takes each probe in order. A gap lasts until the next probe that is answered in time is sent. */
 void gaps_add(struct gaps *gaps, int64_t sequence, int64_t sent_ns, bool answered);
 
 /* Ends a round, and any gap with it. */

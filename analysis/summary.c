@@ -122,9 +122,10 @@ static void add_probe(void *context, const struct sample *sample)
 {
     struct summary *summary = context;
     int64_t sent_ns = sample->at[T1].ns[sample_rtt_source(sample)];
+    bool in_time = sample_has_rtt(sample) && !(sample->flags & SAMPLE_LATE);
 
-    if (!sample_has_rtt(sample) || summary->gaps.open.probes > 0 || !summary->gaps.started)
-        gaps_add(&summary->gaps, sample->sequence, sent_ns, sample_has_rtt(sample));
+    if (!in_time || summary->gaps.open.probes > 0 || !summary->gaps.started)
+        gaps_add(&summary->gaps, sample->sequence, sent_ns, in_time);
     if (sample->flags & SAMPLE_UNSENT) {
         summary->counts.unsent++;
         return;

@@ -8,7 +8,7 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config libjansson-dev liburi
     libinih-dev nettle-dev libpcap-dev zlib1g-dev libzstd-dev iproute2 util-linux gnuplot-nox)
 # shellcheck disable=SC2034
 test_packages=(libcriterion-dev python3-pytest python3-scapy python3-numpy python3-scipy nftables
-    ethtool tcpdump strace zstd cyclonedds-tools openssh-server openssh-client)
+    ethtool tcpdump strace zstd cyclonedds-tools openssh-server openssh-client prometheus)
 
 say() {
     printf '%s\n' "$*" >&2

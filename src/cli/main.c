@@ -129,7 +129,9 @@ int main(int word_count, char **words)
     for (int descriptor = 0; descriptor <= 2; descriptor++)
         if (fcntl(descriptor, F_GETFD) < 0 && open("/dev/null", O_RDONLY) < 0)
             return STATUS_FAILED;
+    /* A write that fails is reported, once the run has been saved. */
     signal(SIGXFSZ, SIG_IGN);
+    signal(SIGPIPE, SIG_IGN);
     if (word_count < 2) {
         print_overview(stderr);
         return STATUS_USAGE;

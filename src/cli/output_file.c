@@ -1,8 +1,13 @@
 #include "cli/output_file.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
+
+#include "core/base.h"
 
 bool output_is_stdout(const char *name)
 {
@@ -39,25 +44,61 @@ bool output_file_is_free(const char *name, const struct options *options, struct
            ADVISE(error, "choose another name, or add --force to overwrite it");
 }
 
+/* A plain stream forgets why a write failed. */
+struct sink {
+    int descriptor;
+    int failure;
+};
+
+static ssize_t sink_write(void *cookie, const char *bytes, size_t size)
+{
+    struct sink *sink = cookie;
+    size_t done = 0;
+
+    while (done < size && sink->failure == 0) {
+        ssize_t written = write(sink->descriptor, bytes + done, size - done);
+
+        sink->failure = written < 0 && errno != EINTR ? errno : 0;
+        done += (size_t)MAX(written, 0);
+    }
+    return (ssize_t)done;
+}
+
+static int sink_close(void *cookie)
+{
+    struct sink sink = *(struct sink *)cookie;
+
+    free(cookie);
+    if (close(sink.descriptor) == 0 && sink.failure == 0)
+        return 0;
+    errno = sink.failure ? sink.failure : errno;
+    return EOF;
+}
+
 FILE *output_file_open(const char *name, const struct options *options, struct error *error)
 {
     if (output_is_stdout(name))
         return stdout;
     if (!output_file_is_free(name, options, error))
         return NULL;
-    FILE *file = fopen(name, options->force ? "we" : "wxe");
+    int descriptor =
+        open(name, O_WRONLY | O_CREAT | O_CLOEXEC | (options->force ? O_TRUNC : O_EXCL), 0666);
 
-    if (!file)
+    if (descriptor < 0) {
         error_set(error, STATUS_USAGE, "cannot create %s: %s", name, errno_text(errno));
-    return file;
+        return NULL;
+    }
+    struct sink *sink = allocate(1, sizeof(*sink));
+
+    sink->descriptor = descriptor;
+    return fopencookie(sink, "w",
+                       (cookie_io_functions_t){.write = sink_write, .close = sink_close});
 }
 
 bool output_file_close(FILE *file, const char *name, struct error *error)
 {
-    bool written = fflush(file) == 0 && !ferror(file);
-
-    if (file != stdout)
-        written &= fclose(file) == 0;
-    return written || FAIL(error, "cannot write %s: %s",
-                           output_is_stdout(name) ? "to standard output" : name, errno_text(errno));
+    if (file == stdout)
+        return (fflush(file) == 0 && !ferror(file)) ||
+               FAIL(error, "cannot write the result to standard output");
+    return fclose(file) == 0 || FAIL(error, "cannot write %s: %s", name, errno_text(errno));
 }

@@ -37,7 +37,6 @@ void process_catch_signals(void)
     /* nohup has switched it off. */
     if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
         sigaction(SIGHUP, &action, NULL);
-    signal(SIGPIPE, SIG_IGN);
 }
 
 /* The kernel signals the end of the pipe, so the measuring loop has nothing to watch. */

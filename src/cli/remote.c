@@ -51,7 +51,7 @@ static bool listen_to(struct remote *remote)
     return length > 0;
 }
 
-static void explain_failure(struct remote *remote, struct error *error)
+static void explain_failure(struct remote *remote, bool timed_out, struct error *error)
 {
     char *said = remote->said;
     char *own = strstr(said, "twohop: ");
@@ -67,8 +67,8 @@ static void explain_failure(struct remote *remote, struct error *error)
     for (char *at = said; *at; at++)
         if (*at == '\n' || *at == '\r')
             *at = at[1] ? ' ' : '\0';
-    error_set(error, STATUS_FAILED, "'%s' did not start twohop: %s", remote->prefix,
-              *said ? said : "it said nothing");
+    error_set(error, STATUS_FAILED, "'%s' did not %s: %s", remote->prefix,
+              timed_out ? "answer within 20 s" : "start twohop", *said ? said : "it said nothing");
     error_set_remedy(error, "the prefix must run a command on the far host and pass its input on, "
                             "and twohop must be installed there");
 }
@@ -86,7 +86,7 @@ const char *remote_await(struct remote *remote, const char *text, struct error *
     if (stop_requested)
         error_set(error, STATUS_FAILED, "interrupted before the first measured probe");
     else
-        explain_failure(remote, error);
+        explain_failure(remote, monotonic_ns() >= deadline_ns, error);
     kill(remote->child, SIGTERM);
     return NULL;
 }
@@ -175,7 +175,7 @@ json_t *remote_result(struct remote *remote, struct error *error)
     json_t *result = start ? json_loads(start, JSON_DISABLE_EOF_CHECK, NULL) : NULL;
 
     if (!result)
-        explain_failure(remote, error);
+        explain_failure(remote, false, error);
     return result;
 }
 

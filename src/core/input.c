@@ -16,6 +16,12 @@ enum {
     POPULATE_LIMIT = 1 << 30, /* a larger file may not fit in memory all at once */
 };
 
+/* Neither text nor a run file starts so. The reader refuses it, and has no need of the rest. */
+static bool is_junk(const uint8_t *bytes, size_t size)
+{
+    return size >= 8 && memcmp(bytes, (uint8_t[8]){0}, 8) == 0;
+}
+
 static bool read_stream(struct input *input, int descriptor, struct error *error)
 {
     uint8_t *bytes = NULL;
@@ -26,8 +32,8 @@ static bool read_stream(struct input *input, int descriptor, struct error *error
         bytes = grow(bytes, &capacity, input->size + READ_SIZE, 1);
         got = read(descriptor, bytes + input->size, READ_SIZE);
         input->size += (size_t)MAX(got, 0);
-    } while (got > 0 && input->size < PIPE_LIMIT);
-    if (got == 0) {
+    } while (got > 0 && input->size < PIPE_LIMIT && !is_junk(bytes, input->size));
+    if (got == 0 || is_junk(bytes, input->size)) {
         input->bytes = bytes;
         return true;
     }

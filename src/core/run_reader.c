@@ -80,7 +80,8 @@ static size_t map_columns(const json_t *conditions, int places[COLUMN_LIMIT], ui
 
 bool run_file_recognise(const struct input *input)
 {
-    return input->size >= RUN_MAGIC_SIZE && memcmp(input->bytes, RUN_MAGIC, RUN_MAGIC_SIZE) == 0;
+    return input->size > 0 &&
+           memcmp(input->bytes, RUN_MAGIC, MIN(input->size, RUN_MAGIC_SIZE)) == 0;
 }
 
 static bool check_header(const struct input *input, struct error *error)

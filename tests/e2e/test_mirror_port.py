@@ -13,10 +13,7 @@ from support.hosts import FAR, finish, wait_for
 
 
 def start_capture(host, line):
-    # A process that has changed its user cannot be searched for leaks.
-    if "ASAN_OPTIONS" in host.environment:
-        host.environment["ASAN_OPTIONS"] += ":detect_leaks=0"
-    process = host.start(line + " --json")
+    process = host.start(line + " --json", leak_check=False)
     first = process.stderr.readline()
     assert first.startswith("Capturing on"), first
     return process

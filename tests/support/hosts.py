@@ -50,11 +50,14 @@ class Host:
     def preload(self, module, **variables):
         self.environment.update(variables, LD_PRELOAD=str(BUILD / "tests" / f"lib{module}.so"))
 
-    def spawn(self, words, **options):
+    def spawn(self, words, leak_check=True, **options):
+        """A process that changes its user cannot be searched for leaks."""
+        environment = dict(self.environment)
+        if not leak_check and "ASAN_OPTIONS" in environment:
+            environment["ASAN_OPTIONS"] += ":detect_leaks=0"
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True,
                    "stdin": subprocess.DEVNULL, **options}
-        self.processes.append(
-            subprocess.Popen(self.prefix + words, env=self.environment, **options))
+        self.processes.append(subprocess.Popen(self.prefix + words, env=environment, **options))
         return self.processes[-1]
 
     def shell(self, script):
@@ -79,7 +82,7 @@ class Host:
         return self.json("ping " + line, *more)["runs"][0]
 
     def reflect(self, line="", *more):
-        process = self.start("reflect --json " + line, *more)
+        process = self.start("reflect --json " + line, *more, leak_check=False)
         first = process.stderr.readline()
         ready = re.match(r"Reflecting on port (\d+)", first)
         assert ready, first

@@ -13,8 +13,9 @@ def block(kind, payload):
 
 
 def write(name, rtts_ns, **conditions):
+    """A negative round trip stands for a probe that was lost."""
     index = numpy.arange(len(rtts_ns))
-    rows = numpy.c_[index, numpy.ones_like(index), index * 10**5, index * 10**5 + rtts_ns]
+    rows = numpy.c_[index, rtts_ns >= 0, index * 10**5, index * 10**5 + rtts_ns]
     conditions = {"path": "udp", "label": "udp", "size": 64, "complete": True, "window": 16384,
                   "columns": ["sequence", "flags", "t1_user_ns", "t4_user_ns"], **conditions}
     with open(name, "wb") as file:
