@@ -159,8 +159,8 @@ def public_programs():
     ("sweep 127.0.0.1 --sizes 44..65000+1", "at most"),
     ("reflect" + " --allow 192.0.2.1" * 257, "at most 256")], ids=lambda text: text[:30])
 def test_input_past_a_limit_is_refused_in_little_memory(local, line, words):
-    process = local.spawn([TWOHOP, *line.split()])
-    errors = process.stderr.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    assert (os.waitstatus_to_exitcode(status), words in errors) == (2, True), errors
-    assert usage.ru_maxrss < 400_000
+    # A child's peak counts its parent's at the fork, so a small parent must come between.
+    process = local.spawn(["/usr/bin/time", "-qf%M", "-o", "peak", TWOHOP, *line.split()])
+    errors = process.communicate(timeout=60)[1]
+    assert (process.returncode, words in errors) == (2, True), errors
+    assert int(Path("peak").read_text()) < 400_000
