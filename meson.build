@@ -210,8 +210,8 @@ engine = declare_dependency(
 cli = static_library('cli', cli_sources, c_args: strict, dependencies: engine)
 
 # The two programs differ only in their table of paths.
-executable('twohop', 'src/cli/paths.c', c_args: strict, link_whole: cli, dependencies: engine,
-           install: true)
+twohop = executable('twohop', 'src/cli/paths.c', c_args: strict, link_whole: cli,
+                    dependencies: engine, install: true)
 if dpdk.found()
   executable(
     'twohop-dpdk',
@@ -232,9 +232,12 @@ if dpdk.found()
   )
 endif
 
+subdir('packaging')
 if get_option('tests')
   subdir('tests')
 endif
 if get_option('fuzz')
-  executable('fuzz', 'tests/fuzz/fuzz.c', dependencies: engine, link_args: '-fsanitize=fuzzer')
+  executable('fuzz', 'src/cli/paths.c', 'tests/fuzz/capture_targets.c', 'tests/fuzz/file_targets.c',
+             'tests/fuzz/fuzz.c', 'tests/fuzz/probe_targets.c', link_with: cli,
+             dependencies: engine, link_args: ['-fsanitize=fuzzer', '-Wl,--wrap=getaddrinfo'])
 endif

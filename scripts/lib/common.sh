@@ -3,12 +3,15 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 
+tools=$root/build-tools
+
 # shellcheck disable=SC2034
 build_packages=(gcc libc6-dev meson ninja-build pkg-config libjansson-dev liburing-dev libdpdk-dev
     libinih-dev nettle-dev libpcap-dev zlib1g-dev libzstd-dev iproute2 util-linux gnuplot-nox)
 # shellcheck disable=SC2034
 test_packages=(libcriterion-dev python3-pytest python3-scapy python3-numpy python3-scipy nftables
-    ethtool tcpdump strace zstd cyclonedds-tools openssh-server openssh-client prometheus)
+    ethtool tcpdump strace zstd cyclonedds-tools openssh-server openssh-client man-db
+    systemd time)
 
 say() {
     printf '%s\n' "$*" >&2
@@ -70,6 +73,18 @@ install_packages() {
     quietly as_root apt-get update || true
     quietly as_root env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y --no-install-recommends "${missing[@]}"
+}
+
+# unpack_program PACKAGE PROGRAM: puts it in $tools, without the service that its package starts.
+unpack_program() {
+    ! command -v "$2" >/dev/null && [ ! -x "$tools/$2" ] || return 0
+    local work
+    work=$(mktemp -d)
+    mkdir -p "$tools"
+    (cd "$work" && { apt-get download "$1" >/dev/null 2>&1 ||
+        { quietly as_root apt-get update; quietly apt-get download "$1"; }; } &&
+        dpkg -x ./*.deb . && cp "usr/bin/$2" "$tools")
+    rm -rf "$work"
 }
 
 # build DIRECTORY [MESON_OPTION...]

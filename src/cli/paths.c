@@ -28,7 +28,7 @@ struct path *uring_path_open(const struct path_settings *settings, struct error 
 struct path *dpdk_path_open(const struct path_settings *settings, struct error *error)
 {
     error_set(error, STATUS_FAILED, "there is no twohop-dpdk beside this twohop");
-    error_set_remedy(error, "install libdpdk-dev and build again");
+    error_set_remedy(error, "install the package twohop-dpdk, or libdpdk-dev and build again");
     return NULL;
 }
 #endif

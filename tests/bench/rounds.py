@@ -5,7 +5,7 @@ import time
 
 from support.hosts import BUILD, FAR
 
-ROUNDS = int(os.environ.get("TWOHOP_ROUNDS", 11))
+ROUNDS = int(os.environ.get("TWOHOP_ROUNDS") or 15)
 NEAR_CPU, FAR_CPU = sorted(os.sched_getaffinity(0))[-2:]
 PINS = f"--cpu {NEAR_CPU} --far-cpu {FAR_CPU}"
 
