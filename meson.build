@@ -165,6 +165,7 @@ cli_sources = files(
   'src/cli/main.c',
   'src/cli/measure.c',
   'src/cli/monitor.c',
+  'src/cli/option_table.c',
   'src/cli/options.c',
   'src/cli/other_senders.c',
   'src/cli/output.c',

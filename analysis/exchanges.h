@@ -20,7 +20,7 @@ struct exchanges {
     size_t count;
     size_t capacity;
 
-    /* If not 0, every other one is dropped whenever there are so many. That biases no figure. */
+    /* If not 0, every other one is dropped whenever there are so many. */
     size_t limit;
     int halvings;
     uint64_t offered;

@@ -35,7 +35,7 @@ static void print_help(const struct command *command)
            *command->usage ? " " : "");
     print_wrapped(stdout, "", command->description);
     puts("\nOptions:");
-    options_print_help(command->options);
+    options_print_help(command->name, command->options);
     printf("\nExamples:\n%s", command->examples);
 }
 

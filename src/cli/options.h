@@ -1,4 +1,4 @@
-/* Every command's options, in one table from which both parsing and --help come. */
+/* The options of a command line, and their parser. */
 #pragma once
 
 #include <stdio.h>
@@ -123,4 +123,4 @@ bool options_given(const struct options *options, const char *name);
 /* Refuses any option that was given and is not in `accepted`. `when` is as in "with -r". */
 bool options_allow_only(const struct options *options, const char *accepted, const char *when,
                         struct error *error);
-void options_print_help(const char *accepted);
+void options_print_help(const char *command, const char *accepted);

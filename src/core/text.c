@@ -48,6 +48,18 @@ size_t text_width(const char *text)
     return width;
 }
 
+bool has_word(const char *list, const char *word)
+{
+    size_t length = strlen(word);
+
+    for (const char *at = list; *at; at += strspn(at, " ")) {
+        if (strcspn(at, " ") == length && strncmp(at, word, length) == 0)
+            return true;
+        at += strcspn(at, " ");
+    }
+    return false;
+}
+
 const char *text_read_line(char *line, size_t size, const char *path_format, ...)
 {
     char path[PATH_MAX];

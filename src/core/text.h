@@ -14,6 +14,9 @@ void text_sanitise(char *text);
 /* The columns that sanitised text takes on a terminal. */
 size_t text_width(const char *text);
 
+/* Whether the word is one of those in a list with spaces. */
+bool has_word(const char *list, const char *word);
+
 /* The first line of a small file such as one in /sys, or "" if it cannot be read. */
 const char *text_read_line(char *line, size_t size, const char *path_format, ...) PRINTF_LIKE(3);
 
@@ -27,8 +30,7 @@ void warn_once(json_t *warnings, const char *format, ...) PRINTF_LIKE(2);
 /* Appends each of `more` in the same way, after `subject` and a colon unless that is "". */
 void warn_all(json_t *warnings, const char *subject, const json_t *more);
 
-/* Steps through a list with commas. It starts with `rest` at the text, or NULL. Longer items are
- * cut. */
+/* Steps through a list with commas, from `rest` at the text or NULL. Longer items are cut. */
 struct list_cursor {
     const char *rest;
     char item[128];
