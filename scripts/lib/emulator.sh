@@ -1,27 +1,12 @@
 # shellcheck shell=bash
-# Fetches and builds what the emulated NIC needs, once, into a cache outside the source tree.
+# Fetches and builds what the emulated NIC needs, and boots it.
 
-cache=${TWOHOP_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/twohop}
-
-debian_mirror() {
-    # shellcheck disable=SC2016
-    apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | head -n 1
-}
-
-# cached NAME FUNCTION: has FUNCTION fill $cache/NAME, unless it has already done so to the end.
-cached() {
-    [ ! -e "$cache/$1.done" ] || return 0
-    say "Preparing $cache/$1"
-    rm -rf "${cache:?}/$1"
-    mkdir -p "$cache/$1"
-    (cd "$cache/$1" && quietly "$2")
-    touch "$cache/$1.done"
-}
+# shellcheck source=scripts/lib/cache.sh
+. "$(dirname "${BASH_SOURCE[0]}")/cache.sh"
 
 # QEMU emulates the 82576 from version 8.1, which Debian 12 does not have.
 fetch_qemu() {
-    debootstrap --variant=minbase trixie . "$(debian_mirror)" &&
-        cp /etc/resolv.conf /etc/hosts etc/ &&
+    bootstrap trixie &&
         chroot . env DEBIAN_FRONTEND=noninteractive \
             apt-get install -y --no-install-recommends qemu-system-x86
 }
