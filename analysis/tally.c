@@ -14,7 +14,7 @@ enum {
 };
 
 /* A radix sort over the bits in which the values differ, which for latencies are few. */
-void sort_integers(int64_t *values, size_t count)
+static void sort_integers(int64_t *values, size_t count)
 {
     int64_t low = INT64_MAX;
     int64_t high = INT64_MIN;

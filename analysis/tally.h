@@ -74,5 +74,3 @@ struct bins tally_bins(struct tally *tally);
 
 /* Leaves it empty, with the same limit. */
 void tally_clear(struct tally *tally);
-
-void sort_integers(int64_t *values, size_t count);

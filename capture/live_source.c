@@ -1,7 +1,9 @@
 #include "capture/live_source.h"
 
+#include <linux/filter.h>
 #include <pcap/pcap.h>
 #include <stdlib.h>
+#include <sys/socket.h>
 
 #include "core/base.h"
 #include "core/clock.h"
@@ -134,6 +136,16 @@ int live_source_read(struct live_source *source, struct packet_sink sink, struct
         error_set(error, STATUS_FAILED, "the capture on %s ended: %s", source->settings.interface,
                   pcap_geterr(source->handle));
     return MAX(count, -1);
+}
+
+/* Not by pcap_setfilter(), which would also filter what is already in the buffer. */
+bool live_source_shut(struct live_source *source)
+{
+    struct sock_filter reject = {.code = BPF_RET | BPF_K};
+    const struct sock_fprog program = {1, &reject};
+
+    return setsockopt(pcap_fileno(source->handle), SOL_SOCKET, SO_ATTACH_FILTER, &program,
+                      sizeof(program)) == 0;
 }
 
 /* libpcap's counters have 32 bits. */

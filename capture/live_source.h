@@ -24,6 +24,9 @@ uint32_t live_source_link_type(const struct live_source *source);
 /* Passes on some of the waiting packets. Returns how many, or -1 if the device has failed. */
 int live_source_read(struct live_source *source, struct packet_sink sink, struct error *error);
 
+/* Lets no more packets in. False for a kind of source that cannot be shut. */
+bool live_source_shut(struct live_source *source);
+
 /* Those of the kernel's buffer and of the NIC, so far. */
 int64_t live_source_drops(struct live_source *source);
 void live_source_close(struct live_source *source);

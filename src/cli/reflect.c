@@ -141,7 +141,7 @@ static bool run(const struct options *options, json_t *result, struct error *err
     if (!path_check_ends(&choice, options, error))
         return false;
     if ((options->groups.count > 0 || options->broadcast) &&
-        (options->bind || !strstr("udp uring", choice.kind->name)))
+        (options->bind || !has_word("udp uring", choice.kind->name)))
         return REFUSE(error, "--join and --broadcast need the udp or uring path, without --bind");
     process_catch_signals();
     if (options->until_eof && !process_stop_at_eof(error))

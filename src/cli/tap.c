@@ -119,24 +119,43 @@ static bool pass_on(void *context, const struct packet *packet)
     return !passing->stopped;
 }
 
-/* Returns how many packets came within a batch's time, or -1. */
-static int read_all(struct tap *tap, struct passing *passing, struct error *error)
+/* Sets *is_empty if nothing came within a batch's time. */
+static bool read_all(struct tap *tap, struct passing *passing, bool *is_empty, struct error *error)
 {
     struct pollfd watched[TAP_LIMIT];
-    int total = 0;
 
     for (size_t i = 0; i < tap->count; i++)
         watched[i] = (struct pollfd){live_source_descriptor(tap->sources[i]), POLLIN, 0};
-    poll(watched, tap->count, (int)(LIVE_BATCH_NS / MILLISECOND));
+    *is_empty = poll(watched, tap->count, (int)(LIVE_BATCH_NS / MILLISECOND)) == 0;
     for (passing->interface = 0; passing->interface < tap->count; passing->interface++) {
         int count = live_source_read(tap->sources[passing->interface],
                                      (struct packet_sink){pass_on, passing}, error);
 
         if (count < 0)
-            return -1;
-        total += count;
+            return false;
+        *is_empty &= count == 0;
     }
-    return total;
+    return true;
+}
+
+/* Reads all that the kernel holds, however long that takes, so that no packet goes uncounted. */
+static bool drain(struct tap *tap, struct passing *passing, struct error *error)
+{
+    bool is_shut = true;
+
+    for (size_t i = 0; i < tap->count; i++)
+        is_shut &= live_source_shut(tap->sources[i]);
+    int64_t handed_over_ns = monotonic_ns() + 2 * LIVE_BATCH_NS;
+
+    for (bool is_over = false; !is_over && !passing->stopped;) {
+        bool has_all = monotonic_ns() > handed_over_ns;
+        bool is_empty;
+
+        if (!read_all(tap, passing, &is_empty, error))
+            return false;
+        is_over = has_all && (is_empty || !is_shut);
+    }
+    return true;
 }
 
 bool tap_run(struct tap *tap, const struct options *options, struct packet_sink sink,
@@ -145,27 +164,25 @@ bool tap_run(struct tap *tap, const struct options *options, struct packet_sink 
     struct passing passing = {.sink = sink};
     int64_t wall_offset_ns = clock_offset_ns(HOST_CLOCK_SYSTEM);
     int64_t end_ns = options->duration_ns > 0 ? monotonic_ns() + options->duration_ns : INT64_MAX;
-    int count = 0;
+    bool done = true;
 
     if (!options->keep_root && !process_give_up_root())
         warn_once(warnings, "the capture could not give up root");
-    while (count >= 0 && !passing.stopped) {
+    while (done && !passing.stopped && !stop_requested) {
         int64_t now_ns = monotonic_ns();
+        bool is_empty;
 
-        if (stop_requested)
-            end_ns = MIN(end_ns, now_ns);
-        /* What the kernel holds at the end is still read: for a while, and for longer if it flows.
-         */
-        if (now_ns - end_ns > (count > 0 ? SECOND : 3 * LIVE_BATCH_NS) ||
-            (idle.call && !idle.call(idle.context, now_ns + wall_offset_ns)))
+        if (now_ns >= end_ns)
             break;
-        count = read_all(tap, &passing, error);
-        count = now_ns - end_ns > 0 && count > 0 && count < 1000 ? 0 : count;
+        /* Reading comes first: after a stall, replies that wait in the buffer are not overdue. */
+        done = read_all(tap, &passing, &is_empty, error);
+        passing.stopped |= idle.call && !idle.call(idle.context, now_ns + wall_offset_ns);
     }
+    done = done && drain(tap, &passing, error);
     if (tap->stamps == STAMP_KERNEL && clock_offset_ns(HOST_CLOCK_SYSTEM) != wall_offset_ns)
         warn_once(warnings,
                   "the clock stepped during the capture; a time across the step is wrong");
-    return count >= 0;
+    return done;
 }
 
 int64_t tap_drops(struct tap *tap)

@@ -51,7 +51,8 @@ json_t *host_describe(void)
     return host;
 }
 
-bool host_clock_synchronised(int64_t *error_ns)
+/* True if a daemon keeps the system clock synchronised, with the kernel's estimate of its error. */
+static bool host_clock_synchronised(int64_t *error_ns)
 {
     struct timex state = {.modes = 0}; /* reads, and sets nothing */
     bool synchronised = adjtimex(&state) >= 0 && !(state.status & STA_UNSYNC);

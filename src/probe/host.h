@@ -8,8 +8,5 @@
 /* Its name, kernel, CPU, clock source, and whether it is virtual. */
 json_t *host_describe(void);
 
-/* True if a daemon keeps the system clock synchronised, with the kernel's estimate of its error. */
-bool host_clock_synchronised(int64_t *error_ns);
-
 /* STAMP's Error Estimate field for the system clock. */
 uint16_t host_error_estimate(void);

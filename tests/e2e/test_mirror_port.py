@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import struct
+import time
 from pathlib import Path
 
 import pytest
@@ -59,14 +60,17 @@ def test_ddsperfs_pings_are_found(mirrored):
     assert 0 < rtps["rtt"]["median_ns"] < 2000 * max(halves)
 
 
-def test_drops_are_reported(mirrored):
+def test_each_packet_is_read_or_counted_as_dropped_even_on_a_slow_host(mirrored):
     near, far, watcher = mirrored
     far.reflect()
     capture = start_capture(watcher, "capture -i m1 --filter udp")
     capture.send_signal(signal.SIGSTOP)
     near.ping(f"{FAR} --size 60000 --count 1500 --warmup 0 --stamps user")
-    capture.send_signal(signal.SIGCONT)
-    result = finish(capture)
+    capture.send_signal(signal.SIGINT)
+    for signal_number, seconds in ((signal.SIGCONT, 0.003), (signal.SIGSTOP, 1.2)):
+        capture.send_signal(signal_number)
+        time.sleep(seconds)
+    result = finish(capture, signal.SIGCONT)
     assert result["dropped"] > 0 and result["packets"] + result["dropped"] == 1500 * 2 * 41
     assert any("dropped" in warning for warning in result["warnings"])
 
