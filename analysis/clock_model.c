@@ -194,8 +194,8 @@ static json_t *segment_json(const struct clock_segment *segment, const struct cl
 {
     const struct clock_line *line = &segment->line;
     double ppm = segment->drift_is_known ? 1e6 : NAN;
-    json_int_t first = bounds[segment->first].sample;
-    json_int_t last = bounds[segment->end - 1].sample;
+    json_int_t first = (json_int_t)bounds[segment->first].sample;
+    json_int_t last = (json_int_t)bounds[segment->end - 1].sample;
 
     /* A step can fall between the two packets of one sample. */
     last -= !is_last && last > first && last == bounds[segment->end].sample;

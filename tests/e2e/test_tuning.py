@@ -39,8 +39,8 @@ def test_priority_and_wakefulness_hold_at_both_ends_for_the_run_alone(hosts):
     ping = near.start(f"ping {FAR} --rate 100 --duration 20s --realtime --stay-awake --json --via",
                       far.via)
     wait_for(lambda: len(os.listdir(f"/proc/{ping.pid}/task")) == 2)
-    policies = [os.sched_getscheduler(int(task)) & ~os.SCHED_RESET_ON_FORK
-                for task in [*sorted(os.listdir(f"/proc/{ping.pid}/task"), key=int), *far.members()]]
+    tasks = sorted(map(int, os.listdir(f"/proc/{ping.pid}/task"))) + far.members()
+    policies = [os.sched_getscheduler(task) & ~os.SCHED_RESET_ON_FORK for task in tasks]
     assert policies == [os.SCHED_FIFO, os.SCHED_OTHER, os.SCHED_FIFO] and wake_latency() == 0
     wait_for(lambda: re.search(r"Udp: \d{3}", near.shell("cat /proc/net/snmp")))
     conditions = finish(ping)["runs"][0]["conditions"]

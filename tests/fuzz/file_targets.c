@@ -27,7 +27,8 @@ int numeric_lookup(const char *host, const char *service, const struct addrinfo 
 /* Run files and other tools' results, as far as the report's charts and findings. */
 static void fuzz_results(const struct target *target, struct input input)
 {
-    const struct import_hints hints = {.unit_ns = input.size & 1, .measure = input.size % 3};
+    const struct import_hints hints = {.unit_ns = (int64_t)(input.size & 1),
+                                       .measure = input.size % 3};
     struct charting charting = {0};
     json_t *runs = library_read((const char *[]){as_file(input)}, 1, &hints,
                                 &(struct library_visitor){charting_visit, &charting}, warnings,
