@@ -3,6 +3,7 @@ unit_tests = executable(
   '../dpdk_app/frame.c',
   'analysis/clock_model_test.c',
   'analysis/distribution_test.c',
+  'analysis/exchanges_test.c',
   'core/run_file_test.c',
   'core/units_test.c',
   'dpdk_app/frame_test.c',

@@ -42,7 +42,7 @@ def capture(near, far):
         timed(near, "tcptrace -n -l -r 2000000.pcap"),
         timed(near, "tshark -n -r 200000.pcap -T fields -e tcp.analysis.ack_rtt"), rounds=5)
     yield "2M TCP packets: speed / tcptrace -l -r", ratios(tcptrace, own), ">=", 2
-    yield "packets/s / tshark's on a tenth of them", [10 * x for x in ratios(tshark, own)], ">=", 100
+    yield "packets/s / tshark's on a tenth", [10 * x for x in ratios(tshark, own)], ">=", 100
     yield from scaling(near, "capture, 2M packets", "capture -r 200000.pcap",
                        "capture -r 2000000.pcap", 400)
     yield from scaling(near, "capture, 1M flows", "capture -r many200000.pcap",
@@ -66,7 +66,8 @@ def statistics(near, far):
     yield from scaling(near, "stats, 10M samples", "stats small.run", "stats large.run",
                        round(megabytes("large.run")) + 50)
     yield from scaling(near, "report, 10M samples", "report small.run -o a.html --force",
-                       "report large.run -o large.html --force", round(megabytes("large.run")) + 300)
+                       "report large.run -o large.html --force",
+                       round(megabytes("large.run")) + 300)
     yield "the page's size (MB)", [megabytes("large.html")], "<=", 5
 
 

@@ -7,11 +7,12 @@ import tempfile
 import analysis
 import quietness
 import round_trips
+import soak
 import streams
 from support.hosts import Namespace
 
 BENCHMARKS = {**round_trips.BENCHMARKS, **quietness.BENCHMARKS, **streams.BENCHMARKS,
-              **analysis.BENCHMARKS}
+              **analysis.BENCHMARKS, **soak.BENCHMARKS}
 
 
 def shown(value):

@@ -58,7 +58,7 @@ def pacing(near, far):
         yield ("the same: median send error (ns)",
                [run["send_error"]["median_ns"] for run in runs], "<=", 999)
     yield "irtt at 1,000/s: skipped (%)", [run["timer_miss_percent"] for run in peer], None, None
-    yield "the same: mean timer error (ns)", [run["timer_error"]["mean"] for run in peer], None, None
+    yield "the same: mean error (ns)", [run["timer_error"]["mean"] for run in peer], None, None
 
 
 BENCHMARKS = {"system-calls": system_calls, "memory": memory, "pacing": pacing}
