@@ -91,7 +91,7 @@ static void add_own(struct charting *charting, const char *name, const json_t *e
     const json_t *shapes = json_object_get(entry, latency ? "latency" : "jitter");
     const json_t *histogram = json_object_get(shapes, "histogram");
     double from = member_number(histogram, "from_ns") / 1e3;
-    double width = (member_number(histogram, "to_ns") / 1e3 - from) / HISTOGRAM_BINS;
+    double width = (member_number(histogram, "to_ns") / 1e3 - from) / (double)HISTOGRAM_BINS;
     int size = (int)member_integer(entry, "size");
     json_t *section = text_json(size ? "%s, %d B" : "%s", name, size);
     size_t colour = charting_colour(charting, name);

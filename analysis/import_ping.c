@@ -54,7 +54,7 @@ static bool read_reply(struct import *import, struct session *session)
     double number = number_after(line, "seq=");
     double rtt_ns = time_after(line, "time=");
 
-    if (!(number >= 0 && number < PROBE_LIMIT) || !is_sound_time(rtt_ns))
+    if (!(number >= 0 && number < (double)PROBE_LIMIT) || !is_sound_time(rtt_ns))
         return import_refuse(import, "the reply has no sequence number, or no time with a unit");
     int64_t place = (int64_t)number;
 

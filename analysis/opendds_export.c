@@ -27,7 +27,7 @@ static void put_histogram(FILE *file, struct bins bins, const json_t *run, size_
         figure == 0 ? shape_histogram(bins, 0.05, 0.95) : shape_histogram(bins, 0, 1);
     const json_t *counts = json_object_get(histogram, "counts");
     double from = member_number(histogram, "from_ns");
-    double width = (member_number(histogram, "to_ns") - from) / HISTOGRAM_BINS;
+    double width = (member_number(histogram, "to_ns") - from) / (double)HISTOGRAM_BINS;
 
     fprintf(file, "\n\n# Index %zu - %s histogram\n", 1 + figure, figure ? "jitter" : "latency");
     for (size_t i = 0; i < COUNT_OF(statistics); i++)

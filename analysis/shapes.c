@@ -46,9 +46,9 @@ json_t *shape_histogram(struct bins bins, double low_share, double high_share)
 
         if (value < from || value > to)
             continue;
-        counts[to > from
-                   ? MIN((int)((value - from) * HISTOGRAM_BINS / (to - from)), HISTOGRAM_BINS - 1)
-                   : 0] += bins.items[i].count;
+        counts[to > from ? MIN((int)((value - from) * (double)HISTOGRAM_BINS / (to - from)),
+                               HISTOGRAM_BINS - 1)
+                         : 0] += bins.items[i].count;
         excluded -= bins.items[i].count;
     }
     for (int i = 0; i < HISTOGRAM_BINS; i++)
@@ -77,10 +77,12 @@ json_t *shape_density(struct bins bins, double low_share, double high_share, dou
         double x = from + point * step;
         double sum = 0;
 
-        while (first < bins.size && (double)bins.items[first].value < x - KERNEL_REACH * width)
+        while (first < bins.size &&
+               (double)bins.items[first].value < x - (double)KERNEL_REACH * width)
             first++;
         for (size_t i = first;
-             i < bins.size && (double)bins.items[i].value <= x + KERNEL_REACH * width; i++) {
+             i < bins.size && (double)bins.items[i].value <= x + (double)KERNEL_REACH * width;
+             i++) {
             double distance = ((double)bins.items[i].value - x) / width;
 
             sum += (double)bins.items[i].count * exp(-distance * distance / 2);

@@ -61,7 +61,7 @@ static bool calibrate(struct nic_clock *clock)
     double tick_ns = elapsed_ns / (double)(int64_t)(last.ticks - first.ticks);
 
     /* Nanoseconds keep their own rate, so that the NIC's drift stays visible. */
-    if (!isfinite(tick_ns) || tick_ns <= 0 || fabs(tick_ns - 1) < 1.0 / RATE_SLACK)
+    if (!isfinite(tick_ns) || tick_ns <= 0 || fabs(tick_ns - 1) < 1.0 / (double)RATE_SLACK)
         return true;
     clock->tick_ns = tick_ns;
     clock->base_ticks = first.ticks;

@@ -132,7 +132,7 @@ static double clock_read_cost_ns(void)
             end_ns = monotonic_ns();
         best_ns = MIN(best_ns, end_ns - start_ns);
     }
-    return (double)best_ns / READS;
+    return (double)best_ns / (double)READS;
 }
 
 static bool run(const struct options *options, json_t *result, struct error *error)

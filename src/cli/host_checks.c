@@ -54,9 +54,10 @@ static void check_clock(json_t *checks, const json_t *clock)
     double read_ns = member_number(clock, "read_ns");
 
     report(checks, "clock",
-           read_ns > SLOW_CLOCK_READ_NS ? "choose a source that needs no system call, such as tsc, "
-                                          "in /sys/devices/system/clocksource/clocksource0"
-                                        : NULL,
+           read_ns > (double)SLOW_CLOCK_READ_NS
+               ? "choose a source that needs no system call, such as tsc, "
+                 "in /sys/devices/system/clocksource/clocksource0"
+               : NULL,
            "the source is %s, and a read costs %.0f ns", member_text(clock, "source"), read_ns);
 }
 

@@ -33,7 +33,7 @@ static bool parse_fake_term(const char *term, struct fake_clock *fake)
         return false;
     fake->drift_ppm = (double)millionths / 1e6;
     return (strcmp(number, "ppm") == 0 || (millionths == 0 && !*number)) &&
-           fabs(fake->drift_ppm) <= FAKE_DRIFT_LIMIT_PPM;
+           fabs(fake->drift_ppm) <= (double)FAKE_DRIFT_LIMIT_PPM;
 }
 
 static bool parse_fake_clock(const char *text, struct fake_clock *fake, struct error *error)

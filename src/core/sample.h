@@ -71,7 +71,7 @@ enum {
     COLUMN_T1_OFFSET,
     COLUMN_T4_OFFSET,
     COLUMN_FIRST_STAMP,
-    SAMPLE_COLUMNS = COLUMN_FIRST_STAMP + STAMP_POINTS * STAMP_SOURCES,
+    SAMPLE_COLUMNS = COLUMN_FIRST_STAMP + STAMP_POINTS * (int)STAMP_SOURCES,
 };
 
 union sample_row {
@@ -83,7 +83,7 @@ _Static_assert(sizeof(struct sample) == SAMPLE_COLUMNS * sizeof(int64_t), "no pa
 
 static inline uint32_t stamp_column_bit(enum stamp_point point, enum stamp_source source)
 {
-    return 1U << (COLUMN_FIRST_STAMP + point * STAMP_SOURCES + source);
+    return 1U << (COLUMN_FIRST_STAMP + (int)point * STAMP_SOURCES + (int)source);
 }
 
 /* Receives samples in order of sequence. A sequence that comes again replaces its earlier self. */
