@@ -133,7 +133,10 @@ def test_live_run_recovers_a_faked_clock_and_says_that_it_is_faked(hosts, option
     result = near.json(f"skew {FAR} --duration 8s -o a.run {options}")
     segments = result["clock"]["segments"]
     assert result["clock"]["steps"] == []
-    assert numpy.median([segment["drift_ppm"] for segment in segments]) == pytest.approx(50, abs=1)
+    longest = max(segments, key=lambda segment: segment["last"] - segment["first"])
+    assert 0 < longest["drift_low_ppm"] <= 50 <= longest["drift_high_ppm"]
+    if not options:  # user stamps include a wake-up, which can move by 8 µs in these 8 s
+        assert longest["drift_ppm"] == pytest.approx(50, abs=1)
     assert 2.99e6 < segments[0]["offset_ns"] < 3.2e6
     assert result["conditions"]["far_clock"] == ("raw" if options else "system")
     assert "simulated" in " ".join(result["warnings"])
