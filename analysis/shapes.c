@@ -5,9 +5,10 @@
 #include "core/base.h"
 #include "core/sample.h"
 
+#define KERNEL_REACH 7.0 /* bandwidths */
+
 enum {
     DENSITY_POINTS = 300,
-    KERNEL_REACH = 7, /* bandwidths */
     TIMELINE_STRETCHES = 300,
 };
 
@@ -77,12 +78,10 @@ json_t *shape_density(struct bins bins, double low_share, double high_share, dou
         double x = from + point * step;
         double sum = 0;
 
-        while (first < bins.size &&
-               (double)bins.items[first].value < x - (double)KERNEL_REACH * width)
+        while (first < bins.size && (double)bins.items[first].value < x - KERNEL_REACH * width)
             first++;
         for (size_t i = first;
-             i < bins.size && (double)bins.items[i].value <= x + (double)KERNEL_REACH * width;
-             i++) {
+             i < bins.size && (double)bins.items[i].value <= x + KERNEL_REACH * width; i++) {
             double distance = ((double)bins.items[i].value - x) / width;
 
             sum += (double)bins.items[i].count * exp(-distance * distance / 2);

@@ -14,9 +14,9 @@
 #include "path/interface.h"
 
 #define CPUS "/sys/devices/system/cpu/"
+#define SLOW_CLOCK_READ_NS 200.0
 
 enum {
-    SLOW_CLOCK_READ_NS = 200,
     DEEP_IDLE_US = 10,
     LINE_SIZE = 128,
 };
@@ -54,10 +54,9 @@ static void check_clock(json_t *checks, const json_t *clock)
     double read_ns = member_number(clock, "read_ns");
 
     report(checks, "clock",
-           read_ns > (double)SLOW_CLOCK_READ_NS
-               ? "choose a source that needs no system call, such as tsc, "
-                 "in /sys/devices/system/clocksource/clocksource0"
-               : NULL,
+           read_ns > SLOW_CLOCK_READ_NS ? "choose a source that needs no system call, such as tsc, "
+                                          "in /sys/devices/system/clocksource/clocksource0"
+                                        : NULL,
            "the source is %s, and a read costs %.0f ns", member_text(clock, "source"), read_ns);
 }
 

@@ -16,10 +16,7 @@
 #include "wire/stamp_packet.h"
 
 #define FAKE_OFFSET_LIMIT_NS (SECOND * 86400 * 365 * 60) /* NTP's format wraps at 68 years */
-
-enum {
-    FAKE_DRIFT_LIMIT_PPM = 10000
-};
+#define FAKE_DRIFT_LIMIT_PPM 10000.0
 
 static bool parse_fake_term(const char *term, struct fake_clock *fake)
 {
@@ -33,7 +30,7 @@ static bool parse_fake_term(const char *term, struct fake_clock *fake)
         return false;
     fake->drift_ppm = (double)millionths / 1e6;
     return (strcmp(number, "ppm") == 0 || (millionths == 0 && !*number)) &&
-           fabs(fake->drift_ppm) <= (double)FAKE_DRIFT_LIMIT_PPM;
+           fabs(fake->drift_ppm) <= FAKE_DRIFT_LIMIT_PPM;
 }
 
 static bool parse_fake_clock(const char *text, struct fake_clock *fake, struct error *error)

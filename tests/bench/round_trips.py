@@ -45,29 +45,25 @@ def uring(near, far):
     yield "uring spin / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.03
 
 
-def dpdk(near, far, device):
-    return rtt(near, far, f"--path dpdk --dpdk-dev {device} --dpdk-ip 192.0.2.11/24 "
-               "--far-dpdk-ip 192.0.2.12/24")
-
-
-def dpdk_and_bare(near, far, near_device, far_device):
+def dpdk_and_bare(near, far, near_device, far_device, *others):
     eal = "--no-huge -m 64 --no-pci --no-shconf --no-telemetry"
 
     def bare(role):
         return bare_loop(near, far, f"bare-dpdk near {eal} -l {NEAR_CPU} --vdev {near_device}",
                          f"bare-dpdk {role} {eal} -l {FAR_CPU} --vdev {far_device}")
 
-    return in_turn(lambda: dpdk(near, far, near_device),
-                   lambda: bare("far"), lambda: bare("stamping-far"))
+    return in_turn(
+        lambda: rtt(near, far, f"--path dpdk --dpdk-dev {near_device} --dpdk-ip 192.0.2.11/24 "
+                    "--far-dpdk-ip 192.0.2.12/24"),
+        lambda: bare("far"), lambda: bare("stamping-far"), *others)
 
 
 def af_packet(near, far):
-    own, bare, stamping = dpdk_and_bare(near, far, "net_af_packet0,iface=a0",
-                                        "net_af_packet0,iface=b0")
+    own, bare, stamping, kernel = dpdk_and_bare(
+        near, far, "net_af_packet0,iface=a0", "net_af_packet0,iface=b0",
+        lambda: rtt(near, far, "--wait spin"))
     yield "dpdk af_packet / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.03
     yield "the same, if the loop reads t2 and t3", ratios(own, stamping, "median_ns"), None, None
-    own, kernel = in_turn(lambda: dpdk(near, far, "net_af_packet0,iface=a0"),
-                          lambda: rtt(near, far, "--wait spin"), rounds=7)
     yield "dpdk af_packet / udp spin, median", ratios(own, kernel, "median_ns"), "<=", 0.8
 
 
