@@ -11,7 +11,7 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config libjansson-dev liburi
 # shellcheck disable=SC2034
 test_packages=(libcriterion-dev python3-pytest python3-scapy python3-numpy python3-scipy nftables
     ethtool tcpdump strace zstd cyclonedds-tools openssh-server openssh-client man-db
-    systemd time)
+    systemd time git)
 
 say() {
     printf '%s\n' "$*" >&2
@@ -98,4 +98,17 @@ build() {
         quietly meson configure "$directory" "$@"
     fi
     quietly ninja -C "$directory"
+}
+
+# build_release COMMIT: builds an earlier release from git history, if this tree has the history.
+build_release() {
+    local tree=$root/build-release/$1
+    [ ! -x "$tree/build/twohop" ] || return 0
+    git -C "$root" cat-file -e "$1" 2>/dev/null || return 0
+    say "Building release $1"
+    rm -rf "$tree"
+    mkdir -p "$tree"
+    git -C "$root" archive "$1" | tar -x -C "$tree"
+    quietly meson setup "$tree/build" "$tree" -Ddpdk=disabled -Dbuildtype=plain
+    quietly ninja -C "$tree/build"
 }

@@ -1,0 +1,139 @@
+"""What a script could rely on in a release still holds. tests/release has the recordings."""
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from release import scenarios
+from release.scenarios import keys_of
+from support.hosts import FAR, ROOT, TWOHOP, needs_dpdk
+
+RECORDED = ROOT / "tests/release/b9e9b6d"
+RELEASED = ROOT / "build-release/b9e9b6d/build/twohop"
+FLAGS, KEYS, METRICS = (json.loads((RECORDED / f"{name}.json").read_text())
+                        for name in ("flags", "keys", "metrics"))
+READINGS = [json.loads(line) for line in (RECORDED / "readings.jsonl").read_text().splitlines()]
+needs_release = pytest.mark.skipif(not RELEASED.exists(),
+                                   reason="scripts/test builds the release from git history")
+
+
+@pytest.fixture
+def files():
+    shutil.copytree(RECORDED / "files", ".", dirs_exist_ok=True)
+
+
+def expect_lines(found, recorded):
+    """Every recorded line, whole and in order. A later version may add lines between them."""
+    rest = iter(found.splitlines())
+    assert [line for line in recorded if line not in rest][:1] == [], found
+    assert bool(found) == bool(recorded)
+
+
+def expect_members(found, recorded, key=""):
+    """Every recorded key with its value. A later version may add keys."""
+    if isinstance(recorded, dict):
+        assert isinstance(found, dict) and set(recorded) <= set(found), key
+        for name, value in recorded.items():
+            expect_members(found[name], value, f"{key}.{name}")
+    elif isinstance(recorded, list):
+        found = found[:3] if key.endswith(".points") else found
+        assert len(found) == len(recorded), key
+        for item, value in zip(found, recorded):
+            expect_members(item, value, key)
+    elif isinstance(recorded, float):
+        assert found == pytest.approx(recorded, rel=1e-12), key
+    else:
+        assert (found, type(found)) == (recorded, type(recorded)), key
+
+
+def expect_keys(result, name):
+    """A figure that this run could not give is null, and then has no keys below it."""
+    found = keys_of(result)
+    parents = {key.rpartition(".")[0] for key in found}
+    missing = {key for key in set(KEYS[name]) - found if key.rpartition(".")[0] in parents}
+    assert missing - {"highest", "runs.highest"} == set()  # a busy host's ramp may find none
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_every_flag_is_still_taken(local, command):
+    for words in FLAGS[command]:
+        assert local.run(f"{command} {words} --help").stdout.startswith("Usage")
+
+
+@pytest.mark.parametrize("reading", READINGS, ids=lambda reading: reading["line"])
+def test_recorded_files_give_the_same_text_json_and_status(local, files, reading):
+    text = local.run(reading["line"], status=reading["status"])
+    expect_lines(text.stdout, reading["printed"])
+    expect_lines(scenarios.files_written(), reading["written"])
+    if reading["status"] != 0:
+        assert "\ntwohop: " in "\n" + text.stderr
+
+    local.shell("rm -rf out")
+    printed = local.start(reading["line"], "--json").communicate()[0]
+    found = printed.splitlines() if "--report-every" in reading["line"] else [printed]
+    for line, recorded in zip(found, reading["json"], strict=bool(reading["json"])):
+        result = json.loads(line)
+        said = recorded.get("warnings", [])
+        assert [warning for warning in result.get("warnings", []) if warning in said] == said
+        expect_members({**result, "warnings": said}, recorded)
+
+
+@needs_dpdk
+def test_every_measurement_keeps_its_keys(new_host, files):
+    lab = scenarios.Lab(new_host)
+    for name, line in scenarios.MEASURING.items():
+        expect_keys(json.loads(lab.run(line, "--json", "-o", "new.run", "--force").stdout), name)
+    expect_keys(lab.near.json("run plan.ini -o new"), "run")
+    expect_keys(lab.reflector_result(), "reflect")
+    expect_keys(lab.live_capture_result(), "live capture")
+    expect_keys(lab.near.json("doctor"), "doctor")
+    expect_keys(lab.near.json("demo -o demo"), "demo")
+
+
+def test_periods_keep_their_keys_and_metrics(new_host, files):
+    lab = scenarios.Lab(new_host)
+    for name in scenarios.MONITORING:
+        lines, metrics = lab.periods(name)
+        expect_keys(lines, f"{name} periods")
+        assert set(METRICS[name]) <= metrics
+
+
+def test_recorded_plan_resumes_with_only_its_missing_cell(local, files):
+    os.remove("plan-runs/latency-udp-size1000-run1.run")
+    kept = {file: file.read_bytes() for file in Path("plan-runs").glob("*.run")}
+    result = local.json("run plan.ini")
+    assert (result["done"], result["earlier"]) == (1, 4)
+    assert {file: file.read_bytes() for file in kept} == kept
+    assert local.json("run plan.ini")["earlier"] == 5
+
+
+@needs_release
+@pytest.mark.parametrize("near_program, far_program", [(TWOHOP, RELEASED), (RELEASED, TWOHOP)],
+                         ids=["new near end", "new far end"])
+def test_this_build_and_the_release_work_together(hosts, near_program, far_program):
+    near, far = hosts
+    Path("key").write_text("5a" * 16)
+    Path("far").write_text(f'mount --bind {far_program} {near_program}; exec "$@"')
+    via = f"--via '{far.via} unshare --mount sh far'"
+
+    def result(line, status=0):
+        return json.loads(near.shell(f"{near_program} {line} --json || [ $? = {status} ]"))
+
+    reflector = far.spawn([far_program, "reflect"], leak_check=False)
+    assert reflector.stderr.readline().startswith("Reflecting on port 862")
+    for options in ("", via, f"{via} --path tcp", f"{via} --key-file key --far-cpu 0",
+                    f"{via} --short-reply --size 999 --clock raw --wait sleep=10us"):
+        run = result(f"ping {FAR} --count 50 {options}")["runs"][0]
+        assert (run["received"], run["network_rtt"]["count"]) == (50, 50)
+        assert run["stamps"]["t3"] == ("user" if "tcp" in options else "kernel")
+    rows = result(f"throughput {FAR} --count 200 --both-ways {via}")["receivers"]
+    assert [row["received"] for row in rows] == [200, 200]
+    assert result(f"ping {FAR}:862 {via}", 1)["error"].startswith("at the far end: cannot listen")
+
+    # Behind address translation, the far host cannot bind the address that reaches it.
+    near.shell("ip route add 198.51.100.9 dev a0; nft 'add table ip t; add chain ip t c "
+               "{ type nat hook output priority 0; }; add rule ip t c ip daddr 198.51.100.9 "
+               f"dnat to {FAR}'")
+    assert result(f"ping 198.51.100.9 --count 5 {via}")["runs"][0]["received"] == 5
