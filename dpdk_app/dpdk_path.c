@@ -5,7 +5,7 @@
 #include "dpdk_app/endpoint.h"
 #include "dpdk_app/fragments.h"
 #include "dpdk_app/nic_stamps.h"
-#include "wire/ptp_shape.h"
+#include "core/ptp_shape.h"
 
 #define ARP_LIMIT_NS (3 * SECOND)
 #define TRANSMIT_PATIENCE_NS (2 * MILLISECOND)

@@ -1,7 +1,7 @@
 /* The addresses of a DPDK path: its own, and the next hop's towards the far end. */
 #pragma once
 
-#include "dpdk_app/frame.h"
+#include "ether/frame.h"
 #include "path/path.h"
 
 struct endpoint {

@@ -1,7 +1,7 @@
 /* One DPDK port with one queue each way: set-up, the wait for its link, and closing. */
 #pragma once
 
-#include "dpdk_app/frame.h"
+#include "ether/frame.h"
 #include "path/path.h"
 
 struct port {

@@ -1,12 +1,11 @@
 unit_tests = executable(
   'unit-tests',
-  '../dpdk_app/frame.c',
   'analysis/clock_model_test.c',
   'analysis/distribution_test.c',
   'analysis/exchanges_test.c',
   'core/run_file_test.c',
   'core/units_test.c',
-  'dpdk_app/frame_test.c',
+  'ether/frame_test.c',
   'probe/self_test_test.c',
   'probe/sender_test.c',
   'support/sim_path.c',

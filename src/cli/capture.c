@@ -1,11 +1,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "analysis/flows.h"
-#include "capture/file_source.h"
-#include "capture/packet_filter.h"
-#include "capture/pcap_writer.h"
-#include "capture/timer.h"
+#include "analysis/stats/flows.h"
+#include "capture/sources/file_source.h"
+#include "capture/sources/packet_filter.h"
+#include "capture/sources/pcap_writer.h"
+#include "capture/match/timer.h"
 #include "cli/capture_periods.h"
 #include "cli/command.h"
 #include "cli/output.h"

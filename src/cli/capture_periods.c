@@ -1,6 +1,6 @@
 #include "cli/capture_periods.h"
 
-#include "analysis/distribution.h"
+#include "analysis/stats/distribution.h"
 #include "core/base.h"
 #include "core/text.h"
 

@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "analysis/saved_runs.h"
+#include "analysis/import/saved_runs.h"
 #include "cli/command.h"
 #include "cli/output.h"
 #include "cli/process.h"

@@ -1,4 +1,4 @@
-#include "analysis/csv.h"
+#include "analysis/report/csv.h"
 #include "cli/command.h"
 #include "cli/export_folder.h"
 #include "cli/output_file.h"

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "analysis/opendds_export.h"
+#include "analysis/report/opendds_export.h"
 #include "cli/command.h"
 #include "cli/output_file.h"
 #include "cli/results.h"

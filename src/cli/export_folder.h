@@ -1,7 +1,7 @@
 /* The formats of export that fill a folder. Each adds "files" to the result. */
 #pragma once
 
-#include "analysis/chart.h"
+#include "analysis/report/chart.h"
 #include "cli/options.h"
 
 bool export_charts(const struct options *options, enum chart_format format, json_t *result,

@@ -1,6 +1,6 @@
 #include "cli/group_ping.h"
 
-#include "analysis/saved_runs.h"
+#include "analysis/import/saved_runs.h"
 #include "cli/command.h"
 #include "cli/tuning.h"
 #include "cli/via.h"

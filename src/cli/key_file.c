@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "analysis/text_table.h"
+#include "analysis/import/text_table.h"
 
 enum {
     SHORTEST_KEY = 16,

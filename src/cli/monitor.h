@@ -1,7 +1,7 @@
 /* Where a long run's periods go: --report-every's rows or JSON lines, and --prometheus's file. */
 #pragma once
 
-#include "analysis/metrics.h"
+#include "analysis/report/metrics.h"
 #include "cli/options.h"
 #include "core/units.h"
 

@@ -3,7 +3,7 @@
 #include <sched.h>
 #include <string.h>
 
-#include "capture/switch_stamps.h"
+#include "capture/decode/switch_stamps.h"
 #include "core/base.h"
 #include "core/text.h"
 #include "wire/stamp_packet.h"

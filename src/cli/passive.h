@@ -1,9 +1,9 @@
 /* What capture and transit share: their run file, and their account of the packets. */
 #pragma once
 
-#include "capture/decoder.h"
+#include "capture/decode/decoder.h"
 #include "cli/options.h"
-#include "core/run_writer.h"
+#include "core/run_file/run_writer.h"
 
 #define PASSIVE_OPTIONS "filter switch-stamps stamps duration count " TUNING_OPTIONS OUTPUT_OPTIONS
 

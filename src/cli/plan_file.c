@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "analysis/text_table.h"
+#include "analysis/import/text_table.h"
 #include "core/base.h"
 #include "core/text.h"
 

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "analysis/size_fit.h"
+#include "analysis/results/size_fit.h"
 #include "cli/output.h"
 #include "cli/print_runs.h"
 #include "core/base.h"

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "analysis/distribution.h"
-#include "analysis/skew.h"
+#include "analysis/stats/distribution.h"
+#include "analysis/clock/skew.h"
 #include "core/base.h"
 #include "core/text.h"
 

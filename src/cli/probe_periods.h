@@ -1,7 +1,7 @@
 /* The rows and the metrics of each period of a ping or a skew. */
 #pragma once
 
-#include "analysis/periods.h"
+#include "analysis/stats/periods.h"
 #include "cli/monitor.h"
 
 /* Period sinks, whose context is a monitor. */

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "analysis/interval.h"
+#include "analysis/stats/interval.h"
 #include "core/base.h"
 #include "core/text.h"
 

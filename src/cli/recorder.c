@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "analysis/breakdown.h"
+#include "analysis/stats/breakdown.h"
 #include "cli/output.h"
 #include "cli/tuning.h"
 #include "core/units.h"

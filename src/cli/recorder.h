@@ -4,10 +4,10 @@
  */
 #pragma once
 
-#include "analysis/periods.h"
-#include "analysis/summary.h"
+#include "analysis/stats/periods.h"
+#include "analysis/stats/summary.h"
 #include "cli/monitor.h"
-#include "core/run_writer.h"
+#include "core/run_file/run_writer.h"
 #include "probe/exchange.h"
 
 /* Where a run's samples go. Any may be NULL. */

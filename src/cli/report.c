@@ -1,6 +1,6 @@
-#include "analysis/report.h"
+#include "analysis/report/report.h"
 
-#include "analysis/findings.h"
+#include "analysis/report/findings.h"
 #include "cli/command.h"
 #include "cli/output.h"
 #include "cli/output_file.h"

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "analysis/baseline.h"
-#include "analysis/charts.h"
-#include "analysis/findings.h"
+#include "analysis/results/baseline.h"
+#include "analysis/report/charts.h"
+#include "analysis/report/findings.h"
 #include "cli/command.h"
 #include "cli/output.h"
 #include "cli/table.h"

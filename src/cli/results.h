@@ -1,7 +1,7 @@
 /* Reads the files of stats, report and export as the options say. */
 #pragma once
 
-#include "analysis/library.h"
+#include "analysis/import/library.h"
 #include "cli/options.h"
 
 #define IMPORT_OPTIONS "column unit measure decimal "

@@ -1,4 +1,4 @@
-#include "analysis/skew.h"
+#include "analysis/clock/skew.h"
 
 #include "cli/command.h"
 #include "cli/measure.h"

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "analysis/distribution.h"
+#include "analysis/stats/distribution.h"
 #include "cli/other_senders.h"
 #include "cli/output.h"
 #include "cli/tuning.h"

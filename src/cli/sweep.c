@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "analysis/size_fit.h"
+#include "analysis/results/size_fit.h"
 #include "cli/command.h"
 #include "cli/comparison.h"
 #include "cli/print_runs.h"

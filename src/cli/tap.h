@@ -1,7 +1,7 @@
 /* Live capture on one or two interfaces: the choice of stamps, giving up root, and the loop. */
 #pragma once
 
-#include "capture/live_source.h"
+#include "capture/sources/live_source.h"
 #include "cli/options.h"
 #include "path/interface.h"
 #include "path/stamping_switch.h"

@@ -8,7 +8,7 @@
 #include "cli/ramp.h"
 #include "cli/sizes.h"
 #include "core/base.h"
-#include "core/run_writer.h"
+#include "core/run_file/run_writer.h"
 #include "core/text.h"
 #include "path/interface.h"
 #include "probe/host.h"

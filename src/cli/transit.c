@@ -2,10 +2,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "analysis/one_way.h"
-#include "capture/file_source.h"
-#include "capture/packet_filter.h"
-#include "capture/sightings.h"
+#include "analysis/clock/one_way.h"
+#include "capture/sources/file_source.h"
+#include "capture/sources/packet_filter.h"
+#include "capture/match/sightings.h"
 #include "cli/command.h"
 #include "cli/output_file.h"
 #include "cli/passive.h"

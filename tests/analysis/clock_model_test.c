@@ -1,9 +1,9 @@
-#include "analysis/clock_model.h"
+#include "analysis/clock/clock_model.h"
 
 #include <stdlib.h>
 
-#include "analysis/distribution.h"
-#include "analysis/one_way.h"
+#include "analysis/stats/distribution.h"
+#include "analysis/clock/one_way.h"
 #include "core/base.h"
 #include "core/clock.h"
 #include "core/random.h"

@@ -1,6 +1,6 @@
-#include "analysis/distribution.h"
+#include "analysis/stats/distribution.h"
 
-#include "analysis/interval.h"
+#include "analysis/stats/interval.h"
 #include "core/random.h"
 #include "support/expect.h"
 

@@ -1,4 +1,4 @@
-#include "analysis/exchanges.h"
+#include "analysis/stats/exchanges.h"
 
 #include "support/expect.h"
 

@@ -1,8 +1,8 @@
 #include <stdlib.h>
 
 #include "core/base.h"
-#include "core/run_reader.h"
-#include "core/run_writer.h"
+#include "core/run_file/run_reader.h"
+#include "core/run_file/run_writer.h"
 #include "support/expect.h"
 
 enum {

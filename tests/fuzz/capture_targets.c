@@ -1,10 +1,10 @@
 /* Fuzzes the capture files, the decoder and each matcher. */
 #include <stdlib.h>
 
-#include "analysis/flows.h"
-#include "capture/file_source.h"
-#include "capture/matcher.h"
-#include "capture/sightings.h"
+#include "analysis/stats/flows.h"
+#include "capture/sources/file_source.h"
+#include "capture/match/matcher.h"
+#include "capture/match/sightings.h"
 #include "fuzz.h"
 #include "wire/stamp_packet.h"
 

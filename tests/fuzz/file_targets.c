@@ -1,10 +1,10 @@
 /* Fuzzes run files, other tools' results, tables of exchanges and plans. */
 #include <netdb.h>
 
-#include "analysis/charts.h"
-#include "analysis/findings.h"
-#include "analysis/saved_runs.h"
-#include "analysis/skew.h"
+#include "analysis/report/charts.h"
+#include "analysis/report/findings.h"
+#include "analysis/import/saved_runs.h"
+#include "analysis/clock/skew.h"
 #include "cli/plan.h"
 #include "cli/plan_file.h"
 #include "fuzz.h"

@@ -3,11 +3,11 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "analysis/saved_runs.h"
-#include "analysis/summary.h"
+#include "analysis/import/saved_runs.h"
+#include "analysis/stats/summary.h"
 #include "core/base.h"
 #include "core/random.h"
-#include "core/run_writer.h"
+#include "core/run_file/run_writer.h"
 #include "core/text.h"
 #include "wire/stamp_packet.h"
 

@@ -1,0 +1,34 @@
+/* The offset between two clocks over a run: straight segments, and the steps between them. */
+#pragma once
+
+#include <jansson.h>
+
+#include "analysis/clock/envelope.h"
+
+struct clock_segment {
+    size_t first; /* of its bounds */
+    size_t end;
+    int64_t end_ns;
+    struct clock_line line;
+    bool drift_is_known; /* if not, the line's drift is a stand-in */
+    bool after_step;
+    double step_ns;
+};
+
+struct clock_model {
+    struct clock_segment *segments;
+    size_t count;
+    size_t capacity;
+    size_t steps;
+};
+
+/*
+ * The bounds are in the order of their packets, and there is at least one. Returns false if the
+ * offset jumps so often that the stamps cannot be from two clocks.
+ */
+bool clock_model_fit(struct clock_model *model, struct clock_bound *bounds, size_t count);
+void clock_model_free(struct clock_model *model);
+
+/* A CLOCK object. It adds a warning for each thing that could not be known. */
+json_t *clock_model_json(const struct clock_model *model, const struct clock_bound *bounds,
+                         json_t *warnings);

@@ -1,0 +1,230 @@
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "analysis/report/chart.h"
+#include "core/base.h"
+#include "core/input.h"
+#include "core/text.h"
+
+enum {
+    LABEL_LIMIT = 44,
+    ROW_NAME_LIMIT = 60,
+};
+
+/* Within single quotes gnuplot expands nothing: no backticks, macros or escapes. */
+static void put_quoted(FILE *script, const char *text, size_t limit)
+{
+    fputc('\'', script);
+    for (size_t width = 0; *text && (width += (*text & 0xC0) != 0x80) <= limit; text++)
+        fprintf(script, *text == '\'' ? "'%c" : "%c", *text);
+    fputs(*text ? "…'" : "'", script);
+}
+
+static void put_setting(FILE *script, const char *name, const char *text)
+{
+    fprintf(script, "set %s ", name);
+    put_quoted(script, text, 80);
+    fputc('\n', script);
+}
+
+static double coordinate(const json_t *point, size_t index)
+{
+    return json_number_value(json_array_get(point, index));
+}
+
+/* 1, 2 or 5 times a power of ten, giving at most six intervals. gnuplot's own choice can collide.
+ */
+static double tick_step(double span)
+{
+    double power = pow(10, floor(log10(span / 6)));
+    double share = span / 6 / power;
+
+    return power * (share <= 1 ? 1 : share <= 2 ? 2 : share <= 5 ? 5 : 10);
+}
+
+static void put_logarithmic(FILE *script, const char *axis, double low, double high)
+{
+    fprintf(script, "set logscale %s\nset %srange [%.15g:%.15g]\n", axis, axis, low / 1.2,
+            high * 1.2);
+    if (high > low * 200)
+        return;
+    fprintf(script, "set %stics (", axis);
+    if (high > low * 8) {
+        for (int decade = (int)floor(log10(low)); decade <= (int)ceil(log10(high)); decade++)
+            fprintf(script, "1e%d, 2e%d, 5e%d, ", decade, decade, decade);
+    } else {
+        double step = tick_step(high * 1.2 - low / 1.2);
+
+        for (int i = 0; i <= 6; i++)
+            fprintf(script, "%.15g, ", (ceil(low / 1.2 / step) + i) * step);
+    }
+    fputs("1e30)\n", script);
+}
+
+/* gnuplot refuses an empty range, and leaves a logarithmic axis within one decade without ticks. */
+static void put_range(FILE *script, const json_t *chart, const char *axis, size_t index, bool log)
+{
+    const json_t *series;
+    double low = INFINITY;
+    double high = -INFINITY;
+    size_t at;
+
+    json_array_foreach (json_object_get(chart, "series"), at, series) {
+        const json_t *points = json_object_get(series, "points");
+
+        for (size_t i = 0; i < json_array_size(points); i++) {
+            low = fmin(low, coordinate(json_array_get(points, i), index));
+            high = fmax(high, coordinate(json_array_get(points, i), index));
+        }
+    }
+    if (log && low > 0)
+        put_logarithmic(script, axis, low, high);
+    else if (index == 0 && high > low)
+        fprintf(script, "set xtics %.15g\nset autoscale xfix\nset offsets graph 0.02, graph 0.02\n",
+                tick_step(high - low));
+    else if (index == 1 && low >= 0 && !log)
+        fprintf(script, "set yrange [0:%s]\n", high > 0 ? "*" : "1");
+    else if (!(high > low))
+        fprintf(script, "set %srange [%.15g:%.15g]\n", axis, low - 1, low + 1);
+}
+
+/* Each name stands above its bar, where a long one takes no width from the bars. */
+static void put_rows(FILE *script, const json_t *rows)
+{
+    fprintf(script, "set xrange [0:*]\nset yrange [%zu-0.6:-0.8]\nunset ytics\nset lmargin 2\n",
+            json_array_size(rows));
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        fputs("set label ", script);
+        put_quoted(script, json_string_value(json_array_get(rows, i)), ROW_NAME_LIMIT);
+        fprintf(script, " at graph 0.01, first %zu-0.42 left front\n", i);
+    }
+}
+
+static void put_axes(FILE *script, const json_t *chart)
+{
+    const json_t *rows = json_object_get(chart, "rows");
+
+    put_setting(script, "xlabel", member_text(chart, "x"));
+    if (rows) {
+        put_rows(script, rows);
+        return;
+    }
+    put_setting(script, "ylabel", member_text(chart, "y"));
+    put_range(script, chart, "x", 0, member_flag(chart, "log_x"));
+    put_range(script, chart, "y", 1, member_flag(chart, "log_y"));
+    if (member_flag(chart, "nines"))
+        fputs("set xtics ('50' 0.301, '90' 1, '99' 2, '99.9' 3, '99.99' 4, '99.999' 5, '99.9999' "
+              "6, '' 7)\n",
+              script);
+}
+
+static const char *style_of(const json_t *series)
+{
+    static const char *const styles[][2] = {
+        {"dots", "with points pt 7 ps 0.4"},
+        {"both", "with linespoints lw 2 pt 7 ps 0.6"},
+        {"dashed", "with lines lw 1.5 dt 2"},
+        {"thin", "with lines lw 1"},
+        {"boxes", "with boxes fs solid 0.8 border rgb 'white'"},
+        {"bars", "using 2:1:2:3:($1-0.2):($1+0.2) with boxxyerror fs solid 1 noborder"},
+    };
+
+    if (json_array_size(json_array_get(json_object_get(series, "points"), 0)) == 2 &&
+        json_array_size(json_object_get(series, "points")) == 1)
+        return "with points pt 7";
+    for (size_t i = 0; i < COUNT_OF(styles); i++)
+        if (strcmp(member_text(series, "style"), styles[i][0]) == 0)
+            return styles[i][1];
+    return "with lines lw 2";
+}
+
+static void put_script(FILE *script, const json_t *chart, enum chart_format format)
+{
+    const json_t *all = json_object_get(chart, "series");
+    size_t rows = json_array_size(json_object_get(chart, "rows"));
+    size_t height = (rows ? 110 + 44 * rows : 330) +
+                    (format == CHART_INLINE ? 0 : 50 + 22 * json_array_size(all));
+    const json_t *series;
+    size_t index;
+
+    fprintf(script,
+            "set encoding utf8\nset terminal %s size %d,%zu noenhanced font 'sans-serif,%d' "
+            "background 'white'\n"
+            "set border 3 lc '#555555'\nset tics nomirror out\nset grid lc '#dddddd' lt 1\n"
+            "set format xy '%%.10g'\nset rmargin 4\nunset key\n",
+            format == CHART_PNG ? "pngcairo" : "svg", format == CHART_INLINE ? 540 : 720, height,
+            format == CHART_PNG ? 10 : 14);
+    if (format != CHART_INLINE) {
+        put_setting(script, "title", member_text(chart, "title"));
+        fputs("set key below left Left reverse maxcols 1\n", script);
+    }
+    put_axes(script, chart);
+    json_array_foreach (all, index, series) {
+        fprintf(script, "%s '-' %s lc rgb '%s' title ", index ? "," : "plot", style_of(series),
+                chart_colour(series));
+        put_quoted(script, format == CHART_INLINE ? "" : member_text(series, "label"), LABEL_LIMIT);
+    }
+    json_array_foreach (all, index, series) {
+        const json_t *points = json_object_get(series, "points");
+
+        for (size_t i = 0; i < json_array_size(points); i++)
+            for (size_t j = 0; j < json_array_size(json_array_get(points, i)); j++)
+                fprintf(script, "%c%.15g", j ? ' ' : '\n',
+                        coordinate(json_array_get(points, i), j));
+        fputs("\ne", script);
+    }
+    fputc('\n', script);
+}
+
+static bool run_gnuplot(int script, int picture, struct error *error)
+{
+    posix_spawn_file_actions_t actions;
+    pid_t child;
+    int status = 0;
+
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_adddup2(&actions, script, STDIN_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, picture, STDOUT_FILENO);
+    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+    int result =
+        posix_spawnp(&child, "gnuplot", &actions, NULL, (char *[]){"gnuplot", "-d", NULL}, environ);
+
+    posix_spawn_file_actions_destroy(&actions);
+    if (result != 0)
+        return FAIL(error, "gnuplot is missing, so there are no charts") ||
+               ADVISE(error, "install gnuplot-nox");
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+        continue;
+    return status == 0 || FAIL(error, "gnuplot could not draw a chart");
+}
+
+char *chart_draw(const json_t *chart, enum chart_format format, size_t *size, struct error *error)
+{
+    FILE *script = fdopen(memfd_create("script", MFD_CLOEXEC), "w");
+    int picture = memfd_create("picture", MFD_CLOEXEC);
+    struct input drawn;
+    char *bytes = NULL;
+
+    if (!script) {
+        error_set(error, STATUS_FAILED, "cannot make a file in memory: %s", errno_text(errno));
+    } else {
+        put_script(script, chart, format);
+        if (fseek(script, 0, SEEK_SET) == 0 && run_gnuplot(fileno(script), picture, error) &&
+            input_from_descriptor(&drawn, picture, "a chart", error)) {
+            *size = drawn.size;
+            bytes = memcpy(allocate(drawn.size + 1, 1), drawn.bytes, drawn.size);
+            input_close(&drawn);
+        }
+        fclose(script);
+    }
+    close(picture);
+    return bytes;
+}

@@ -1,0 +1,110 @@
+#include "analysis/report/opendds_export.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "analysis/stats/shapes.h"
+#include "core/base.h"
+#include "core/sample.h"
+#include "core/text.h"
+
+#define HALF_SECONDS 0.5e-9
+
+static const char *const figures[] = {"rtt", "jitter"};
+static const char *const statistics[][2] = {{"Mean", "mean_ns"},     {"Std. Dev.", "stddev_ns"},
+                                            {"Median", "median_ns"}, {"MAD", "mad_ns"},
+                                            {"Maximum", "max_ns"},   {"Minimum", "min_ns"}};
+
+static double statistic(const json_t *run, size_t figure, size_t index)
+{
+    return member_number(json_object_get(run, figures[figure]), statistics[index][1]) *
+           HALF_SECONDS;
+}
+
+static void put_histogram(FILE *file, struct bins bins, const json_t *run, size_t figure)
+{
+    json_t *histogram =
+        figure == 0 ? shape_histogram(bins, 0.05, 0.95) : shape_histogram(bins, 0, 1);
+    const json_t *counts = json_object_get(histogram, "counts");
+    double from = member_number(histogram, "from_ns");
+    double width = (member_number(histogram, "to_ns") - from) / (double)HISTOGRAM_BINS;
+
+    fprintf(file, "\n\n# Index %zu - %s histogram\n", 1 + figure, figure ? "jitter" : "latency");
+    for (size_t i = 0; i < COUNT_OF(statistics); i++)
+        fprintf(file, "# %s: %.2e\n", statistics[i][0], statistic(run, figure, i));
+    for (size_t bin = 0; bin < json_array_size(counts); bin++)
+        fprintf(file, "%.9e %lld\n", (from + ((double)bin + 0.5) * width) * HALF_SECONDS,
+                json_integer_value(json_array_get(counts, bin)));
+    json_decref(histogram);
+}
+
+void opendds_write_data(FILE *file, const struct run_samples *samples, const json_t *run)
+{
+    struct bins sorted[] = {bins_of_values(samples->rtts_ns, samples->count),
+                            bins_of_values(samples->jitters_ns, samples->count)};
+
+    fputs("# Index 0 - latency and jitter, as half round trips in seconds\n", file);
+    for (size_t i = 0; i < samples->count; i++)
+        if (samples->rtts_ns[i] != STAMP_ABSENT)
+            fprintf(file, samples->jitters_ns[i] == STAMP_ABSENT ? "%.10e\n" : "%.10e %.10e\n",
+                    (double)samples->rtts_ns[i] * HALF_SECONDS,
+                    (double)samples->jitters_ns[i] * HALF_SECONDS);
+    for (size_t figure = 0; figure < COUNT_OF(sorted); figure++)
+        put_histogram(file, sorted[figure], run, figure);
+    for (size_t figure = 0; figure < COUNT_OF(sorted); figure++) {
+        fprintf(file, "\n\n# Index %zu - sorted %s\n", 3 + figure, figure ? "jitter" : "latency");
+        for (size_t i = 0; i < sorted[figure].size; i++)
+            for (int64_t copy = 0; copy < sorted[figure].items[i].count; copy++)
+                fprintf(file, "%.10e\n", (double)sorted[figure].items[i].value * HALF_SECONDS);
+        free(sorted[figure].items);
+    }
+}
+
+void opendds_write_stats(FILE *file, const json_t *run)
+{
+    for (size_t figure = 0; figure < COUNT_OF(figures); figure++) {
+        fprintf(file, "%s_stats=\"", figure ? "jitter" : "latency");
+        for (size_t i = 2; i < COUNT_OF(statistics); i++)
+            fprintf(file, "%s: %.2e%s", statistics[i][0], statistic(run, figure, i),
+                    i + 1 < COUNT_OF(statistics) ? ",\\n" : "\"\n");
+    }
+}
+
+void opendds_write_row(FILE *file, const char *transport, const json_t *run)
+{
+    fprintf(file, "%s,%lld", transport, (long long)member_integer(run, "size"));
+    for (size_t figure = 0; figure < COUNT_OF(figures); figure++)
+        for (size_t i = 0; i < COUNT_OF(statistics); i++)
+            fprintf(file, ",%.6e", statistic(run, figure, i));
+    fputc('\n', file);
+}
+
+void opendds_write_run_script(FILE *file, const char *stem)
+{
+    fprintf(
+        file,
+        "reset\nload '%s.stats'\ndata = '%s.gpd'\nset terminal pngcairo size 1200,800 noenhanced\n"
+        "set output '%s.png'\nset multiplot layout 2,2\nunset key\n"
+        "set xlabel 'sample'\nset ylabel 'half round trip (us)'\nplot data index 0 using "
+        "0:($1*1e6) with dots\n"
+        "set ylabel 'jitter (us)'\nplot data index 0 using 0:($2*1e6) with dots\nset ylabel "
+        "'samples'\n"
+        "set xlabel 'half round trip (us)'\nset label 1 latency_stats at graph 0.95,0.9 right\n"
+        "plot data index 1 using ($1*1e6):2 with boxes\nset xlabel 'jitter (us)'\n"
+        "set label 1 jitter_stats\nplot data index 2 using ($1*1e6):2 with boxes\nunset "
+        "multiplot\n\n",
+        stem, stem, stem);
+}
+
+void opendds_write_size_script(FILE *file, const json_t *transports)
+{
+    fputs("set terminal pngcairo size 900,600 noenhanced\nset output 'latency.png'\nset datafile "
+          "separator ','\n"
+          "set xlabel 'payload (bytes)'\nset ylabel 'median half round trip (us)'\nset key "
+          "left\nset offsets 1,1,1,1\n",
+          file);
+    for (size_t i = 0; i < json_array_size(transports); i++)
+        fprintf(file, "%s 'latency.csv' index %zu using 2:($5*1e6) with linespoints title '%s'",
+                i ? "," : "plot", i, json_string_value(json_array_get(transports, i)));
+    fputc('\n', file);
+}

@@ -1,0 +1,18 @@
+/* Runs in the layout of OpenDDS-Bench, whose figures are half round trips in seconds. */
+#pragma once
+
+#include <stdio.h>
+
+#include "analysis/import/library.h"
+
+/* The five indexes of a .gpd file. */
+void opendds_write_data(FILE *file, const struct run_samples *samples, const json_t *run);
+
+/* A .stats file, and a row of latency.csv. */
+void opendds_write_stats(FILE *file, const json_t *run);
+void opendds_write_row(FILE *file, const char *transport, const json_t *run);
+
+/* gnuplot commands that draw STEM.gpd into STEM.png; and latency.csv, for an array of transports.
+ */
+void opendds_write_run_script(FILE *file, const char *stem);
+void opendds_write_size_script(FILE *file, const json_t *transports);

@@ -1,0 +1,205 @@
+#include "analysis/stats/flows.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "analysis/stats/distribution.h"
+#include "core/base.h"
+#include "core/sample.h"
+#include "core/state_table.h"
+#include "core/text.h"
+#include "core/units.h"
+
+enum {
+    OPEN_FLOW_LIMIT = 1 << 17,
+    VALUE_LIMIT = 1 << 23, /* over all open flows */
+    NEVER_THINNED = 16,
+    PROTOCOL_LIST_LIMIT = 1 << 22,
+};
+
+struct flow_record {
+    struct flow flow;
+    enum protocol protocol;
+    unsigned thinning; /* it keeps one value in 2 to this power */
+    int64_t count;
+    int64_t unanswered;
+    int64_t min_ns;
+    int64_t max_ns;
+    int64_t *values;
+    size_t size;
+    size_t capacity;
+};
+
+struct closed_flow {
+    struct flow flow;
+    enum protocol protocol;
+    int64_t unanswered;
+    int64_t order;
+    struct distribution rtt;
+};
+
+struct flows {
+    struct tally tallies[PROTOCOLS];
+    int64_t unanswered[PROTOCOLS];
+    struct state_table open;
+    size_t values;
+    bool thinned;
+
+    struct closed_flow *worst; /* it is cut back to the limit whenever it reaches twice that */
+    size_t worst_count;
+    size_t worst_capacity;
+    int64_t closed;
+};
+
+static int by_badness(const void *left, const void *right)
+{
+    const struct closed_flow *a = left;
+    const struct closed_flow *b = right;
+    double first = a->rtt.count ? a->rtt.median : -1 / (double)a->unanswered;
+    double second = b->rtt.count ? b->rtt.median : -1 / (double)b->unanswered;
+
+    return first != second ? (first < second) - (first > second)
+                           : (a->order > b->order) - (a->order < b->order);
+}
+
+static void keep_worst(struct flows *flows)
+{
+    if (flows->worst_count > 0)
+        qsort(flows->worst, flows->worst_count, sizeof(*flows->worst), by_badness);
+    flows->worst_count = MIN(flows->worst_count, FLOW_LIST_LIMIT);
+}
+
+static void close_flow(void *context, void *value, enum release_cause cause)
+{
+    struct flows *flows = context;
+    struct flow_record *record = value;
+    struct distribution rtt = distribution_of_values(record->values, record->size);
+
+    rtt.count = record->count;
+    rtt.min = record->min_ns;
+    rtt.max = record->max_ns;
+    flows->values -= record->size;
+    free(record->values);
+    if (flows->worst_count == 2 * FLOW_LIST_LIMIT)
+        keep_worst(flows);
+    flows->worst =
+        grow(flows->worst, &flows->worst_capacity, flows->worst_count + 1, sizeof(*flows->worst));
+    flows->worst[flows->worst_count++] = (struct closed_flow){
+        record->flow, record->protocol, record->unanswered, flows->closed++, rtt};
+}
+
+struct flows *flows_create(void)
+{
+    static const struct state_kind kind = {sizeof(struct flow_record), OPEN_FLOW_LIMIT, close_flow};
+    struct flows *flows = allocate(1, sizeof(*flows));
+
+    flows->open = (struct state_table){.kind = &kind, .context = flows};
+    for (int protocol = 0; protocol < PROTOCOLS; protocol++)
+        flows->tallies[protocol].list_limit = PROTOCOL_LIST_LIMIT;
+    return flows;
+}
+
+static void thin_out(struct flows *flows)
+{
+    for (struct flow_record *at = state_next(&flows->open, NULL); at;
+         at = state_next(&flows->open, at)) {
+        if (at->size <= NEVER_THINNED)
+            continue;
+        int64_t *old = at->values;
+
+        flows->values -= at->size - at->size / 2;
+        at->capacity = at->size /= 2;
+        at->values = allocate(at->size, sizeof(*old));
+        for (size_t i = 0; i < at->size; i++)
+            at->values[i] = old[2 * i + (hash_pair(i, at->thinning) & 1)];
+        at->thinning++;
+        free(old);
+    }
+    flows->thinned = true;
+}
+
+void flows_add(struct flows *flows, const struct passive_sample *sample)
+{
+    struct flow_record *record =
+        state_use(&flows->open, hash_pair(flow_hash(sample->flow, SOURCE), sample->protocol),
+                  sample->request_ns);
+    int64_t rtt_ns = difference(sample->reply_ns, sample->request_ns);
+
+    if (record->count + record->unanswered == 0)
+        *record = (struct flow_record){*sample->flow, sample->protocol, .min_ns = INT64_MAX};
+    if (sample->reply_ns == STAMP_ABSENT) {
+        flows->unanswered[sample->protocol]++;
+        record->unanswered++;
+        return;
+    }
+    tally_add(&flows->tallies[sample->protocol], rtt_ns);
+    record->min_ns = MIN(record->min_ns, rtt_ns);
+    record->max_ns = MAX(record->max_ns, rtt_ns);
+    record->count++;
+    /* Chosen at random, so that nothing periodic in the traffic is kept or missed. */
+    if (record->thinning && hash_pair((uint64_t)record->count, 0) >> (64 - record->thinning))
+        return;
+    record->values = grow(record->values, &record->capacity, record->size + 1, sizeof(rtt_ns));
+    record->values[record->size++] = rtt_ns;
+    if (++flows->values > VALUE_LIMIT)
+        thin_out(flows);
+}
+
+json_t *flows_protocols_json(struct flows *flows, json_t *warnings)
+{
+    json_t *protocols = json_object();
+
+    for (int protocol = 0; protocol < PROTOCOLS; protocol++) {
+        struct tally *tally = &flows->tallies[protocol];
+
+        if (tally->count + flows->unanswered[protocol] == 0)
+            continue;
+        json_object_set_new(protocols, protocol_names[protocol],
+                            json_pack("{so sI}", "rtt", tally_json(tally), "unanswered",
+                                      (json_int_t)flows->unanswered[protocol]));
+        if (tally_is_rounded(tally))
+            warn_once(warnings,
+                      "to keep memory flat, the figures of %s are rounded by up to 0.013%%",
+                      protocol_names[protocol]);
+    }
+    return protocols;
+}
+
+void flows_describe_worst(struct flows *flows, size_t count, json_t *result, json_t *warnings)
+{
+    json_t *list = json_array();
+
+    state_clear(&flows->open);
+    keep_worst(flows);
+    for (size_t i = 0; i < MIN(count, flows->worst_count); i++) {
+        const struct closed_flow *at = &flows->worst[i];
+        json_t *flow = json_pack("{ss}", "protocol", protocol_names[at->protocol]);
+
+        flow_describe(&at->flow, flow);
+        json_object_set_new(flow, "rtt", distribution_json(&at->rtt));
+        json_object_set_new(flow, "unanswered", json_integer(at->unanswered));
+        json_array_append_new(list, flow);
+    }
+    json_object_set_new(result, "flow_count", json_integer(flows->closed));
+    json_object_set_new(result, "flows_evicted", json_integer(flows->open.evictions));
+    json_object_set_new(result, "flows", list);
+    if (flows->open.evictions > 0)
+        warn_once(warnings,
+                  "%s flows were evicted to make room, so a flow can be listed in parts; "
+                  "the protocols' figures are whole",
+                  format_count(flows->open.evictions).text);
+    if (flows->thinned)
+        warn_once(warnings, "to keep memory flat, the flows' figures are from a random share of "
+                            "their samples, apart from count, min and max");
+}
+
+void flows_destroy(struct flows *flows)
+{
+    if (!flows)
+        return;
+    state_clear(&flows->open);
+    for (int protocol = 0; protocol < PROTOCOLS; protocol++)
+        tally_clear(&flows->tallies[protocol]);
+    free(flows->worst);
+    free(flows);
+}

@@ -1,0 +1,74 @@
+#include "analysis/stats/gaps.h"
+
+#include <string.h>
+
+#include "core/base.h"
+#include "core/text.h"
+#include "core/units.h"
+
+enum {
+    FEWEST_PROBES = 3 /* fewer in a row are plain loss */
+};
+
+void gaps_close(struct gaps *gaps)
+{
+    struct gap *list = gaps->longest;
+    struct gap gap = gaps->open;
+    size_t shortest = 0;
+
+    gaps->open = (struct gap){0};
+    if (gap.probes < FEWEST_PROBES)
+        return;
+    if (gaps->count++ < GAP_LIST_LIMIT) {
+        list[gaps->count - 1] = gap;
+        return;
+    }
+    for (size_t i = 1; i < GAP_LIST_LIMIT; i++)
+        shortest = list[i].duration_ns < list[shortest].duration_ns ? i : shortest;
+    if (gap.duration_ns <= list[shortest].duration_ns)
+        return;
+    memmove(list + shortest, list + shortest + 1, (GAP_LIST_LIMIT - 1 - shortest) * sizeof(gap));
+    list[GAP_LIST_LIMIT - 1] = gap;
+}
+
+void gaps_add(struct gaps *gaps, int64_t sequence, int64_t sent_ns, bool answered)
+{
+    struct gap *open = &gaps->open;
+
+    if (!gaps->started)
+        gaps->start_ns = sent_ns;
+    gaps->started = true;
+    int64_t at_ns = difference(sent_ns, gaps->start_ns);
+
+    if (open->probes == 0)
+        *open = (struct gap){.first = sequence, .at_ns = at_ns};
+    open->duration_ns = difference(at_ns, open->at_ns);
+    if (answered)
+        gaps_close(gaps);
+    else
+        open->probes++;
+}
+
+void gaps_describe(const struct gaps *gaps, json_t *run, json_t *warnings)
+{
+    const struct gap *longest = gaps->longest;
+    json_t *list = json_array();
+
+    for (int64_t i = 0; i < MIN(gaps->count, GAP_LIST_LIMIT); i++) {
+        const struct gap *gap = &gaps->longest[i];
+
+        longest = gap->duration_ns > longest->duration_ns ? gap : longest;
+        json_array_append_new(list,
+                              json_pack("{sI sI sI sI}", "first", (json_int_t)gap->first, "probes",
+                                        (json_int_t)gap->probes, "at_ns", (json_int_t)gap->at_ns,
+                                        "duration_ns", (json_int_t)gap->duration_ns));
+    }
+    json_object_update_new(
+        run, json_pack("{so sI}", "gaps", list, "gap_count", (json_int_t)gaps->count));
+    if (gaps->count > 0)
+        warn_once(
+            warnings, "%s: no reply within the timeout to %s probes over %s, from %s into the run",
+            gaps->count == 1 ? "a gap" : "the longest of several gaps",
+            format_count(longest->probes).text, format_time((double)longest->duration_ns).text,
+            format_time((double)longest->at_ns).text);
+}

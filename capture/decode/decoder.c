@@ -1,0 +1,99 @@
+#include "capture/decode/decoder.h"
+
+#include <stdlib.h>
+
+#include "capture/decode/layers.h"
+#include "core/clock.h"
+#include "core/text.h"
+#include "core/units.h"
+
+/* Without an IP identifier, a quick retransmission can look the same as a copy. */
+#define COPY_WINDOW_NS (2 * MILLISECOND)
+#define UNNUMBERED_COPY_WINDOW_NS (100 * MICROSECOND)
+
+struct decoder *decoder_create(enum switch_format format)
+{
+    struct decoder *decoder = allocate(1, sizeof(*decoder));
+
+    decoder->format = format;
+    fragments_init(&decoder->fragments);
+    return decoder;
+}
+
+bool walk_is_copy(struct walk *walk, uint64_t hash)
+{
+    struct decoder *decoder = walk->decoder;
+    size_t slot = hash % RECENT_PACKETS;
+    int64_t window_ns = walk->datagram->ip_id ? COPY_WINDOW_NS : UNNUMBERED_COPY_WINDOW_NS;
+    int64_t apart_ns = difference(walk->capture_ns, decoder->recent[slot].time_ns);
+
+    if (decoder->recent[slot].hash == hash && apart_ns >= -window_ns && apart_ns <= window_ns) {
+        decoder->counts.duplicates++;
+        return true;
+    }
+    decoder->recent[slot].hash = hash;
+    decoder->recent[slot].time_ns = walk->capture_ns;
+    return false;
+}
+
+static int64_t first_time(const struct decoder *decoder, const struct packet *packet)
+{
+    if (decoder->format == SWITCH_METAMAKO || decoder->format == SWITCH_EXABLAZE)
+        return switch_trailer_time(decoder->format, packet);
+    return decoder->format == SWITCH_NONE ? packet->time_ns : STAMP_ABSENT;
+}
+
+bool decoder_take(struct decoder *decoder, const struct packet *packet, struct datagram *datagram)
+{
+    static enum layer (*const steps[])(struct walk *) = {walk_ethernet, walk_ethertype, walk_ppp,
+                                                         walk_ip, walk_transport};
+    struct decode_counts *counts = &decoder->counts;
+    struct walk walk = {decoder,
+                        datagram,
+                        {packet->data, packet->size, packet->wire_size},
+                        .capture_ns = packet->time_ns};
+    enum layer layer = walk_link(&walk, packet->link_type);
+
+    fragments_next_packet(&decoder->fragments);
+    *datagram = (struct datagram){.time_ns = first_time(decoder, packet)};
+    for (int headers = 0; layer < LAYER_FOUND; headers++)
+        layer = headers < HEADER_LIMIT ? steps[layer](&walk) : LAYER_BROKEN;
+    counts->packets++;
+    counts->truncated += packet->size < packet->wire_size;
+    counts->undecoded += layer == LAYER_BROKEN;
+    counts->unstamped += layer == LAYER_FOUND && datagram->time_ns == STAMP_ABSENT;
+    if (layer == LAYER_FOREIGN_LINK) {
+        counts->foreign_links++;
+        counts->foreign_link_type = packet->link_type;
+    }
+    bool usable = layer == LAYER_FOUND && datagram->time_ns != STAMP_ABSENT;
+
+    counts->datagrams += usable;
+    return usable;
+}
+
+struct decode_counts decoder_finish(struct decoder *decoder, json_t *warnings)
+{
+    struct decode_counts counts = decoder->counts;
+
+    fragments_free(&decoder->fragments);
+    if (counts.foreign_links > 0)
+        warn_once(warnings, "%s packets have a link type that twohop does not read, such as %u",
+                  format_count(counts.foreign_links).text, counts.foreign_link_type);
+    if (counts.undecoded > 0)
+        warn_once(warnings, "%s packets are malformed, cut within their headers, or have over %d",
+                  format_count(counts.undecoded).text, HEADER_LIMIT);
+    if (counts.unstamped > 0)
+        warn_once(warnings, "%s packets have no %s%sstamp, and are left out",
+                  format_count(counts.unstamped).text, switch_format_names[decoder->format],
+                  decoder->format == SWITCH_NONE ? "usable " : " ");
+    if (decoder->fragments.incomplete > 0)
+        warn_once(warnings, "%s fragmented datagrams were never complete",
+                  format_count(decoder->fragments.incomplete).text);
+    if (decoder->switch_clock.resolution_ns >= MICROSECOND)
+        warn_once(warnings, "the switch's stamps count in steps of %s",
+                  format_time((double)decoder->switch_clock.resolution_ns).text);
+    counts.undecoded += counts.foreign_links;
+    free(decoder);
+    return counts;
+}

@@ -1,0 +1,168 @@
+/* Link headers, tags, labels and PPP. */
+#include <linux/if_ether.h>
+
+#include "capture/decode/layers.h"
+#include "core/ptp_shape.h"
+
+enum {
+    ETHERTYPE_ARISTA = 0xD28B,
+    ETHERTYPE_VN_TAG = 0x8926,
+    PPP_IPV4 = 0x21,
+    PPP_IPV6 = 0x57,
+    PPP_MPLS = 0x281,
+};
+
+static enum layer typed_header(struct walk *walk, size_t size, size_t type_at)
+{
+    const uint8_t *header = walk_take(walk, size);
+
+    if (!header)
+        return LAYER_BROKEN;
+    walk->type = load_be16(header + type_at);
+    return LAYER_ETHERTYPE;
+}
+
+enum layer walk_link(struct walk *walk, uint32_t link_type)
+{
+    switch (link_type) {
+    case LINK_ETHERNET:
+        return LAYER_ETHERNET;
+    case LINK_COOKED:
+        return typed_header(walk, 16, 14);
+    case LINK_COOKED_2:
+        return typed_header(walk, 20, 0);
+    case LINK_CISCO_HDLC:
+        return typed_header(walk, 4, 2);
+    case LINK_PPP:
+    case LINK_PPP_HDLC:
+        return LAYER_PPP;
+    case LINK_NULL:
+    case LINK_LOOP:
+        /* Systems number the address families differently; the IP version says as much. */
+        return walk_take(walk, 4) ? LAYER_IP : LAYER_BROKEN;
+    case LINK_RAW:
+    case LINK_OLD_RAW:
+    case LINK_BSD_RAW:
+    case LINK_IPV4:
+    case LINK_IPV6:
+        return LAYER_IP;
+    default:
+        return LAYER_FOREIGN_LINK;
+    }
+}
+
+enum layer walk_ethernet(struct walk *walk)
+{
+    walk->macs = walk->rest.data;
+    return typed_header(walk, ETH_HLEN, 2 * ETH_ALEN);
+}
+
+static enum layer take_vlan(struct walk *walk)
+{
+    uint16_t *vlans = walk->datagram->flow.vlans;
+
+    if (walk->rest.size >= 2)
+        vlans[vlans[0] != 0] = load_be16(walk->rest.data) & 0x0FFF;
+    return typed_header(walk, 4, 2);
+}
+
+/* Labels differ between the two directions of a flow, so they are no part of it. */
+static enum layer take_mpls(struct walk *walk)
+{
+    const uint8_t *label = walk_take(walk, 4);
+
+    if (!label || walk->rest.size == 0)
+        return LAYER_BROKEN;
+    if (!(label[2] & 1))
+        return LAYER_ETHERTYPE;
+    int version = walk->rest.data[0] >> 4;
+
+    if (version == 4 || version == 6)
+        return LAYER_IP;
+    /* A pseudowire, with or without its control word. */
+    if (walk->rest.size >= 4 && load_be16(walk->rest.data) == 0)
+        walk_take(walk, 4);
+    return LAYER_ETHERNET;
+}
+
+static enum layer take_arista(struct walk *walk)
+{
+    const uint8_t *header = walk->rest.data;
+    size_t size = walk->rest.size >= 4 ? arista_header_size(header) : 0;
+
+    if (size == 0 || !walk_take(walk, size))
+        return LAYER_OTHER;
+    if (walk->decoder->format == SWITCH_ARISTA)
+        walk->datagram->time_ns =
+            arista_time(&walk->decoder->switch_clock, header, walk->capture_ns);
+    return typed_header(walk, 2, 0);
+}
+
+static enum layer take_ptp(struct walk *walk)
+{
+    struct flow *flow = &walk->datagram->flow;
+
+    if (ptp_shape_recognise(walk->rest.data, walk->rest.size) && walk_take(walk, PTP_SHAPE_SIZE))
+        return LAYER_IP;
+    memset(flow->addresses, 0, sizeof(flow->addresses));
+    if (walk->macs) {
+        memcpy(flow->addresses[DESTINATION], walk->macs, ETH_ALEN);
+        memcpy(flow->addresses[SOURCE], walk->macs + ETH_ALEN, ETH_ALEN);
+    }
+    flow->address_size = ETH_ALEN;
+    flow->transport = TRANSPORT_PTP;
+    walk->datagram->ttl = 0;
+    walk->datagram->ip_id = 0;
+    return LAYER_TRANSPORT;
+}
+
+enum layer walk_ethertype(struct walk *walk)
+{
+    static const uint8_t snap[] = {0xAA, 0xAA, 3, 0, 0, 0};
+
+    switch (walk->type) {
+    case ETH_P_IP:
+    case ETH_P_IPV6:
+        return LAYER_IP;
+    case ETH_P_8021Q:
+    case ETH_P_8021AD:
+    case ETH_P_QINQ1:
+    case ETH_P_QINQ2:
+        return take_vlan(walk);
+    case ETH_P_MPLS_UC:
+    case ETH_P_MPLS_MC:
+        return take_mpls(walk);
+    case ETH_P_PPP_SES:
+        return walk_take(walk, 6) ? LAYER_PPP : LAYER_BROKEN;
+    case ETH_P_TEB:
+        return LAYER_ETHERNET;
+    case ETHERTYPE_VN_TAG:
+        return typed_header(walk, 6, 4);
+    case ETHERTYPE_ARISTA:
+        return take_arista(walk);
+    case PTP_ETHERTYPE:
+        return take_ptp(walk);
+    default:
+        if (walk->type <= ETH_DATA_LEN && walk->rest.size >= sizeof(snap) &&
+            memcmp(walk->rest.data, snap, sizeof(snap)) == 0)
+            return typed_header(walk, 8, 6);
+        return LAYER_OTHER;
+    }
+}
+
+enum layer walk_ppp(struct walk *walk)
+{
+    if (walk->rest.size < 4)
+        return LAYER_OTHER;
+    if (load_be16(walk->rest.data) == 0xFF03)
+        walk_take(walk, 2);
+    /* An odd first byte is a protocol number that was compressed to one. */
+    bool compressed = walk->rest.data[0] & 1;
+    uint16_t protocol = compressed ? walk->rest.data[0] : load_be16(walk->rest.data);
+
+    walk_take(walk, compressed ? 1 : 2);
+    walk->type = ETH_P_MPLS_UC;
+    if (protocol == PPP_MPLS)
+        return LAYER_ETHERTYPE;
+    return protocol == PPP_IPV4 || protocol == PPP_IPV6 ? LAYER_IP : LAYER_OTHER;
+}

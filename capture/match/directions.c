@@ -1,0 +1,110 @@
+/*
+ * Which way each packet went. Across two clocks the sign of its delay does not say. But the second
+ * point's time less the first's is the offset plus the delay one way, and less it the other way.
+ */
+#include <math.h>
+
+#include "capture/match/sightings.h"
+#include "core/base.h"
+#include "core/clock.h"
+
+/* What is known of the traffic between two hosts. Arrays are by `ascending`. */
+struct conversation {
+    const struct passage *latest[2];
+    const struct passage *earlier[2];
+    /* Each is positive if the ascending packets go forward. In falling order of trust. */
+    double by_ttl;
+    double by_turns;
+    double by_others;
+    double by_sign;
+    double by_skew;
+    double skew_votes;
+};
+
+static double lead_ns(const struct passage *a, const struct passage *b)
+{
+    return (double)difference(difference(a->second_ns, a->first_ns),
+                              difference(b->second_ns, b->first_ns));
+}
+
+static double vote(const struct passage *passage, double evidence)
+{
+    return (passage->ascending ? 1 : -1) * ((evidence > 0) - (evidence < 0));
+}
+
+static struct conversation *conversation_of(struct state_table *table,
+                                            const struct passage *passage)
+{
+    return state_use(table, hash_pair(passage->hosts, 0), 0);
+}
+
+static void observe(struct conversation *conversation, const struct passage *passage)
+{
+    int way = passage->ascending;
+    const struct passage *opposite = conversation->latest[!way];
+
+    conversation->by_ttl += vote(passage, passage->hops);
+    conversation->by_sign +=
+        vote(passage, (double)difference(passage->second_ns, passage->first_ns));
+    /* The closer the two are in time, the less the drift has come between them. */
+    if (opposite)
+        conversation->by_turns +=
+            vote(passage, lead_ns(passage, opposite)) /
+            ((double)MILLISECOND + fabs((double)difference(passage->first_ns, opposite->first_ns)));
+    /* Queues only add delay, so most packets are quicker than the mean of their neighbours. */
+    if (conversation->earlier[way]) {
+        conversation->by_skew +=
+            vote(passage, lead_ns(passage, conversation->latest[way]) +
+                              lead_ns(conversation->earlier[way], conversation->latest[way]));
+        conversation->skew_votes++;
+    }
+    conversation->earlier[way] = conversation->latest[way];
+    conversation->latest[way] = passage;
+}
+
+/* 0 if the packets give no firm evidence. */
+static double firm_verdict(const struct conversation *conversation)
+{
+    return conversation->by_ttl != 0 ? conversation->by_ttl : conversation->by_turns;
+}
+
+/* Sets one-way traffic against the latest packets, both ways, whose direction is firm. */
+static void compare_with_others(struct state_table *table, const struct passages *passages)
+{
+    const struct passage *latest[2] = {NULL, NULL};
+
+    for (const struct passage *at = passages->items; at < passages->items + passages->count; at++) {
+        struct conversation *conversation = conversation_of(table, at);
+
+        if (firm_verdict(conversation) != 0)
+            latest[(firm_verdict(conversation) > 0) == at->ascending] = at;
+        else if (latest[0] && latest[1])
+            conversation->by_others += vote(at, lead_ns(at, latest[0]) + lead_ns(at, latest[1]));
+    }
+}
+
+size_t passages_orient(struct passages *passages, bool one_clock)
+{
+    static const struct state_kind kind = {sizeof(struct conversation), 1 << 20, NULL};
+    struct state_table table = {.kind = &kind};
+    size_t guessed = 0;
+
+    for (size_t i = 0; i < passages->count; i++)
+        observe(conversation_of(&table, &passages->items[i]), &passages->items[i]);
+    compare_with_others(&table, passages);
+    for (struct passage *at = passages->items; at < passages->items + passages->count; at++) {
+        const struct conversation *conversation = conversation_of(&table, at);
+        double verdict = firm_verdict(conversation);
+
+        if (verdict == 0)
+            verdict = one_clock ? conversation->by_sign : conversation->by_others;
+        if (verdict == 0 && !one_clock) {
+            guessed++;
+            if (fabs(conversation->by_skew) > 2.5 * sqrt(conversation->skew_votes))
+                verdict = conversation->by_skew;
+        }
+        at->forward = verdict == 0 || (verdict > 0) == at->ascending;
+    }
+    state_clear(&table);
+    return guessed;
+}

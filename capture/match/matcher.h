@@ -1,0 +1,54 @@
+/* What a matcher is, and what it works with. Each is one file, and one row in timer.c. */
+#pragma once
+
+#include <netinet/in.h>
+
+#include "capture/match/timer.h"
+#include "core/base.h"
+#include "core/bytes.h"
+
+enum {
+    MATCHER_TABLES = 3,
+    STATE_LIMIT = 1 << 18, /* entries in any one table */
+};
+
+/* One matcher's state. It is the context of its tables. */
+struct matching {
+    const struct timer_settings *settings;
+    struct timer_counts *counts;
+    struct state_table tables[MATCHER_TABLES];
+    size_t buffered; /* items that the matcher holds outside its tables */
+};
+
+struct matcher {
+    /* Returns true if the datagram is of no use to the matchers after this one. */
+    bool (*take)(struct matching *matching, const struct datagram *datagram);
+    /* They are cleared in this order. */
+    struct {
+        const struct state_kind *kind;
+        int lifetime; /* in timeouts */
+    } tables[MATCHER_TABLES];
+};
+
+/* A reply that is earlier than its request, or later than the timeout, is counted as that. */
+void matching_report(struct matching *matching, enum protocol protocol, const struct flow *flow,
+                     int64_t request_ns, int64_t reply_ns);
+
+static inline bool datagram_has_port(const struct datagram *datagram, uint16_t port)
+{
+    return datagram->flow.ports[SOURCE] == port || datagram->flow.ports[DESTINATION] == port;
+}
+
+static inline bool datagram_is_udp(const struct datagram *datagram, size_t least_size)
+{
+    return datagram->flow.transport == IPPROTO_UDP && datagram->payload.size >= least_size;
+}
+
+extern const struct matcher custom_matcher;
+extern const struct matcher tcp_matcher;
+extern const struct matcher dns_matcher;
+extern const struct matcher icmp_matcher;
+extern const struct matcher ntp_matcher;
+extern const struct matcher ptp_matcher;
+extern const struct matcher rtps_matcher;
+extern const struct matcher stamp_matcher;

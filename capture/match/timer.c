@@ -1,0 +1,96 @@
+#include "capture/match/timer.h"
+
+#include <stdlib.h>
+
+#include "capture/match/matcher.h"
+
+enum {
+    EXPIRY_PERIOD = 32
+};
+
+/* STAMP is known by content alone, and so comes last. */
+static const struct matcher *const matchers[] = {
+    &custom_matcher, &dns_matcher, &tcp_matcher,  &icmp_matcher,
+    &ntp_matcher,    &ptp_matcher, &rtps_matcher, &stamp_matcher,
+};
+
+struct timer {
+    struct timer_settings settings;
+    struct timer_counts counts;
+    int64_t earliest_ns; /* of the datagrams since the last expiry */
+    int64_t latest_ns;
+    unsigned taken;
+    struct matching matchings[COUNT_OF(matchers)];
+};
+
+struct timer *timer_create_passive(const struct timer_settings *settings)
+{
+    struct timer *timer = allocate(1, sizeof(*timer));
+
+    timer->settings = *settings;
+    for (size_t i = 0; i < COUNT_OF(matchers); i++) {
+        struct matching *matching = &timer->matchings[i];
+
+        *matching = (struct matching){.settings = &timer->settings, .counts = &timer->counts};
+        for (size_t table = 0; table < MATCHER_TABLES; table++)
+            matching->tables[table] =
+                (struct state_table){.kind = matchers[i]->tables[table].kind, .context = matching};
+    }
+    return timer;
+}
+
+void matching_report(struct matching *matching, enum protocol protocol, const struct flow *flow,
+                     int64_t request_ns, int64_t reply_ns)
+{
+    const struct timer_settings *settings = matching->settings;
+    struct passive_sample sample = {protocol, flow, request_ns, reply_ns};
+
+    if (reply_ns != STAMP_ABSENT && reply_ns < request_ns) {
+        matching->counts->reversed++;
+        return;
+    }
+    if ((uint64_t)difference(reply_ns, request_ns) > (uint64_t)settings->timeout_ns)
+        sample.reply_ns = STAMP_ABSENT;
+    settings->sink.put(settings->sink.context, &sample);
+}
+
+static void expire(struct timer *timer, int64_t earliest_ns, int64_t latest_ns)
+{
+    for (size_t i = 0; i < COUNT_OF(matchers); i++)
+        for (size_t table = 0; table < MATCHER_TABLES; table++)
+            state_expire(&timer->matchings[i].tables[table], earliest_ns, latest_ns,
+                         timer->settings.timeout_ns * matchers[i]->tables[table].lifetime);
+}
+
+void timer_expire(struct timer *timer, int64_t now_ns)
+{
+    expire(timer, now_ns, now_ns);
+}
+
+void timer_take(struct timer *timer, const struct datagram *datagram)
+{
+    /* The span of several times, so that one wild stamp cannot expire everything. */
+    if (timer->taken % EXPIRY_PERIOD == 0 || datagram->time_ns < timer->earliest_ns)
+        timer->earliest_ns = datagram->time_ns;
+    if (timer->taken % EXPIRY_PERIOD == 0 || datagram->time_ns > timer->latest_ns)
+        timer->latest_ns = datagram->time_ns;
+    if (++timer->taken % EXPIRY_PERIOD == 0)
+        expire(timer, timer->earliest_ns, timer->latest_ns);
+    for (size_t i = 0; i < COUNT_OF(matchers); i++)
+        if (matchers[i]->take(&timer->matchings[i], datagram))
+            return;
+}
+
+struct timer_counts timer_finish(struct timer *timer)
+{
+    for (size_t i = 0; i < COUNT_OF(matchers); i++) {
+        for (size_t table = 0; table < MATCHER_TABLES; table++) {
+            state_clear(&timer->matchings[i].tables[table]);
+            timer->counts.evicted += timer->matchings[i].tables[table].evictions;
+        }
+    }
+    struct timer_counts counts = timer->counts;
+
+    free(timer);
+    return counts;
+}

@@ -1,0 +1,122 @@
+#include "capture/sources/file_source.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "capture/sources/file_formats.h"
+#include "core/base.h"
+#include "core/text.h"
+#include "core/units.h"
+
+struct file {
+    const char *name;
+    size_t place;
+    int64_t first_ns;
+    struct stat status;
+};
+
+static bool is_stdin(const char *name)
+{
+    return strcmp(name, "-") == 0;
+}
+
+static bool judge_ending(const struct file_reading *reading, const char *name, json_t *warnings,
+                         struct error *error)
+{
+    const char *cause = reading->damage ? reading->damage : reading->stream.fault;
+
+    if (reading->stopped || (!cause && !reading->cut))
+        return true;
+    if (!cause)
+        cause = "it is cut off";
+    if (reading->stream.position == 0)
+        return REFUSE(error, "cannot read %s: %s", name, cause);
+    reading->counts->cut++;
+    warn_once(warnings, "%s ends at byte %s, where %s; the results cover what precedes", name,
+              format_count((int64_t)reading->stream.position).text, cause);
+    return true;
+}
+
+static bool read_file(const char *path, struct file_reading *reading, json_t *warnings,
+                      struct error *error)
+{
+    const char *name = is_stdin(path) ? "standard input" : path;
+    int descriptor = is_stdin(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    bool done;
+
+    if (descriptor < 0)
+        return REFUSE(error, "cannot open %s: %s", name, errno_text(errno));
+    byte_stream_open(&reading->stream, descriptor);
+    if (pcap_file_read(reading) || pcapng_file_read(reading))
+        done = judge_ending(reading, name, warnings, error);
+    else if (reading->stream.fault)
+        done = REFUSE(error, "cannot read %s: %s", name, reading->stream.fault);
+    else if (reading->stream.at == reading->stream.end)
+        done = REFUSE(error, "%s is empty", name);
+    else
+        done = REFUSE(error, "%s is not a pcap or pcapng capture", name) ||
+               ADVISE(error, "only gzip and zstd are unpacked; editcap converts other formats");
+    byte_stream_close(&reading->stream);
+    close(descriptor);
+    return done;
+}
+
+static bool note_first_time(void *context, const struct packet *packet)
+{
+    *(int64_t *)context = packet->time_ns;
+    return packet->time_ns == STAMP_ABSENT;
+}
+
+static int by_start(const void *left, const void *right)
+{
+    const struct file *a = left;
+    const struct file *b = right;
+
+    if (a->first_ns != b->first_ns)
+        return a->first_ns > b->first_ns ? 1 : -1;
+    return (a->place > b->place) - (a->place < b->place);
+}
+
+/* A shell lists cap10 before cap2, and a ring of files starts anywhere. Pipes keep their order. */
+static bool put_in_order(struct file *files, size_t count, json_t *warnings, struct error *error)
+{
+    for (size_t i = 0; i < count; i++)
+        if (is_stdin(files[i].name) ||
+            (stat(files[i].name, &files[i].status) == 0 && !S_ISREG(files[i].status.st_mode)))
+            return true;
+    for (size_t i = 0; i < count; i++) {
+        struct source_counts ignored = {0};
+        struct file_reading reading = {.sink = {note_first_time, &files[i].first_ns},
+                                       .counts = &ignored};
+
+        if (!read_file(files[i].name, &reading, warnings, error))
+            return false;
+    }
+    qsort(files, count, sizeof(*files), by_start);
+    for (size_t i = 1; i < count; i++)
+        if (files[i].status.st_dev == files[i - 1].status.st_dev &&
+            files[i].status.st_ino == files[i - 1].status.st_ino)
+            return REFUSE(error, "%s is given twice", files[i].name);
+    return true;
+}
+
+bool file_source_read(const char *const *names, size_t count, struct packet_sink sink,
+                      struct source_counts *counts, json_t *warnings, struct error *error)
+{
+    struct file *files = allocate(count, sizeof(*files));
+    struct file_reading reading = {0};
+
+    for (size_t i = 0; i < count; i++)
+        files[i] = (struct file){.name = names[i], .place = i};
+    bool done = count == 1 || put_in_order(files, count, warnings, error);
+
+    for (size_t i = 0; i < count && done && !reading.stopped; i++) {
+        reading = (struct file_reading){.sink = sink, .counts = counts};
+        done = read_file(files[i].name, &reading, warnings, error);
+    }
+    free(files);
+    return done;
+}

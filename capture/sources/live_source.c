@@ -1,0 +1,169 @@
+#include "capture/sources/live_source.h"
+
+#include <linux/filter.h>
+#include <pcap/pcap.h>
+#include <stdlib.h>
+#include <sys/socket.h>
+
+#include "core/base.h"
+#include "core/clock.h"
+
+enum {
+    SNAP_LENGTH = 65535 + 64,
+    BUFFER_SIZE = 128 << 20, /* a tenth of a second at 10 Gbit/s */
+    BATCH_LIMIT = 4096,
+};
+
+struct live_source {
+    pcap_t *handle;
+    struct live_settings settings;
+    uint32_t link_type;
+    struct packet_sink sink;
+    bool stopped;
+    int64_t wall_ns;
+    struct pcap_stat counted;
+    int64_t drops;
+};
+
+static bool activate(struct live_source *source, struct error *error)
+{
+    const char *name = source->settings.interface;
+    pcap_t *handle = source->handle;
+
+    pcap_set_snaplen(handle, SNAP_LENGTH);
+    pcap_set_promisc(handle, 1);
+    pcap_set_buffer_size(handle, BUFFER_SIZE);
+    pcap_set_timeout(handle, (int)(LIVE_BATCH_NS / MILLISECOND));
+    pcap_set_tstamp_precision(handle, PCAP_TSTAMP_PRECISION_NANO);
+    int result =
+        source->settings.hardware ? pcap_set_tstamp_type(handle, PCAP_TSTAMP_ADAPTER_UNSYNCED) : 0;
+
+    if (result == 0)
+        result = pcap_activate(handle);
+    if (result == PCAP_WARNING_TSTAMP_TYPE_NOTSUP)
+        return FAIL(error, "libpcap cannot use the hardware stamps of %s", name) ||
+               ADVISE(error, "use --stamps kernel");
+    if (result == PCAP_ERROR_PERM_DENIED)
+        return FAIL(error, "cannot capture on %s: permission denied", name) ||
+               ADVISE(error, "capturing needs root or CAP_NET_RAW");
+    if (result == PCAP_ERROR_NO_SUCH_DEVICE)
+        return FAIL(error, "there is no interface '%s'", name) ||
+               ADVISE(error, "ip link lists the interfaces");
+    return result >= 0 ||
+           FAIL(error, "cannot capture on %s: %s", name,
+                *pcap_geterr(handle) ? pcap_geterr(handle) : pcap_statustostr(result));
+}
+
+static bool apply_filter(struct live_source *source, struct error *error)
+{
+    const char *text = source->settings.filter;
+    struct bpf_program program;
+
+    if (!text)
+        return true;
+    if (pcap_compile(source->handle, &program, text, 1, PCAP_NETMASK_UNKNOWN) != 0)
+        return REFUSE(error, "--filter cannot use '%s': %s", text, pcap_geterr(source->handle)) ||
+               ADVISE(error, "man pcap-filter gives the syntax");
+    int result = pcap_setfilter(source->handle, &program);
+
+    pcap_freecode(&program);
+    return result == 0 || FAIL(error, "cannot set the filter: %s", pcap_geterr(source->handle));
+}
+
+struct live_source *live_source_open(const struct live_settings *settings, struct error *error)
+{
+    struct live_source *source = allocate(1, sizeof(*source));
+    char message[PCAP_ERRBUF_SIZE];
+
+    source->settings = *settings;
+    source->handle = pcap_create(settings->interface, message);
+    if (!source->handle) {
+        error_set(error, STATUS_FAILED, "cannot capture on %s: %s", settings->interface, message);
+    } else if (activate(source, error) && apply_filter(source, error)) {
+        int type = pcap_datalink(source->handle);
+
+        source->link_type = type == DLT_RAW ? LINK_RAW : (uint32_t)type;
+        pcap_setnonblock(source->handle, 1, message);
+        /* The host's own packets would carry the host's clock. */
+        if (settings->hardware)
+            pcap_setdirection(source->handle, PCAP_D_IN);
+        return source;
+    }
+    live_source_close(source);
+    return NULL;
+}
+
+int live_source_descriptor(const struct live_source *source)
+{
+    return pcap_get_selectable_fd(source->handle);
+}
+
+uint32_t live_source_link_type(const struct live_source *source)
+{
+    return source->link_type;
+}
+
+/* The kernel puts the time of day in place of a missing hardware stamp, and does not say so. */
+static bool is_substitute(const struct live_source *source, int64_t time_ns)
+{
+    int64_t offset_ns = source->settings.nic_offset_ns;
+
+    return source->settings.hardware && llabs(offset_ns) > SECOND &&
+           llabs(time_ns - source->wall_ns) < llabs(time_ns - source->wall_ns - offset_ns);
+}
+
+static void pass_on(u_char *context, const struct pcap_pkthdr *header, const u_char *data)
+{
+    struct live_source *source = (struct live_source *)context;
+    int64_t time_ns = header->ts.tv_sec * SECOND + header->ts.tv_usec;
+    const struct packet packet = {is_substitute(source, time_ns) ? STAMP_ABSENT : time_ns,
+                                  data,
+                                  header->caplen,
+                                  MAX(header->len, header->caplen),
+                                  source->link_type,
+                                  0};
+
+    source->stopped = source->stopped || !source->sink.put(source->sink.context, &packet);
+}
+
+int live_source_read(struct live_source *source, struct packet_sink sink, struct error *error)
+{
+    source->sink = sink;
+    source->wall_ns = clock_read_ns(CLOCK_REALTIME);
+    int count = pcap_dispatch(source->handle, BATCH_LIMIT, pass_on, (u_char *)source);
+
+    if (count < 0)
+        error_set(error, STATUS_FAILED, "the capture on %s ended: %s", source->settings.interface,
+                  pcap_geterr(source->handle));
+    return MAX(count, -1);
+}
+
+/* Not by pcap_setfilter(), which would also filter what is already in the buffer. */
+bool live_source_shut(struct live_source *source)
+{
+    struct sock_filter reject = {.code = BPF_RET | BPF_K};
+    const struct sock_fprog program = {1, &reject};
+
+    return setsockopt(pcap_fileno(source->handle), SOL_SOCKET, SO_ATTACH_FILTER, &program,
+                      sizeof(program)) == 0;
+}
+
+/* libpcap's counters have 32 bits. */
+int64_t live_source_drops(struct live_source *source)
+{
+    struct pcap_stat now;
+
+    if (pcap_stats(source->handle, &now) == 0) {
+        source->drops += now.ps_drop - source->counted.ps_drop;
+        source->drops += now.ps_ifdrop - source->counted.ps_ifdrop;
+        source->counted = now;
+    }
+    return source->drops;
+}
+
+void live_source_close(struct live_source *source)
+{
+    if (source && source->handle)
+        pcap_close(source->handle);
+    free(source);
+}

@@ -1,0 +1,13 @@
+/* A BPF filter for packets from files, which can mix link types. */
+#pragma once
+
+#include "capture/sources/packet.h"
+#include "core/error.h"
+
+struct packet_filter;
+
+struct packet_filter *packet_filter_create(const char *text, struct error *error);
+
+/* A packet of a link type on which the filter makes no sense does not pass. */
+bool packet_filter_passes(struct packet_filter *filter, const struct packet *packet);
+void packet_filter_destroy(struct packet_filter *filter);
