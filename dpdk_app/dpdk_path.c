@@ -2,10 +2,10 @@
 #include <rte_ethdev.h>
 
 #include "core/base.h"
+#include "core/ptp_shape.h"
 #include "dpdk_app/endpoint.h"
 #include "dpdk_app/fragments.h"
 #include "dpdk_app/nic_stamps.h"
-#include "core/ptp_shape.h"
 
 #define ARP_LIMIT_NS (3 * SECOND)
 #define TRANSMIT_PATIENCE_NS (2 * MILLISECOND)
@@ -291,7 +291,7 @@ static bool resolve_next_hop(struct dpdk_path *self, struct error *error)
 
 static void describe(struct dpdk_path *self, const struct path_settings *settings)
 {
-    const struct dpdk_settings *dpdk = &settings->dpdk;
+    const struct dpdk_settings *dpdk = dpdk_of(settings);
     const struct endpoint *endpoint = &self->endpoint;
     struct path *path = &self->path;
     const char *name = dpdk->interface ? dpdk->interface : dpdk->device;
@@ -313,7 +313,8 @@ static void describe(struct dpdk_path *self, const struct path_settings *setting
 static bool start(struct dpdk_path *self, const struct path_settings *settings, struct error *error)
 {
     struct link *link = &self->endpoint.link;
-    int mtu = settings->dpdk.mtu > 0 ? MIN(settings->dpdk.mtu, RTE_ETHER_MTU) : RTE_ETHER_MTU;
+    int mtu =
+        dpdk_of(settings)->mtu > 0 ? MIN(dpdk_of(settings)->mtu, RTE_ETHER_MTU) : RTE_ETHER_MTU;
 
     self->path.unfragmented_size = (size_t)mtu - IP_AND_UDP_SIZE;
     if (!endpoint_open(&self->endpoint, settings, error))

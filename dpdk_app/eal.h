@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "path/path.h"
+#include "path/dpdk/settings.h"
 
 static inline bool device_is_virtual(const char *device)
 {

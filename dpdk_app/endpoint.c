@@ -43,13 +43,13 @@ static bool parse_own_address(const char *text, uint32_t *ip, uint32_t *mask, st
 static bool choose_next_hop(struct endpoint *endpoint, const struct path_settings *settings,
                             uint32_t mask, struct error *error)
 {
-    const char *gateway = settings->dpdk.gateway;
+    const char *gateway = dpdk_of(settings)->gateway;
     uint32_t own = endpoint->link.own.ip;
     uint32_t router = 0;
 
     if (gateway && (!parse_ip(gateway, strlen(gateway), &router) || ((router ^ own) & mask)))
         return REFUSE(error, "--dpdk-gateway takes an IPv4 address within %s, not '%s'",
-                      settings->dpdk.ip, gateway);
+                      dpdk_of(settings)->ip, gateway);
     /* A reflector sends each reply to the MAC address that its request came from. */
     if (settings->listen)
         return true;
@@ -61,7 +61,7 @@ static bool choose_next_hop(struct endpoint *endpoint, const struct path_setting
                       address_host_text(&settings->address).text);
     return endpoint->next_hop != 0 ||
            REFUSE(error, "%s is outside %s", address_host_text(&settings->address).text,
-                  settings->dpdk.ip) ||
+                  dpdk_of(settings)->ip) ||
            ADVISE(error, "name the router with --dpdk-gateway");
 }
 
@@ -98,21 +98,22 @@ bool endpoint_open(struct endpoint *endpoint, const struct path_settings *settin
     struct station *own = &endpoint->link.own;
     uint32_t mask;
 
-    *endpoint = (struct endpoint){.link.vlan = (uint16_t)settings->dpdk.vlan, .placeholder = -1};
+    *endpoint =
+        (struct endpoint){.link.vlan = (uint16_t)dpdk_of(settings)->vlan, .placeholder = -1};
     if (settings->address.any.sa_family == AF_INET6)
         return REFUSE(error, "the dpdk path has no IPv6") ||
                ADVISE(error, "use an IPv4 address, or the udp or uring path");
     if (settings->group_count > 0 || address_is_multicast(&settings->address))
         return REFUSE(error, "the dpdk path has no multicast") ||
                ADVISE(error, "use the udp or uring path");
-    if (!parse_own_address(settings->dpdk.ip, &own->ip, &mask, error) ||
+    if (!parse_own_address(dpdk_of(settings)->ip, &own->ip, &mask, error) ||
         !choose_next_hop(endpoint, settings, mask, error))
         return false;
     if (settings->listen && !address_is_wildcard(&settings->address) &&
         ntohl(settings->address.v4.sin_addr.s_addr) != own->ip)
         return REFUSE(error, "--bind and --dpdk-ip name different addresses");
     own->port = settings->listen ? address_port(&settings->address) : 0;
-    if (settings->dpdk.interface && !hold_kernel_port(endpoint, error))
+    if (dpdk_of(settings)->interface && !hold_kernel_port(endpoint, error))
         return false;
     if (own->port == 0)
         own->port = (uint16_t)(FIRST_DYNAMIC_PORT + random_seed() % DYNAMIC_PORTS);

@@ -102,7 +102,7 @@ static struct port *set_up(const char *device, const struct path_settings *setti
     int result = port->pool ? configure(port, settings->stamps == STAMP_HARDWARE) : -ENOMEM;
 
     /* Starting a port imposes DPDK's idea of this flag on the kernel's interface. */
-    if (result == 0 && settings->dpdk.promiscuous)
+    if (result == 0 && dpdk_of(settings)->promiscuous)
         rte_eth_promiscuous_enable(id);
     if (result == 0)
         result = rte_eth_macaddr_get(id, &mac);
@@ -152,13 +152,13 @@ void port_service(struct port *port)
 
 static bool await_link(struct port *port, const struct path_settings *settings, struct error *error)
 {
-    const char *device = settings->dpdk.device;
+    const char *device = dpdk_of(settings)->device;
     bool memif = port->is_memif;
     int64_t wait_ns = device_is_virtual(device) ? VIRTUAL_LINK_WAIT_NS : PHYSICAL_LINK_WAIT_NS;
     int64_t deadline_ns = monotonic_ns() + wait_ns;
 
     /* A memif link is up only once the sender has come. */
-    if (memif && settings->listen && !settings->dpdk.partner)
+    if (memif && settings->listen && !dpdk_of(settings)->partner)
         return true;
     while (!link_is_up(port)) {
         if (stop_requested || monotonic_ns() > deadline_ns)
@@ -197,7 +197,7 @@ static void stop_if_unused(void)
 
 struct port *port_open(const struct path_settings *settings, struct error *error)
 {
-    const struct dpdk_settings *dpdk = &settings->dpdk;
+    const struct dpdk_settings *dpdk = dpdk_of(settings);
 
     eal_hush();
     struct port *port = eal_start(dpdk, error) ? set_up(dpdk->device, settings, error) : NULL;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ether/frame.h"
-#include "path/path.h"
+#include "path/dpdk/settings.h"
 
 struct port {
     uint16_t id;

@@ -4,10 +4,10 @@
 #include <stdlib.h>
 
 #include "analysis/clock/clock_steps.h"
-#include "analysis/stats/interval.h"
 #include "analysis/clock/ragged_envelope.h"
+#include "analysis/stats/interval.h"
 #include "core/base.h"
-#include "core/text.h"
+#include "core/sample.h"
 
 #define CLOSE_ENOUGH_NS 100.0
 
@@ -182,48 +182,53 @@ void clock_model_free(struct clock_model *model)
     *model = (struct clock_model){0};
 }
 
-static json_t *offset_json(const struct clock_line *line, double offset_ns)
+/* An offset needs packets both ways. */
+static int64_t whole_offset_ns(const struct clock_line *line, double offset_ns)
 {
-    return isfinite(line->gap_ns) && fabs(offset_ns) < 0x1p62
-               ? json_integer(sum_of(line->base_ns, (int64_t)offset_ns))
-               : json_null();
+    if (!isfinite(line->gap_ns) || !(fabs(offset_ns) < 0x1p62))
+        return STAMP_ABSENT;
+    return sum_of(line->base_ns, (int64_t)offset_ns);
 }
 
-static json_t *segment_json(const struct clock_segment *segment, const struct clock_bound *bounds,
-                            bool is_last)
+static struct segment_result segment_result(const struct clock_segment *segment,
+                                            const struct clock_bound *bounds, bool is_last)
 {
     const struct clock_line *line = &segment->line;
     double ppm = segment->drift_is_known ? 1e6 : NAN;
-    json_int_t first = (json_int_t)bounds[segment->first].sample;
-    json_int_t last = (json_int_t)bounds[segment->end - 1].sample;
+    int64_t first = (int64_t)bounds[segment->first].sample;
+    int64_t last = (int64_t)bounds[segment->end - 1].sample;
 
     /* A step can fall between the two packets of one sample. */
-    last -= !is_last && last > first && last == bounds[segment->end].sample;
-    return json_pack("{sI sI sI sI so so so so so so}", "first", first, "last", last, "start_ns",
-                     (json_int_t)difference(line->origin_ns, bounds[0].time_ns), "end_ns",
-                     (json_int_t)difference(segment->end_ns, bounds[0].time_ns), "drift_ppm",
-                     number_json(line->drift * ppm), "drift_low_ppm",
-                     number_json(line->drift_low * ppm), "drift_high_ppm",
-                     number_json(line->drift_high * ppm), "offset_ns",
-                     offset_json(line, round(line->offset_ns)), "offset_low_ns",
-                     offset_json(line, floor(line->offset_low_ns)), "offset_high_ns",
-                     offset_json(line, ceil(line->offset_high_ns)));
+    if (!is_last && last > first && last == bounds[segment->end].sample)
+        last--;
+    return (struct segment_result){
+        .first = first,
+        .last = last,
+        .start_ns = difference(line->origin_ns, bounds[0].time_ns),
+        .end_ns = difference(segment->end_ns, bounds[0].time_ns),
+        .drift_ppm = line->drift * ppm,
+        .drift_low_ppm = line->drift_low * ppm,
+        .drift_high_ppm = line->drift_high * ppm,
+        .offset_ns = whole_offset_ns(line, round(line->offset_ns)),
+        .offset_low_ns = whole_offset_ns(line, floor(line->offset_low_ns)),
+        .offset_high_ns = whole_offset_ns(line, ceil(line->offset_high_ns)),
+    };
 }
 
-json_t *clock_model_json(const struct clock_model *model, const struct clock_bound *bounds,
-                         json_t *warnings)
+struct clock_result clock_model_result(const struct clock_model *model,
+                                       const struct clock_bound *bounds, struct warnings *warnings)
 {
-    json_t *segments = json_array();
-    json_t *steps = json_array();
+    struct clock_result result = {.segments = allocate(model->count, sizeof(*result.segments)),
+                                  .segment_count = model->count,
+                                  .steps = allocate(model->steps, sizeof(*result.steps))};
 
     for (size_t i = 0; i < model->count; i++) {
         const struct clock_segment *segment = &model->segments[i];
 
-        json_array_append_new(segments, segment_json(segment, bounds, i + 1 == model->count));
+        result.segments[i] = segment_result(segment, bounds, i + 1 == model->count);
         if (segment->after_step)
-            json_array_append_new(
-                steps, json_pack("{sI so}", "at", (json_int_t)bounds[segment->first].sample,
-                                 "size_ns", number_json(round(segment->step_ns))));
+            result.steps[result.step_count++] =
+                (struct step_result){result.segments[i].first, round(segment->step_ns)};
         if (!segment->drift_is_known)
             warn_once(warnings, "too little data for the drift%s: it takes ten exchanges or more",
                       model->count > 1 ? " of some segments" : "");
@@ -232,5 +237,5 @@ json_t *clock_model_json(const struct clock_model *model, const struct clock_bou
                       "in places no steady clock explains the stamps, so those segments "
                       "have no intervals: the stamps are wrong, or coarser than the delay");
     }
-    return json_pack("{so so}", "segments", segments, "steps", steps);
+    return result;
 }

@@ -1,9 +1,15 @@
-/* The offset between two clocks over a run: straight segments, and the steps between them. */
+/*
+ * The offset between two clocks over a run: straight segments, and the steps between them.
+ *
+ * The run is first cut at its steps, and each part gets one line between its envelopes. With a
+ * constant rate, the gap that the line leaves is the shortest round trip. A narrower gap shows that
+ * the rate turned, so that part is split where the line is pinched, and fitted again.
+ */
 #pragma once
 
-#include <jansson.h>
-
+#include "analysis/clock/clock_result.h"
 #include "analysis/clock/envelope.h"
+#include "core/warnings.h"
 
 struct clock_segment {
     size_t first; /* of its bounds */
@@ -29,6 +35,6 @@ struct clock_model {
 bool clock_model_fit(struct clock_model *model, struct clock_bound *bounds, size_t count);
 void clock_model_free(struct clock_model *model);
 
-/* A CLOCK object. It adds a warning for each thing that could not be known. */
-json_t *clock_model_json(const struct clock_model *model, const struct clock_bound *bounds,
-                         json_t *warnings);
+/* Adds a warning for each thing that could not be known. The caller frees the result's arrays. */
+struct clock_result clock_model_result(const struct clock_model *model,
+                                       const struct clock_bound *bounds, struct warnings *warnings);

@@ -1,6 +1,11 @@
 /*
  * Finds the steps of a clock. A step moves both envelopes the same way by the same amount. A route
  * change or congestion moves one of them, or moves them apart.
+ *
+ * There are two searches. A step larger than the round trip makes a lower bound exceed an earlier
+ * upper one, or the reverse, by more than any slew explains: one such pair proves it. A smaller
+ * step contradicts nothing, so it is sought in the envelopes of the blocks before and after each
+ * place. Either kind is then placed at the packet that best divides the old band from the new.
  */
 #pragma once
 

@@ -2,6 +2,11 @@
  * A straight line between two envelopes. A packet cannot arrive before it leaves, so each one that
  * crosses between two clocks bounds their offset: a forward one from above, a reverse one from
  * below. Queueing only loosens a bound, and so cannot bias the tightest ones.
+ *
+ * Only the convex hull of each side's bounds can touch a line, so the rest are dropped in one pass.
+ * For a given slope, the gap between the two hulls is the shortest round trip that it implies. That
+ * gap is concave in the slope, so bisection finds the widest: the fitted drift. The slopes at which
+ * the gap closes are the drift's limits.
  */
 #pragma once
 

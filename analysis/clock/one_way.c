@@ -3,28 +3,25 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "analysis/stats/distribution.h"
 #include "core/base.h"
 #include "core/clock.h"
-#include "core/text.h"
+#include "core/sample.h"
 #include "core/units.h"
 
 enum {
-    TIMELINE_ROWS = 5,
-    TRACE_ROWS = 60,
-    ROW_BOUNDS = 2000, /* a row shows a moment, so that a drift is not averaged away */
+    ROW_BOUNDS = 2000 /* a row shows a moment, so that a drift is not averaged away */
 };
 
-enum delay {
+/* Each has two directions, indexed by a bound's is_upper. */
+enum {
     REVERSE,
     FORWARD,
-    NAIVE_REVERSE,
-    NAIVE_FORWARD,
-    DELAYS,
 };
 
-static const char *const delay_names[DELAYS] = {"reverse", "forward", "naive_reverse",
-                                                "naive_forward"};
+struct delays {
+    struct distribution naive[2];
+    struct distribution corrected[2];
+};
 
 void crossings_add(struct crossings *crossings, int64_t near_ns, int64_t far_ns, bool forward,
                    int64_t sample)
@@ -44,11 +41,14 @@ void crossings_free(struct crossings *crossings)
     *crossings = (struct crossings){0};
 }
 
-static void tally_delays(struct tally tallies[DELAYS], const struct clock_model *model,
-                         const struct clock_bound *bounds, size_t first, size_t end,
-                         bool synchronised)
+/* Of the bounds from `first` to before `end`. */
+static struct delays delays_of(const struct clock_model *model, const struct clock_bound *bounds,
+                               size_t first, size_t end, bool synchronised)
 {
     const struct clock_segment *segment = model->segments;
+    struct tally naive[2] = {0};
+    struct tally corrected[2] = {0};
+    struct delays delays;
 
     for (size_t at = first; at < end; at++) {
         const struct clock_bound *bound = &bounds[at];
@@ -58,45 +58,44 @@ static void tally_delays(struct tally tallies[DELAYS], const struct clock_model 
             segment++;
         double delay_ns = clock_line_delay_ns(&segment->line, bound);
 
-        tally_add(&tallies[NAIVE_REVERSE + bound->is_upper], naive_ns);
+        tally_add(&naive[bound->is_upper], naive_ns);
         if (synchronised)
-            tally_add(&tallies[bound->is_upper], naive_ns);
+            tally_add(&corrected[bound->is_upper], naive_ns);
         else if (!bound->set_aside && fabs(delay_ns) < 0x1p62)
-            tally_add(&tallies[bound->is_upper], llround(delay_ns));
+            tally_add(&corrected[bound->is_upper], llround(delay_ns));
     }
+    for (int way = REVERSE; way <= FORWARD; way++) {
+        delays.naive[way] = tally_distribution(&naive[way]);
+        delays.corrected[way] = tally_distribution(&corrected[way]);
+        tally_clear(&naive[way]);
+        tally_clear(&corrected[way]);
+    }
+    return delays;
 }
 
-static json_t *timeline_json(const struct clock_model *model, const struct crossings *crossings,
-                             bool synchronised)
+static void add_timeline(struct one_way *result, const struct clock_model *model,
+                         const struct crossings *crossings)
 {
-    json_t *timeline = json_array();
+    const struct clock_bound *bounds = crossings->bounds;
     size_t size = MIN(crossings->count / TIMELINE_ROWS / 2, ROW_BOUNDS);
 
     for (size_t row = 0; row < TIMELINE_ROWS && size >= 2; row++) {
         size_t first = (crossings->count - size) * row / (TIMELINE_ROWS - 1);
-        struct tally tallies[DELAYS] = {0};
-        json_t *medians =
-            json_pack("{sI}", "at_ns",
-                      (json_int_t)difference(crossings->bounds[first + size / 2].time_ns,
-                                             crossings->bounds[0].time_ns));
+        struct delays delays = delays_of(model, bounds, first, first + size, result->synchronised);
 
-        tally_delays(tallies, model, crossings->bounds, first, first + size, synchronised);
-        for (int delay = 0; delay < DELAYS; delay++) {
-            char key[32];
-
-            snprintf(key, sizeof(key), "%s_ns", delay_names[delay]);
-            json_object_set_new(medians, key,
-                                number_json(tally_distribution(&tallies[delay]).median));
-            tally_clear(&tallies[delay]);
-        }
-        json_array_append_new(timeline, medians);
+        result->timeline[result->timeline_count++] = (struct moment){
+            .at_ns = difference(bounds[first + size / 2].time_ns, bounds->time_ns),
+            .naive_forward_ns = delays.naive[FORWARD].median,
+            .naive_reverse_ns = delays.naive[REVERSE].median,
+            .forward_ns = delays.corrected[FORWARD].median,
+            .reverse_ns = delays.corrected[REVERSE].median,
+        };
     }
-    return timeline;
 }
 
-/* The least delays of a stretch, and the envelopes at its first bound, less `shift_ns`. */
-static json_t *trace_row(const struct clock_line *line, const struct clock_bound *bounds,
-                         size_t count, int64_t shift_ns)
+/* The least delays of a stretch, and the envelopes at its middle, less `shift_ns`. */
+static struct trace_row trace_row(const struct clock_line *line, const struct clock_bound *bounds,
+                                  size_t count, int64_t shift_ns)
 {
     double naive_ns[2] = {INFINITY, INFINITY};
     double corrected_ns[2] = {INFINITY, INFINITY};
@@ -105,54 +104,51 @@ static json_t *trace_row(const struct clock_line *line, const struct clock_bound
 
     for (const struct clock_bound *at = bounds; at < bounds + count; at++) {
         double offset_ns = (double)difference(at->offset_ns, shift_ns);
+        int way = at->is_upper;
 
-        naive_ns[at->is_upper] =
-            fmin(naive_ns[at->is_upper], at->is_upper ? offset_ns : -offset_ns);
-        corrected_ns[at->is_upper] =
-            fmin(corrected_ns[at->is_upper], clock_line_delay_ns(line, at));
+        naive_ns[way] = fmin(naive_ns[way], way == FORWARD ? offset_ns : -offset_ns);
+        corrected_ns[way] = fmin(corrected_ns[way], clock_line_delay_ns(line, at));
     }
-    return json_pack("{so so so so so so so}", "naive_forward_ns", number_json(naive_ns[1]),
-                     "naive_reverse_ns", number_json(naive_ns[0]), "forward_ns",
-                     number_json(round(corrected_ns[1])), "reverse_ns",
-                     number_json(round(corrected_ns[0])), "round_trip_ns",
-                     number_json(round(corrected_ns[0] + corrected_ns[1])), "upper_ns",
-                     number_json(round(line->gap_ns / 2 + middle_ns)), "lower_ns",
-                     number_json(round(line->gap_ns / 2 - middle_ns)));
+    return (struct trace_row){
+        .least = {.naive_forward_ns = naive_ns[FORWARD],
+                  .naive_reverse_ns = naive_ns[REVERSE],
+                  .forward_ns = round(corrected_ns[FORWARD]),
+                  .reverse_ns = round(corrected_ns[REVERSE])},
+        .round_trip_ns = round(corrected_ns[REVERSE] + corrected_ns[FORWARD]),
+        .upper_ns = round(line->gap_ns / 2 + middle_ns),
+        .lower_ns = round(line->gap_ns / 2 - middle_ns),
+    };
 }
 
-/* For a chart. An offset that dwarfs the delay is taken out, or the chart would show nothing else.
- */
-static void add_trace(const struct clock_model *model, const struct crossings *crossings,
-                      json_t *result)
+/* An offset that dwarfs the delay is taken out, or the chart would show nothing else. */
+static void add_trace(struct one_way *result, const struct clock_model *model,
+                      const struct crossings *crossings)
 {
-    const struct clock_line *first = &model->segments->line;
-    bool shifted =
-        !(fabs((double)first->base_ns) < 20 * first->gap_ns) && fabs(first->offset_ns) < 0x1p62;
-    int64_t shift_ns = shifted ? sum_of(first->base_ns, (int64_t)first->offset_ns) : 0;
-    size_t size = crossings->count / TRACE_ROWS + 2;
     const struct clock_segment *segment = model->segments;
-    json_t *trace = json_array();
+    const struct clock_line *first = &segment->line;
+    const struct clock_bound *bounds = crossings->bounds;
+    size_t size = crossings->count / TRACE_ROWS + 2;
+    int64_t shift_ns = 0;
 
+    result->trace_is_shifted =
+        !(fabs((double)first->base_ns) < 20 * first->gap_ns) && fabs(first->offset_ns) < 0x1p62;
+    if (result->trace_is_shifted)
+        shift_ns = sum_of(first->base_ns, (int64_t)first->offset_ns);
     for (size_t at = 0; at < crossings->count; at += size) {
         while (at >= segment->end)
             segment++;
         size_t count = MIN(size, segment->end - at);
-        json_t *row = trace_row(&segment->line, crossings->bounds + at, count, shift_ns);
+        struct trace_row *row = &result->trace[result->trace_count++];
 
-        json_object_set_new(row, "at_ns",
-                            json_integer(difference(crossings->bounds[at + count / 2].time_ns,
-                                                    crossings->bounds->time_ns)));
-        json_array_append_new(trace, row);
+        *row = trace_row(&segment->line, bounds + at, count, shift_ns);
+        row->least.at_ns = difference(bounds[at + count / 2].time_ns, bounds->time_ns);
     }
-    json_object_set_new(result, "trace", trace);
-    json_object_set_new(result, "trace_is_shifted", json_boolean(shifted));
 }
 
-static void check_synchronisation(const struct clock_model *model, const json_t *result,
-                                  json_t *warnings)
+static void check_synchronisation(const struct clock_model *model, const struct one_way *result,
+                                  struct warnings *warnings)
 {
-    double lowest_ns = fmin(member_number(json_object_get(result, "forward"), "min_ns"),
-                            member_number(json_object_get(result, "reverse"), "min_ns"));
+    double lowest_ns = fmin(ns_or_nan(result->forward.min), ns_or_nan(result->reverse.min));
     double wander_ns = 0;
 
     for (const struct clock_segment *at = model->segments; at < model->segments + model->count;
@@ -172,10 +168,9 @@ static void check_synchronisation(const struct clock_model *model, const json_t 
                   format_time(fabs(wander_ns)).text);
 }
 
-bool one_way_analyse(struct crossings *crossings, bool synchronised, json_t *result,
-                     json_t *warnings, struct error *error)
+bool one_way_analyse(struct crossings *crossings, bool synchronised, struct one_way *result,
+                     struct warnings *warnings, struct error *error)
 {
-    struct tally tallies[DELAYS] = {0};
     struct clock_model model;
 
     if (!clock_model_fit(&model, crossings->bounds, crossings->count)) {
@@ -183,17 +178,25 @@ bool one_way_analyse(struct crossings *crossings, bool synchronised, json_t *res
         return FAIL(error, "the offset jumps too often for these to be the stamps of two clocks") ||
                ADVISE(error, "check that they are from one pair of hosts, and in the right order");
     }
-    json_object_set_new(result, "clock", clock_model_json(&model, crossings->bounds, warnings));
-    json_object_set_new(result, "synchronised", json_boolean(synchronised));
-    tally_delays(tallies, &model, crossings->bounds, 0, crossings->count, synchronised);
-    for (int delay = DELAYS - 1; delay >= 0; delay--) {
-        json_object_set_new(result, delay_names[delay], tally_json(&tallies[delay]));
-        tally_clear(&tallies[delay]);
-    }
-    json_object_set_new(result, "timeline", timeline_json(&model, crossings, synchronised));
-    add_trace(&model, crossings, result);
+    struct delays delays = delays_of(&model, crossings->bounds, 0, crossings->count, synchronised);
+
+    *result = (struct one_way){.clock = clock_model_result(&model, crossings->bounds, warnings),
+                               .synchronised = synchronised,
+                               .forward = delays.corrected[FORWARD],
+                               .reverse = delays.corrected[REVERSE],
+                               .naive_forward = delays.naive[FORWARD],
+                               .naive_reverse = delays.naive[REVERSE]};
+    add_timeline(result, &model, crossings);
+    add_trace(result, &model, crossings);
     if (synchronised)
         check_synchronisation(&model, result, warnings);
     clock_model_free(&model);
     return true;
+}
+
+void one_way_free(struct one_way *result)
+{
+    free(result->clock.segments);
+    free(result->clock.steps);
+    result->clock = (struct clock_result){0};
 }

@@ -1,8 +1,25 @@
-/* The result of twohop skew. */
+/* The result of twohop skew: two clocks compared over exchanges of four stamps. */
 #pragma once
 
+#include "analysis/clock/one_way.h"
 #include "analysis/stats/exchanges.h"
+#include "analysis/stats/run_result.h"
 
-/* Adds what one_way_analyse() does, the round trip, and the counts of exchanges. */
-bool skew_analyse(const struct exchanges *exchanges, bool synchronised, json_t *result,
-                  json_t *warnings, struct error *error);
+struct skew_result {
+    struct one_way delays;
+    int64_t samples;
+    int64_t exchanges; /* the samples that have four possible stamps */
+    struct distribution rtt;
+    struct distribution network_rtt;
+
+    /* Exchanges from a table have no run, and then none of the rest. */
+    bool has_run;
+    struct conditions conditions;
+    enum stamp_source stamps[STAMP_POINTS];
+    struct gaps gaps;
+};
+
+/* `run` is the one that the exchanges are from, or NULL. Returns NULL if they are too few. */
+struct skew_result *skew_analyse(const struct exchanges *exchanges, const struct run_result *run,
+                                 bool synchronised, struct warnings *warnings, struct error *error);
+void skew_result_destroy(struct skew_result *result);

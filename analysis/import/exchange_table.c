@@ -1,9 +1,8 @@
-/* Exchanges from a text table with columns t1 to t4, or from ntpd's rawstats log. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "analysis/stats/exchanges.h"
+#include "analysis/import/exchange_table.h"
 #include "analysis/import/text_table.h"
 #include "core/base.h"
 #include "core/clock.h"
@@ -169,7 +168,7 @@ static void adopt(struct text_table *table, struct layout *layout)
 }
 
 static bool read_rows(struct exchanges *exchanges, struct text_table *table, const char *name,
-                      json_t *warnings, struct error *error)
+                      struct warnings *warnings, struct error *error)
 {
     struct layout layout = {0};
     size_t skipped = 0;
@@ -218,7 +217,7 @@ static int by_departure(const void *left, const void *right)
 }
 
 /* Where only t1 goes back, the near clock stepped. Where t2 does too, the rows are out of order. */
-static void put_in_order(struct exchanges *exchanges, json_t *warnings)
+static void put_in_order(struct exchanges *exchanges, struct warnings *warnings)
 {
     struct exchange *items = exchanges->items;
     bool disordered = false;
@@ -237,8 +236,8 @@ static void put_in_order(struct exchanges *exchanges, json_t *warnings)
     warn_once(warnings, "the rows are not in order of time; samples are numbered by t1");
 }
 
-bool exchanges_read_table(struct exchanges *exchanges, const struct input *input, json_t *warnings,
-                          struct error *error)
+bool exchanges_read_table(struct exchanges *exchanges, const struct input *input,
+                          struct warnings *warnings, struct error *error)
 {
     struct text_table *table = allocate(1, sizeof(*table));
     bool done = text_table_open(table, input, error) &&

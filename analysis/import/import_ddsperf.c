@@ -41,8 +41,8 @@ static bool pool_line(struct import *import, struct pool *pool)
     pool->rtt.min = MIN(first ? INT64_MAX : pool->rtt.min, llround(least_ns));
     pool->rtt.max = MAX(pool->rtt.max, llround(greatest_ns));
     /* Percentiles of parts do not give those of the whole. */
-    pool->rtt.percentiles[0] = first ? factor * time_after(line, " 90% ") : NAN;
-    pool->rtt.percentiles[1] = first ? factor * time_after(line, " 99% ") : NAN;
+    pool->rtt.percentiles[P90] = first ? factor * time_after(line, " 90% ") : NAN;
+    pool->rtt.percentiles[P99] = first ? factor * time_after(line, " 99% ") : NAN;
     tally_add(&pool->medians, llround(median_ns));
     return true;
 }
@@ -62,14 +62,14 @@ static bool read_all(struct import *import)
         while (at < count && pools[at].size != (int64_t)size)
             at++;
         if (at == count && count < SIZE_LIMIT)
-            pools[count++] = (struct pool){(int64_t)size, .rtt = unknown_distribution()};
+            pools[count++] = (struct pool){(int64_t)size, .rtt = distribution_none()};
         done = at < count ? pool_line(import, &pools[at]) : import_refuse(import, "too many sizes");
     }
     for (struct pool *pool = pools; pool < pools + count; pool++) {
         pool->rtt.mean = pool->sum_ns / (double)pool->rtt.count;
         pool->rtt.median = tally_distribution(&pool->medians).median;
         if (pool->intervals > 1)
-            warn_once(import->warnings,
+            warn_once(&import->warnings,
                       "the median is that of ddsperf's medians of each second and peer");
         import->size = pool->size;
         import_summary(import, &pool->rtt, 0);

@@ -1,6 +1,6 @@
 /* irtt's JSON. */
 #include "analysis/import/importer.h"
-#include "core/text.h"
+#include "core/json.h"
 
 static bool recognises(const char *line)
 {
@@ -21,7 +21,7 @@ static bool read_all(struct import *import)
     import->size =
         member_integer(json_object_get(json_object_get(root, "config"), "params"), "length");
     import->duplicates = member_integer(json_object_get(root, "stats"), "duplicates");
-    warn_once(import->warnings, "irtt's round trips leave out its server's own time");
+    warn_once(&import->warnings, "irtt's round trips leave out its server's own time");
     json_array_foreach (json_object_get(root, "round_trips"), index, trip) {
         double rtt_ns = member_number(json_object_get(trip, "delay"), "rtt");
         bool lost = member_flag(trip, "lost") || strncmp(member_text(trip, "lost"), "true", 4) == 0;

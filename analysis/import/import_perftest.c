@@ -7,10 +7,10 @@ enum figure {
     LEAST,
     GREATEST,
     MEDIAN,
-    P90,
-    P99,
-    P99_99,
-    P99_9999,
+    AT_90,
+    AT_99,
+    AT_99_99,
+    AT_99_9999,
     FIGURES,
 };
 
@@ -42,7 +42,7 @@ static bool recognises(const char *line)
 
 static bool add(struct import *import, double size, const double halves_ns[FIGURES])
 {
-    struct distribution rtt = unknown_distribution();
+    struct distribution rtt = distribution_none();
     double factor = import_doubling(import);
 
     if (!(size >= 1 && size < 1e12) || !is_sound_time(halves_ns[MEDIAN]))
@@ -54,10 +54,10 @@ static bool add(struct import *import, double size, const double halves_ns[FIGUR
     rtt.max =
         is_sound_time(halves_ns[GREATEST]) ? llround(factor * halves_ns[GREATEST]) : STAMP_ABSENT;
     rtt.median = factor * halves_ns[MEDIAN];
-    rtt.percentiles[0] = factor * halves_ns[P90];
-    rtt.percentiles[1] = factor * halves_ns[P99];
-    rtt.percentiles[3] = factor * halves_ns[P99_99];
-    rtt.percentiles[4] = factor * halves_ns[P99_9999];
+    rtt.percentiles[P90] = factor * halves_ns[AT_90];
+    rtt.percentiles[P99] = factor * halves_ns[AT_99];
+    rtt.percentiles[P99_99] = factor * halves_ns[AT_99_99];
+    rtt.percentiles[P99_9999] = factor * halves_ns[AT_99_9999];
     import_summary(import, &rtt, 0);
     return true;
 }

@@ -76,7 +76,7 @@ static bool read_reply(struct import *import, struct session *session)
 /* ping -q prints only this line and the counts. */
 static bool read_summary(struct import *import, struct session *session, double received)
 {
-    struct distribution rtt = unknown_distribution();
+    struct distribution rtt = distribution_none();
     const char *at = strchr(import->text.line, '=');
     double figures_ns[3];
 

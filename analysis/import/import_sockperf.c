@@ -34,7 +34,7 @@ static bool read_all(struct import *import)
             import_end_samples(import);
             import->size = (int64_t)size;
         } else if (dropped > 0) {
-            warn_once(import->warnings, "sockperf also counted %.0f dropped messages", dropped);
+            warn_once(&import->warnings, "sockperf also counted %.0f dropped messages", dropped);
         } else if (recognises(text->line)) {
             import_end_samples(import);
             for (column = 0;

@@ -171,7 +171,7 @@ static bool read_all(struct import *import)
         import_add(import, field_is_blank(field) ? STAMP_ABSENT : llround(rtt_ns));
     }
     if (empty > 0)
-        warn_once(import->warnings, "%zu rows without a value count as lost", empty);
+        warn_once(&import->warnings, "%zu rows without a value count as lost", empty);
     return import->hints->decimal != DECIMAL_UNSAID || !layout.has_comma ||
            (layout.comma_is_decimal && !layout.has_point) ||
            REFUSE(import->error, "%s: a comma in '%s' could mark thousands or decimals",

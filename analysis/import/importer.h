@@ -4,12 +4,13 @@
 #include <math.h>
 #include <string.h>
 
-#include "analysis/stats/distribution.h"
-#include "analysis/import/import.h"
+#include "analysis/import/import_hints.h"
 #include "analysis/import/text_table.h"
+#include "analysis/stats/distribution.h"
 #include "core/base.h"
 #include "core/clock.h"
 #include "core/run_file/run_writer.h"
+#include "core/warnings.h"
 
 struct import {
     const char *name;
@@ -18,7 +19,7 @@ struct import {
     struct text_table text;
     struct run_writer *writer;
     struct error *error;
-    json_t *warnings; /* they go with each run that is ended from then on */
+    struct warnings warnings; /* they go with each run that is ended from then on */
 
     int64_t size; /* of the current run; 0 if the file does not say */
     int64_t duplicates;
@@ -41,7 +42,6 @@ void import_end_samples(struct import *import);
 
 /* A run of which only figures are known. Its count is 0 if that is not known either. */
 void import_summary(struct import *import, const struct distribution *rtt, int64_t sent);
-struct distribution unknown_distribution(void);
 
 /* Notes that the tool gives half round trips. Returns the factor 2. */
 double import_doubling(struct import *import);

@@ -1,34 +1,19 @@
 #include "analysis/import/library.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "analysis/stats/breakdown.h"
-#include "analysis/import/saved_passive.h"
+#include "analysis/import/import.h"
+#include "analysis/import/saved_clocks.h"
 #include "analysis/import/saved_runs.h"
-#include "analysis/clock/skew.h"
-#include "core/text.h"
 
+/* Collects one result's round trips from its rounds. */
 struct gathering {
     struct run_samples samples;
     size_t capacity;
+    const struct saved_run *round;
     size_t round_start;
-    const struct saved_run *saved;
-    const char *series; /* of a capture */
+    const char *protocol; /* of a capture, or NULL */
 };
-
-struct bins bins_of_values(const int64_t *values, size_t count)
-{
-    struct tally tally = {0};
-
-    for (size_t i = 0; i < count; i++)
-        if (values[i] != STAMP_ABSENT)
-            tally_add(&tally, values[i]);
-    struct bins bins = tally_bins(&tally);
-
-    tally_clear(&tally);
-    return bins;
-}
 
 static void put_at(struct gathering *gathering, size_t place, int64_t rtt_ns)
 {
@@ -43,147 +28,155 @@ static void put_at(struct gathering *gathering, size_t place, int64_t rtt_ns)
 static void gather(void *context, const struct sample *sample)
 {
     struct gathering *gathering = context;
+    const struct saved_run *round = gathering->round;
     int64_t rtt_ns = sample_has_rtt(sample) ? sample_rtt_ns(sample) : STAMP_ABSENT;
 
-    if (gathering->series &&
-        strcmp(gathering->series, saved_run_series_name(gathering->saved, sample->series)) == 0)
-        put_at(gathering, gathering->samples.count, rtt_ns);
-    else if (!gathering->series && (uint64_t)sample->sequence < gathering->saved->size)
+    if (gathering->protocol) {
+        if (strcmp(gathering->protocol,
+                   conditions_series_name(&round->conditions, sample->series)) == 0)
+            put_at(gathering, gathering->samples.count, rtt_ns);
+    } else if ((uint64_t)sample->sequence < round->size) { /* a damaged number is left out */
         put_at(gathering, gathering->round_start + (size_t)sample->sequence, rtt_ns);
+    }
 }
 
-static void visit_run(const struct run_file *file, json_t *run,
-                      const struct library_visitor *visitor)
+/* Neighbours in a capture are from different flows, and so make no pair. */
+static void add_jitters(struct run_samples *samples, bool are_consecutive)
 {
-    const struct saved_run *first = &file->runs[member_integer(run, "run")];
-    json_t *row = json_object_get(first->conditions, "row");
-    struct gathering gathering = {.series = saved_run_is_passive(first) ? member_text(run, "label")
-                                                                        : NULL};
+    const int64_t *rtts_ns = samples->rtts_ns;
+
+    samples->jitters_ns = allocate(samples->count, sizeof(int64_t));
+    for (size_t i = 0; i < samples->count; i++) {
+        if (are_consecutive && i > 0 && rtts_ns[i] != STAMP_ABSENT &&
+            rtts_ns[i - 1] != STAMP_ABSENT)
+            samples->jitters_ns[i] = difference(rtts_ns[i], rtts_ns[i - 1]);
+        else
+            samples->jitters_ns[i] = STAMP_ABSENT;
+    }
+}
+
+static void visit(const struct run_file *file, struct result *result,
+                  const struct library_visitor *visitor)
+{
+    const struct saved_run *first = &file->runs[result->place];
+    int64_t row = first->conditions.row;
+    struct gathering gathering = {0};
     struct run_samples *samples = &gathering.samples;
 
-    for (gathering.saved = first; gathering.saved < file->runs + file->count; gathering.saved++) {
-        if (gathering.saved > first &&
-            !json_equal(row, json_object_get(gathering.saved->conditions, "row")))
+    if (first->conditions.kind == RUN_CAPTURE)
+        gathering.protocol = result->run.label;
+    for (const struct saved_run *round = first; round < file->runs + file->count; round++) {
+        if (round > first && (row == NOT_COMPARED || round->conditions.row != row))
             continue;
+        gathering.round = round;
         /* A gap between rounds, so that no jitter spans two. */
         gathering.round_start = samples->count + (samples->count > 0);
-        saved_run_replay(gathering.saved, (struct sample_sink){gather, &gathering});
+        saved_run_replay(round, (struct sample_sink){gather, &gathering});
     }
-    samples->jitters_ns = allocate(samples->count, sizeof(int64_t));
-    for (size_t i = 0; i < samples->count; i++)
-        samples->jitters_ns[i] = i == 0 || gathering.series ||
-                                         samples->rtts_ns[i] == STAMP_ABSENT ||
-                                         samples->rtts_ns[i - 1] == STAMP_ABSENT
-                                     ? STAMP_ABSENT
-                                     : difference(samples->rtts_ns[i], samples->rtts_ns[i - 1]);
-    visitor->visit(visitor->context, run, samples);
+    add_jitters(samples, !gathering.protocol);
+    visitor->visit(visitor->context, result, samples);
     free(samples->rtts_ns);
     free(samples->jitters_ns);
 }
 
-static void add_skew(const struct input *input, json_t *run, json_t *warnings)
+static void add_clocks(const struct input *input, struct result *result, struct warnings *warnings)
 {
-    json_t *skew = json_object();
-    struct exchanges exchanges;
     struct error error;
 
-    if (exchanges_read(&exchanges, input, warnings, &error) &&
-        skew_analyse(&exchanges, false, skew, warnings, &error))
-        json_object_set(run, "skew", skew);
-    else
+    result->skew = input_analyse_clocks(input, false, warnings, &error);
+    if (!result->skew)
         warn_once(warnings, "%s", error.message);
-    exchanges_free(&exchanges);
-    json_decref(skew);
 }
 
-static bool clashes(const json_t *runs, const json_t *earlier)
+static bool look_alike(const struct result *a, const struct result *b)
 {
-    for (size_t i = 0; i < json_array_size(runs); i++)
-        for (size_t j = 0; j < json_array_size(earlier); j++)
-            if (json_equal(json_object_get(json_array_get(runs, i), "label"),
-                           json_object_get(json_array_get(earlier, j), "label")) &&
-                json_equal(json_object_get(json_array_get(runs, i), "size"),
-                           json_object_get(json_array_get(earlier, j), "size")))
+    return result_has_round_trips(a) && result_has_round_trips(b) && a->run.size == b->run.size &&
+           strcmp(a->run.label, b->run.label) == 0;
+}
+
+static bool clashes(const struct results *own, const struct results *earlier)
+{
+    for (size_t i = 0; i < own->count; i++)
+        for (size_t j = 0; j < earlier->count; j++)
+            if (look_alike(&own->items[i], &earlier->items[j]))
                 return true;
     return false;
 }
 
 /* Without its folder, unless an earlier file has the same name. */
-static const char *shortest_name(const json_t *earlier, const char *path)
+static const char *shortest_name(const struct results *earlier, const char *path)
 {
-    for (size_t i = 0; i < json_array_size(earlier); i++)
-        if (strcmp(basename(member_text(json_array_get(earlier, i), "file")), basename(path)) == 0)
+    for (size_t i = 0; i < earlier->count; i++)
+        if (strcmp(basename(earlier->items[i].file), basename(path)) == 0)
             return path;
     return basename(path);
 }
 
-static void take_runs(json_t *all, json_t *runs, const char *path)
+static void name_results(struct results *own, const struct results *earlier, const char *path,
+                         size_t file_number)
 {
-    bool needs_file = clashes(runs, all);
-    const char *file = shortest_name(all, path);
-    json_t *run;
-    size_t index;
+    bool needs_file = clashes(own, earlier);
 
-    json_array_foreach (runs, index, run) {
-        const json_t *conditions = json_object_get(run, "conditions");
-        const char *label = json_object_get(conditions, "group") ? member_text(conditions, "target")
-                            : json_object_get(run, "label")      ? member_text(run, "label")
-                                                                 : member_text(run, "path");
+    for (size_t i = 0; i < own->count; i++) {
+        struct result *result = &own->items[i];
+        const struct conditions *conditions = &result->run.conditions;
+        const char *label = *conditions->group ? conditions->target : result->run.label;
 
-        json_object_set_new(run, "file", text_json("%s", path));
-        json_object_set_new(
-            run, "name", needs_file ? text_json("%s (%s)", label, file) : text_json("%s", label));
-        json_array_append(all, run);
+        result->file_number = file_number;
+        result->file = text_new("%s", path);
+        if (needs_file)
+            result->name = text_new("%s (%s)", label, shortest_name(earlier, path));
+        else
+            result->name = text_new("%s", label);
+        text_sanitise(result->file);
+        text_sanitise(result->name);
     }
 }
 
-static bool read_file(json_t *all, const struct input *input, const char *path,
-                      const struct library_visitor *visitor, json_t *warnings, struct error *error)
+static bool read_file(const struct input *input, const char *path, size_t file_number,
+                      const struct library_visitor *visitor, struct results *results,
+                      struct warnings *warnings, struct error *error)
 {
-    json_t *runs = input_summarise(input, warnings, error);
-    struct run_file file = {0};
-    bool done = runs && (!visitor || run_file_open(&file, input, warnings, error));
-    json_t *run;
-    size_t index;
+    struct results own = {0};
+    struct run_file file;
+    bool done = run_file_open(&file, input, warnings, error);
 
-    take_runs(all, runs, path);
-    json_array_foreach (runs, index, run) {
-        if (!done || !visitor || !json_object_get(run, "run") ||
-            (size_t)member_integer(run, "run") >= file.count)
-            continue;
-        visit_run(&file, run, visitor);
-        if (member_flag(json_object_get(run, "conditions"), "skew"))
-            add_skew(input, run, warnings);
+    if (done)
+        run_file_summarise(&file, &own, warnings);
+    name_results(&own, results, path, file_number);
+    for (size_t i = 0; i < own.count; i++) {
+        struct result *result = &own.items[i];
+
+        if (visitor && result->place != COUNT_UNKNOWN) {
+            visit(&file, result, visitor);
+            if (result->run.conditions.skew)
+                add_clocks(input, result, warnings);
+        }
+        *APPEND(results) = *result;
     }
+    free(own.items);
     run_file_close(&file);
-    json_decref(runs);
     return done;
 }
 
-json_t *library_read(const char *const *paths, size_t count, const struct import_hints *hints,
-                     const struct library_visitor *visitor, json_t *warnings, struct error *error)
+bool library_read(const struct text_list *paths, const struct import_hints *hints,
+                  const struct library_visitor *visitor, struct results *results,
+                  struct warnings *warnings, struct error *error)
 {
-    json_t *all = json_array();
-    bool done = true;
-
-    for (size_t i = 0; i < count && done; i++) {
+    for (size_t i = 0; i < paths->count; i++) {
+        const char *path = paths->items[i];
+        struct warnings own = {0};
         struct input input;
-        json_t *own = json_array();
-        size_t known = json_array_size(all);
 
-        done = import_open(&input, paths[i], hints, error);
-        if (done) {
-            done = read_file(all, &input, paths[i], visitor, own, error);
-            input_close(&input);
-        }
-        for (size_t run = known; run < json_array_size(all); run++)
-            json_object_set_new(json_array_get(all, run), "file_number",
-                                json_integer((json_int_t)i));
-        warn_all(warnings, count > 1 ? paths[i] : "", own);
-        json_decref(own);
+        if (!import_open(&input, path, hints, error))
+            return false;
+        bool done = read_file(&input, path, i, visitor, results, &own, error);
+
+        input_close(&input);
+        warn_all(warnings, paths->count > 1 ? path : "", &own);
+        warnings_free(&own);
+        if (!done)
+            return false;
     }
-    if (done)
-        return all;
-    json_decref(all);
-    return NULL;
+    return true;
 }

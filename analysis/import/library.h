@@ -1,29 +1,19 @@
-/* The RUNs of several files, of twohop's or another tool's, and the samples behind them. */
+/* The results in several files, of twohop's or another tool's, and the samples behind them. */
 #pragma once
 
-#include "analysis/import/import.h"
-#include "analysis/stats/tally.h"
-
-/* Values in order of sequence, with STAMP_ABSENT for each that is lost. */
-struct run_samples {
-    int64_t *rtts_ns;
-    int64_t *jitters_ns; /* each from the sample before */
-    size_t count;
-};
+#include "analysis/import/import_hints.h"
+#include "analysis/results/results.h"
 
 struct library_visitor {
-    /* Called for each RUN that has samples. It may add to the RUN. */
-    void (*visit)(void *context, json_t *run, const struct run_samples *samples);
+    /* Called for each result that has samples, once it has its name. It may add to the result. */
+    void (*visit)(void *context, struct result *result, const struct run_samples *samples);
     void *context;
 };
 
 /*
- * Each RUN gets its "file" and "file_number", and a "name" that tells its series from other files'
- * with its label. A run of skew also gets "skew". `visitor` may be NULL. NULL if a file cannot be
- * read.
+ * Appends the files' results, each with its file and its name. With a visitor, which may be NULL,
+ * a run of skew also gets its clocks. The caller frees the results even if this fails.
  */
-json_t *library_read(const char *const *paths, size_t count, const struct import_hints *hints,
-                     const struct library_visitor *visitor, json_t *warnings, struct error *error);
-
-/* The caller frees the items. */
-struct bins bins_of_values(const int64_t *values, size_t count);
+bool library_read(const struct text_list *paths, const struct import_hints *hints,
+                  const struct library_visitor *visitor, struct results *results,
+                  struct warnings *warnings, struct error *error);

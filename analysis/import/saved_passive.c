@@ -1,82 +1,59 @@
 #include "analysis/import/saved_passive.h"
 
-#include <string.h>
-
-#include "analysis/stats/breakdown.h"
-#include "analysis/clock/one_way.h"
+#include "analysis/json/passive_json.h"
 #include "analysis/stats/summary.h"
-#include "core/text.h"
 
 enum {
     SERIES_LIMIT = 64
 };
 
-struct series {
+/* A capture's samples, sorted by protocol as they are read. */
+struct sorting {
+    const struct conditions *conditions;
     struct summary *summaries[SERIES_LIMIT];
     int64_t counts[SERIES_LIMIT];
-    const json_t *conditions;
 };
-
-bool saved_run_is_passive(const struct saved_run *run)
-{
-    return json_is_array(json_object_get(run->conditions, "series"));
-}
 
 static void take_round_trip(void *context, const struct sample *sample)
 {
-    struct series *series = context;
+    struct sorting *sorting = context;
     struct sample renumbered = *sample;
 
     if (sample->series < 0 || sample->series >= SERIES_LIMIT)
         return;
-    struct summary **summary = &series->summaries[sample->series];
+    struct summary **summary = &sorting->summaries[sample->series];
 
     if (!*summary) {
         *summary = summary_create(false);
-        summary_begin_round(*summary, series->conditions);
+        summary_begin_round(*summary, sorting->conditions);
     }
-    renumbered.sequence = series->counts[sample->series]++;
+    renumbered.sequence = sorting->counts[sample->series]++;
     summary_sink(*summary).put(*summary, &renumbered);
 }
 
-static json_t *flows_of(const json_t *flows, const char *protocol)
+void saved_capture_summarise(const struct saved_run *run, struct results *results,
+                             struct warnings *warnings)
 {
-    json_t *own = json_array();
-    json_t *flow;
-    size_t index;
+    const struct conditions *conditions = &run->conditions;
+    struct sorting sorting = {.conditions = conditions};
+    struct warnings saved = {0};
 
-    json_array_foreach (flows, index, flow)
-        if (strcmp(member_text(flow, "protocol"), protocol) == 0)
-            json_array_append(own, flow);
-    return own;
-}
+    member_warnings(conditions->header, &saved);
+    saved_run_replay(run, (struct sample_sink){take_round_trip, &sorting});
+    for (int64_t series = 0; series < SERIES_LIMIT; series++) {
+        struct summary *summary = sorting.summaries[series];
 
-static void summarise_capture(const struct saved_run *run, json_t *runs, json_t *warnings)
-{
-    json_t *conditions = json_copy(run->conditions);
-    struct series series = {.conditions = conditions};
-
-    json_object_del(conditions, "flows");
-    saved_run_replay(run, (struct sample_sink){take_round_trip, &series});
-    for (size_t i = 0; i < SERIES_LIMIT; i++) {
-        if (!series.summaries[i])
+        if (!summary)
             continue;
-        summary_end_round(series.summaries[i], conditions);
-        json_t *own_warnings = json_array();
-        json_t *summary = summary_json(series.summaries[i], own_warnings);
+        summary_end_round(summary, &conditions->ending, &saved);
+        struct result *result = results_add(results, summary_result(summary, warnings));
 
-        json_object_set_new(summary, "label",
-                            text_json("%s", saved_run_series_name(run, (int64_t)i)));
-        json_object_set_new(
-            summary, "flows",
-            flows_of(json_object_get(run->conditions, "flows"), member_text(summary, "label")));
-        json_object_set_new(summary, "run", json_integer(0));
-        json_array_append_new(runs, summary);
-        warn_all(warnings, "", own_warnings);
-        json_decref(own_warnings);
-        summary_destroy(series.summaries[i]);
+        TEXT_COPY(result->run.label, conditions_series_name(conditions, series));
+        result->flows = flows_from_header(conditions->header, result->run.label);
+        result->place = 0;
+        summary_destroy(summary);
     }
-    json_decref(conditions);
+    warnings_free(&saved);
 }
 
 static void take_passage(void *context, const struct sample *sample)
@@ -92,28 +69,23 @@ static void take_passage(void *context, const struct sample *sample)
                           (uint32_t)sample->sequence);
 }
 
-static void summarise_transit(const struct saved_run *run, json_t *runs, json_t *warnings)
+void saved_transit_summarise(const struct saved_run *run, struct results *results,
+                             struct warnings *warnings)
 {
-    json_t *summary = json_copy(run->conditions);
+    bool synchronised;
+    struct transit_result *transit = transit_from_header(run->conditions.header, &synchronised);
     struct crossings crossings = {0};
     struct error error;
 
     saved_run_replay(run, (struct sample_sink){take_passage, &crossings});
-    warn_all(warnings, "", json_object_get(summary, "warnings"));
-    json_object_del(summary, "warnings");
-    json_object_del(summary, "columns");
-    json_object_set_new(summary, "matched", json_integer((json_int_t)crossings.count));
-    if (crossings.count > 0 && !one_way_analyse(&crossings, member_flag(summary, "synchronised"),
-                                                summary, warnings, &error))
-        warn_once(warnings, "%s", error.message);
-    json_array_append_new(runs, summary);
+    member_warnings(run->conditions.header, warnings);
+    transit->matched = (int64_t)crossings.count;
+    if (crossings.count > 0) {
+        transit->has_delays =
+            one_way_analyse(&crossings, synchronised, &transit->delays, warnings, &error);
+        if (!transit->has_delays)
+            warn_once(warnings, "%s", error.message);
+    }
+    results_add(results, run_result_blank(&run->conditions))->transit = transit;
     crossings_free(&crossings);
-}
-
-void saved_passive_summarise(const struct saved_run *run, json_t *runs, json_t *warnings)
-{
-    if (strcmp(member_text(run->conditions, "path"), "transit") == 0)
-        summarise_transit(run, runs, warnings);
-    else
-        summarise_capture(run, runs, warnings);
 }

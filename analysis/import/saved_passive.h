@@ -1,9 +1,12 @@
 /* The figures of a saved capture or transit. */
 #pragma once
 
+#include "analysis/results/results.h"
 #include "core/run_file/run_reader.h"
 
-bool saved_run_is_passive(const struct saved_run *run);
-
-/* Appends a RUN for each protocol of a capture, or one object like transit's own result. */
-void saved_passive_summarise(const struct saved_run *run, json_t *runs, json_t *warnings);
+/* Appends a result for each protocol. */
+void saved_capture_summarise(const struct saved_run *run, struct results *results,
+                             struct warnings *warnings);
+/* Appends one result. */
+void saved_transit_summarise(const struct saved_run *run, struct results *results,
+                             struct warnings *warnings);

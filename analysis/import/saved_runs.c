@@ -2,118 +2,149 @@
 
 #include <stdlib.h>
 
-#include "analysis/stats/interval.h"
 #include "analysis/import/saved_passive.h"
+#include "analysis/json/distribution_json.h"
+#include "analysis/json/throughput_json.h"
 #include "analysis/stats/summary.h"
-#include "core/base.h"
-#include "core/text.h"
-#include "core/units.h"
 
-/* The row of a comparison that a run is a round of, or -1. */
-static int64_t row_of(const struct saved_run *run)
+static void add_round(struct summary *summary, const struct saved_run *run)
 {
-    return json_object_get(run->conditions, "round") ? member_integer(run->conditions, "row") : -1;
+    struct warnings warnings = {0};
+
+    member_warnings(run->conditions.header, &warnings);
+    summary_begin_round(summary, &run->conditions);
+    saved_run_replay(run, summary_sink(summary));
+    summary_end_round(summary, &run->conditions.ending, &warnings);
+    warnings_free(&warnings);
 }
 
-/* Pools run `first` with the later rounds of its row, and marks them all as done. */
-static json_t *summarise_from(const struct run_file *file, size_t first, bool *done,
-                              json_t *warnings)
+/* Another tool's summary has only the figures that it gave. */
+static struct run_result reported_run(const struct conditions *conditions,
+                                      struct warnings *warnings)
 {
-    struct summary *summary = summary_create(false);
-    int64_t row = row_of(&file->runs[first]);
+    const json_t *reported = json_object_get(conditions->header, "summary");
+    struct run_result run = run_result_blank(conditions);
 
-    for (size_t i = first; i < (row < 0 ? first + 1 : file->count); i++) {
-        if (row_of(&file->runs[i]) != row)
+    run.counts.sent = member_count(reported, "sent");
+    run.counts.received = member_count(reported, "received");
+    run.counts.lost = member_count(reported, "lost");
+    run.rtt = distribution_from_json(json_object_get(reported, "rtt"));
+    member_warnings(conditions->header, warnings);
+    return run;
+}
+
+/* Pools the first of the runs with the later rounds of its row, and marks those as done. */
+static struct run_result pool_rounds(const struct saved_run *runs, size_t count, bool *done,
+                                     struct warnings *warnings)
+{
+    int64_t row = runs->conditions.row;
+
+    if (runs->conditions.figures_only)
+        return reported_run(&runs->conditions, warnings);
+    struct summary *summary = summary_create(false);
+
+    add_round(summary, runs);
+    for (size_t i = 1; i < count && row != NOT_COMPARED; i++) {
+        if (runs[i].conditions.row != row)
             continue;
-        summary_begin_round(summary, file->runs[i].conditions);
-        saved_run_replay(&file->runs[i], summary_sink(summary));
-        summary_end_round(summary, file->runs[i].conditions);
+        add_round(summary, &runs[i]);
         done[i] = true;
     }
-    json_t *run = summary_json(summary, warnings);
+    struct run_result run = summary_result(summary, warnings);
 
     summary_destroy(summary);
     return run;
 }
 
-/* What tells a run from the others in its file. */
-static struct label subject_of(const json_t *run)
+struct run_result saved_run_summarise(const struct saved_run *run, struct warnings *warnings)
 {
-    const json_t *conditions = json_object_get(run, "conditions");
-    struct label subject;
+    bool done;
 
-    snprintf(subject.text, sizeof(subject.text),
-             member_flag(conditions, "sweep") ? "%s, %d B" : "%s",
-             json_object_get(conditions, "group") ? member_text(conditions, "target")
-                                                  : member_text(run, "label"),
-             (int)member_integer(run, "size"));
-    return subject;
+    return pool_rounds(run, 1, &done, warnings);
 }
 
-static json_t *summarise_all(const struct run_file *file, json_t *warnings)
+/* What tells a run from the others in its file. */
+static struct text subject_of(const struct run_result *run)
 {
-    json_t *runs = json_array();
+    const struct conditions *conditions = &run->conditions;
+
+    if (*conditions->group)
+        return text_of("%s", conditions->target);
+    if (conditions->sweep)
+        return text_of("%s, %d B", run->label, (int)run->size);
+    return text_of("%s", run->label);
+}
+
+static void add_round_trips(const struct run_file *file, size_t place, bool *done,
+                            struct results *results, struct warnings *warnings)
+{
+    const struct saved_run *first = &file->runs[place];
+    struct warnings own = {0};
+    struct result *result =
+        results_add(results, pool_rounds(first, file->count - place, done + place, &own));
+
+    if (file->count > 1 && first->conditions.kind != RUN_IMPORTED)
+        warn_all(warnings, subject_of(&result->run).chars, &own);
+    else
+        warn_all(warnings, "", &own);
+    if (!first->conditions.figures_only)
+        result->place = (int64_t)place;
+    warnings_free(&own);
+}
+
+static void add_throughput(const struct conditions *conditions, struct results *results,
+                           struct warnings *warnings)
+{
+    const json_t *saved = json_object_get(conditions->header, "throughput");
+    struct throughput_result *throughput = throughput_from_json(saved);
+
+    member_warnings(saved, warnings);
+    if (!throughput) {
+        warn_once(warnings, "a throughput run has no figures, and is left out");
+        return;
+    }
+    const struct stream_result *main_stream = throughput_main_stream(throughput);
+    struct result *result = results_add(results, run_result_blank(conditions));
+
+    result->throughput = throughput;
+    result->run.size = main_stream->size;
+    TEXT_COPY(result->run.label, main_stream->path);
+}
+
+void run_file_summarise(const struct run_file *file, struct results *results,
+                        struct warnings *warnings)
+{
     bool *done = allocate(file->count, sizeof(*done));
 
     for (size_t i = 0; i < file->count; i++) {
-        json_t *throughput = json_object_get(file->runs[i].conditions, "throughput");
+        const struct saved_run *run = &file->runs[i];
 
-        if (json_is_object(throughput)) {
-            warn_all(warnings, "", json_object_get(throughput, "warnings"));
-            json_array_append(runs, throughput);
-            continue;
-        }
-        if (saved_run_is_passive(&file->runs[i])) {
-            saved_passive_summarise(&file->runs[i], runs, warnings);
-            continue;
-        }
-        if (done[i])
-            continue;
-        json_t *own = json_array();
-        json_t *run = summarise_from(file, i, done, own);
-
-        warn_all(warnings,
-                 file->count > 1 && !json_object_get(file->runs[i].conditions, "imported")
-                     ? subject_of(run).text
-                     : "",
-                 own);
-        if (!json_object_get(file->runs[i].conditions, "summary"))
-            json_object_set_new(run, "run", json_integer((json_int_t)i));
-        json_array_append_new(runs, run);
-        json_decref(own);
+        if (run->conditions.kind == RUN_STREAMS)
+            add_throughput(&run->conditions, results, warnings);
+        else if (run->conditions.kind == RUN_CAPTURE)
+            saved_capture_summarise(run, results, warnings);
+        else if (run->conditions.kind == RUN_TRANSIT)
+            saved_transit_summarise(run, results, warnings);
+        else if (!done[i])
+            add_round_trips(file, i, done, results, warnings);
     }
-    if (row_of(&file->runs[0]) >= 0)
-        comparison_add_intervals(runs);
+    results_compare(results);
     free(done);
-    return runs;
 }
 
-json_t *input_summarise(const struct input *input, json_t *warnings, struct error *error)
+bool descriptor_summarise(int descriptor, struct results *results, struct warnings *warnings,
+                          struct error *error)
 {
     struct run_file file;
-    json_t *runs =
-        run_file_open(&file, input, warnings, error) ? summarise_all(&file, warnings) : NULL;
-
-    run_file_close(&file);
-    return runs;
-}
-
-json_t *saved_run_summarise(const struct saved_run *run, json_t *warnings)
-{
-    struct saved_run only = *run;
-    bool done;
-
-    return summarise_from(&(struct run_file){&only, 1}, 0, &done, warnings);
-}
-
-json_t *descriptor_summarise(int descriptor, json_t *warnings, struct error *error)
-{
     struct input input;
 
     if (!input_from_descriptor(&input, descriptor, "the run file", error))
-        return NULL;
-    json_t *runs = input_summarise(&input, warnings, error);
+        return false;
+    bool done = run_file_open(&file, &input, warnings, error);
 
+    if (done)
+        run_file_summarise(&file, results, warnings);
+    run_file_close(&file);
     input_close(&input);
-    return runs;
+    return done;
 }

@@ -1,17 +1,19 @@
-/* The RUN objects of a run file. */
+/* The results in a run file. */
 #pragma once
 
-#include <jansson.h>
-
+#include "analysis/results/results.h"
 #include "core/run_file/run_reader.h"
 
 /*
- * One RUN for each run, except that the rounds of a comparison are pooled by path and given their
- * intervals. Where there are several runs, a warning says which it belongs to. NULL if the
- * input is not a run file.
+ * Appends one result for each run, except that the rounds of a comparison are pooled by path and
+ * given their intervals. Where there are several runs, a warning says which it belongs to.
+ * `results` must start empty.
  */
-json_t *input_summarise(const struct input *input, json_t *warnings, struct error *error);
-json_t *descriptor_summarise(int descriptor, json_t *warnings, struct error *error);
+void run_file_summarise(const struct run_file *file, struct results *results,
+                        struct warnings *warnings);
+/* The same for a file that is being written. */
+bool descriptor_summarise(int descriptor, struct results *results, struct warnings *warnings,
+                          struct error *error);
 
-/* The RUN of one run or round, by itself. */
-json_t *saved_run_summarise(const struct saved_run *run, json_t *warnings);
+/* The figures of one run or round, by itself. */
+struct run_result saved_run_summarise(const struct saved_run *run, struct warnings *warnings);

@@ -1,68 +1,189 @@
 #include "analysis/report/chart.h"
 
 #include <math.h>
-#include <string.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 #include "core/base.h"
-#include "core/text.h"
 
-json_t *chart_add(json_t *charts, const char *section, const char *name, json_t *title,
-                  const char *x, const char *y)
+struct chart *chart_add(struct charts *charts, const char *section, const char *kind,
+                        struct text title, const char *x_axis, const char *y_axis)
 {
-    int same = 0;
+    int earlier = 0;
 
-    for (size_t i = 0; i < json_array_size(charts); i++)
-        same += strcmp(member_text(json_array_get(charts, i), "kind"), name) == 0;
-    json_t *chart =
-        json_pack("{so ss ss so ss ss s[]}", "name",
-                  same ? json_sprintf("%s-%d", name, same + 1) : json_string(name), "kind", name,
-                  "section", section, "title", title, "x", x, "y", y, "series");
+    for (size_t i = 0; i < charts->count; i++)
+        earlier += strcmp(charts->items[i].kind, kind) == 0;
+    struct chart *chart = APPEND(charts);
 
-    json_array_append_new(charts, chart);
+    *chart = (struct chart){.kind = kind, .title = title, .x_axis = x_axis, .y_axis = y_axis};
+    TEXT_COPY(chart->section, section);
+    if (earlier > 0)
+        snprintf(chart->name, sizeof(chart->name), "%s-%d", kind, earlier + 1);
+    else
+        TEXT_COPY(chart->name, kind);
     return chart;
 }
 
-json_t *chart_series(json_t *chart, const char *label, size_t colour, const char *style)
+struct series *chart_add_series(struct chart *chart, const char *label, size_t colour,
+                                enum series_style style)
 {
-    json_t *points = json_array();
+    struct series *series = APPEND(chart);
 
-    json_array_append_new(json_object_get(chart, "series"),
-                          json_pack("{so sI ss so}", "label", text_json("%s", label), "colour",
-                                    (json_int_t)colour, "style", style, "points", points));
-    return points;
+    *series = (struct series){.label = text_new("%s", label), .colour = colour, .style = style};
+    text_sanitise(series->label);
+    return series;
 }
 
-void chart_point(json_t *points, double x, double y)
+void series_add_point(struct series *series, double x, double y)
 {
     if (isfinite(x) && isfinite(y))
-        json_array_append_new(points, json_pack("[f f]", x, y));
+        *APPEND(series) = (struct chart_point){.x = x, .y = y};
 }
 
-void chart_bar(json_t *points, size_t row, double from, double to)
+void series_add_bar(struct series *series, size_t row, double from, double to)
 {
     if (isfinite(from) && isfinite(to))
-        json_array_append_new(points, json_pack("[f f f]", (double)row, from, to));
+        *APPEND(series) = (struct chart_point){(double)row, from, to};
 }
 
-void charts_prune(json_t *charts)
+void chart_add_to_curve(struct chart *chart, const char *label, size_t colour, double x, double y)
 {
-    for (size_t i = json_array_size(charts); i-- > 0;) {
-        json_t *series = json_object_get(json_array_get(charts, i), "series");
+    struct series *curve = NULL;
 
-        for (size_t j = json_array_size(series); j-- > 0;)
-            if (json_array_size(json_object_get(json_array_get(series, j), "points")) == 0)
-                json_array_remove(series, j);
-        if (json_array_size(series) == 0)
-            json_array_remove(charts, i);
+    for (size_t i = 0; i < chart->count; i++)
+        if (strcmp(chart->items[i].label, label) == 0)
+            curve = &chart->items[i];
+    if (!curve)
+        curve = chart_add_series(chart, label, colour, STYLE_BOTH);
+    struct chart_point *place = APPEND(curve);
+
+    for (; place > curve->items && place[-1].x >= x; place--)
+        *place = place[-1];
+    *place = (struct chart_point){.x = x, .y = y};
+}
+
+bool chart_keep_if_curved(struct chart *chart)
+{
+    for (size_t i = 0; i < chart->count; i++) {
+        const struct series *curve = &chart->items[i];
+
+        if (curve->count > 0 && curve->items[curve->count - 1].x > curve->items[0].x)
+            return true;
     }
+    for (size_t i = 0; i < chart->count; i++)
+        chart->items[i].count = 0;
+    return false;
+}
+
+static void series_free(struct series *series)
+{
+    free(series->label);
+    free(series->items);
+}
+
+static void chart_free(struct chart *chart)
+{
+    for (size_t i = 0; i < chart->count; i++)
+        series_free(&chart->items[i]);
+    free(chart->items);
+    texts_free(&chart->rows);
+}
+
+static void chart_prune(struct chart *chart)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < chart->count; i++) {
+        if (chart->items[i].count > 0)
+            chart->items[kept++] = chart->items[i];
+        else
+            series_free(&chart->items[i]);
+    }
+    chart->count = kept;
+}
+
+void charts_prune(struct charts *charts)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < charts->count; i++) {
+        chart_prune(&charts->items[i]);
+        if (charts->items[i].count > 0)
+            charts->items[kept++] = charts->items[i];
+        else
+            chart_free(&charts->items[i]);
+    }
+    charts->count = kept;
+}
+
+void charts_free(struct charts *charts)
+{
+    for (size_t i = 0; i < charts->count; i++)
+        chart_free(&charts->items[i]);
+    free(charts->items);
+    *charts = (struct charts){0};
 }
 
 /* Okabe and Ito's colours, with grey for their yellow, which is lost on white; then Paul Tol's. */
-const char *chart_colour(const json_t *series)
+const char *series_colour(const struct series *series)
 {
-    static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                          "#e69f00", "#56b4e9", "#000000", "#999999",
-                                          "#332288", "#882255", "#999933", "#44aa99"};
+    static const char *const colours[COLOURS] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                                 "#e69f00", "#56b4e9", "#000000", "#999999",
+                                                 "#332288", "#882255", "#999933", "#44aa99"};
 
-    return colours[(size_t)member_integer(series, "colour") % COUNT_OF(colours)];
+    return colours[series->colour % COLOURS];
+}
+
+size_t palette_colour(struct texts *palette, const char *name)
+{
+    for (size_t i = 0; i < palette->count; i++)
+        if (strcmp(palette->items[i], name) == 0)
+            return i;
+    texts_add(palette, "%s", name);
+    return palette->count - 1;
+}
+
+static void add_series_json(json_t *object, const struct series *series)
+{
+    static const char *const styles[] = {"line", "thin", "dashed", "dots", "both", "boxes", "bars"};
+
+    set_text(object, "label", series->label);
+    set_integer(object, "colour", (int64_t)series->colour);
+    set_text(object, "style", styles[series->style]);
+    json_t *points = set_array(object, "points");
+
+    for (size_t i = 0; i < series->count; i++) {
+        json_t *point = json_pack("[f f]", series->items[i].x, series->items[i].y);
+
+        if (series->style == STYLE_BARS)
+            json_array_append_new(point, json_real(series->items[i].end));
+        json_array_append_new(points, point);
+    }
+}
+
+json_t *charts_json(const struct charts *charts)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < charts->count; i++) {
+        const struct chart *chart = &charts->items[i];
+        json_t *object = append_object(list);
+
+        set_text(object, "name", chart->name);
+        set_text(object, "kind", chart->kind);
+        set_text(object, "section", chart->section);
+        set_text(object, "title", chart->title.chars);
+        set_text(object, "x", chart->x_axis);
+        set_text(object, "y", chart->y_axis);
+        set_flag(object, "log_x", chart->log_x);
+        set_flag(object, "log_y", chart->log_y);
+        set_flag(object, "nines", chart->nines);
+        if (chart->rows.count > 0)
+            set_member(object, "rows", texts_json(&chart->rows));
+        json_t *all = set_array(object, "series");
+
+        for (size_t j = 0; j < chart->count; j++)
+            add_series_json(append_object(all), &chart->items[j]);
+    }
+    return list;
 }

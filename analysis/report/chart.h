@@ -1,35 +1,85 @@
-/*
- * A chart as data: {name, section, title, x, y, note, series: [{label, colour, style, points}]},
- * with any of log_x, log_y, nines and rows. Styles are line, dots, both, dashed, boxes and bars.
- */
+/* A chart as data, which gnuplot.h draws and the report's JSON lists. */
 #pragma once
 
-#include <jansson.h>
+#include "core/json.h"
 
-#include "core/error.h"
-
-enum chart_format {
-    CHART_INLINE, /* SVG without title or key, which the page gives as text */
-    CHART_SVG,
-    CHART_PNG,
+enum series_style {
+    STYLE_LINE,
+    STYLE_THIN,
+    STYLE_DASHED,
+    STYLE_DOTS,
+    STYLE_BOTH, /* a line, with dots */
+    STYLE_BOXES,
+    STYLE_BARS,
 };
 
-/* Appends a chart, and returns it. A name that is taken gets a number. */
-json_t *chart_add(json_t *charts, const char *section, const char *name, json_t *title,
-                  const char *x, const char *y);
+enum {
+    COLOURS = 12,
+    BLACK = 6,
+    GREY = 7,
+};
 
-/* Returns the series' points, for chart_point(). */
-json_t *chart_series(json_t *chart, const char *label, size_t colour, const char *style);
+/* For a bar, x is its row, and it runs from y to `end`. */
+struct chart_point {
+    double x;
+    double y;
+    double end;
+};
 
-/* One that is not finite is left out. A bar is its row, and where it starts and ends. */
-void chart_point(json_t *points, double x, double y);
-void chart_bar(json_t *points, size_t row, double from, double to);
+struct series {
+    char *label;
+    size_t colour;
+    enum series_style style;
+    struct chart_point *items;
+    size_t count;
+    size_t capacity;
+};
+
+struct chart {
+    const char *kind;
+    char name[64]; /* the kind, with a number if it is not the first of it */
+    char section[512];
+    struct text title;
+    const char *x_axis;
+    const char *y_axis;
+    bool log_x;
+    bool log_y;
+    bool nines;        /* x counts the nines of a percentile */
+    struct texts rows; /* the names of its bars */
+
+    struct series *items;
+    size_t count;
+    size_t capacity;
+};
+
+/* Zero is empty. */
+struct charts {
+    struct chart *items;
+    size_t count;
+    size_t capacity;
+};
+
+/* Each returns what it appended, which stays where it is until the next of its sort. */
+struct chart *chart_add(struct charts *charts, const char *section, const char *kind,
+                        struct text title, const char *x_axis, const char *y_axis);
+struct series *chart_add_series(struct chart *chart, const char *label, size_t colour,
+                                enum series_style style);
+/* A point or a bar that is not finite is left out. */
+void series_add_point(struct series *series, double x, double y);
+void series_add_bar(struct series *series, size_t row, double from, double to);
+
+/* Adds a point to the curve with that label, in order of x. */
+void chart_add_to_curve(struct chart *chart, const char *label, size_t colour, double x, double y);
+/* Empties a chart in which no curve has two values of x, and then returns false. */
+bool chart_keep_if_curved(struct chart *chart);
 
 /* Takes out the series without points, and then the charts without series. */
-void charts_prune(json_t *charts);
+void charts_prune(struct charts *charts);
+void charts_free(struct charts *charts);
 
 /* As "#rrggbb", from a set that people with any kind of colour blindness can tell apart. */
-const char *chart_colour(const json_t *series);
+const char *series_colour(const struct series *series);
+/* A name keeps its colour throughout: its place in the palette, to which it is added if new. */
+size_t palette_colour(struct texts *palette, const char *name);
 
-/* Has gnuplot draw it. The caller frees the bytes, which end with a zero after `size`. */
-char *chart_draw(const json_t *chart, enum chart_format format, size_t *size, struct error *error);
+json_t *charts_json(const struct charts *charts);

@@ -1,306 +1,157 @@
 #include "analysis/report/charts.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "analysis/stats/breakdown.h"
-#include "core/text.h"
+#include "analysis/report/stream_charts.h"
 
 enum {
-    BAR_LIMIT = 10,
-    BLACK = 6,
-    GREY = 7,
+    BAR_LIMIT = 10
 };
 
-size_t charting_colour(struct charting *charting, const char *name)
+static void add_size_chart(struct charts *charts, struct texts *palette,
+                           const struct results *results, bool of_jitter, bool logarithmic)
 {
-    if (!json_object_get(charting->names, name))
-        json_object_set_new(charting->names, name,
-                            json_integer((json_int_t)json_object_size(charting->names)));
-    return (size_t)member_integer(charting->names, name);
-}
+    struct chart *chart;
 
-/* Adds a point to the series of that name, in order of x. */
-static void add_to_curve(struct charting *charting, json_t *chart, const char *name, double x,
-                         double y)
-{
-    const json_t *all = json_object_get(chart, "series");
-    json_t *points = NULL;
-    size_t at = 0;
+    if (of_jitter)
+        chart = chart_add(charts, "Against size", "jitter-by-size", text_of("Jitter against size"),
+                          "payload (bytes)", "MAD of jitter (% of the median)");
+    else
+        chart = chart_add(charts, "Against size", "latency-by-size",
+                          text_of("Median round trip against size"), "payload (bytes)",
+                          "median round trip (µs)");
+    if (logarithmic)
+        text_add(&chart->title, ", logarithmic");
+    chart->log_x = logarithmic;
+    chart->log_y = logarithmic;
+    for (size_t i = 0; i < results->count; i++) {
+        const char *name = results->items[i].name;
+        const struct run_result *run = &results->items[i].run;
+        double y = of_jitter ? 100 * run_jitter_share(run) : run->rtt.median / 1e3;
 
-    if (!(x > 0) || !isfinite(x) || !isfinite(y))
-        return;
-    for (size_t i = 0; i < json_array_size(all); i++)
-        if (strcmp(member_text(json_array_get(all, i), "label"), name) == 0)
-            points = json_object_get(json_array_get(all, i), "points");
-    if (!points)
-        points = chart_series(chart, name, charting_colour(charting, name), "both");
-    while (at < json_array_size(points) &&
-           json_number_value(json_array_get(json_array_get(points, at), 0)) < x)
-        at++;
-    json_array_insert_new(points, at, json_pack("[f f]", x, y));
-}
-
-/* Empties a chart in which no curve has two values of x. Returns the range of x. */
-static bool keep_if_curved(json_t *chart, double range[2])
-{
-    json_t *all = json_object_get(chart, "series");
-    bool curved = false;
-
-    range[0] = INFINITY;
-    range[1] = -INFINITY;
-    for (size_t i = 0; i < json_array_size(all); i++) {
-        const json_t *points = json_object_get(json_array_get(all, i), "points");
-        double first = json_number_value(json_array_get(json_array_get(points, 0), 0));
-        double last = json_number_value(
-            json_array_get(json_array_get(points, json_array_size(points) - 1), 0));
-
-        curved |= last > first;
-        range[0] = fmin(range[0], first);
-        range[1] = fmax(range[1], last);
+        if (run->size > 0 && isfinite(y))
+            chart_add_to_curve(chart, name, palette_colour(palette, name), (double)run->size, y);
     }
-    if (!curved)
-        json_array_clear(all);
-    return curved;
+    chart_keep_if_curved(chart);
 }
 
-static void add_size_charts(struct charting *charting, const json_t *runs)
+static bool splits_the_stacks(const struct run_result *run)
 {
-    for (int variant = 0; variant < 4; variant++) {
-        bool log = variant & 1;
-        bool jitter = variant & 2;
-        json_t *chart = chart_add(
-            charting->charts, "Against size", jitter ? "jitter-by-size" : "latency-by-size",
-            text_json("%s against size%s", jitter ? "Jitter" : "Median round trip",
-                      log ? ", logarithmic" : ""),
-            "payload (bytes)",
-            jitter ? "MAD of jitter (% of the median)" : "median round trip (µs)");
-        const json_t *run;
-        size_t index;
-
-        json_object_update_new(chart, json_pack("{sb sb}", "log_x", log, "log_y", log));
-        json_array_foreach (runs, index, run)
-            add_to_curve(charting, chart, member_text(run, "name"), member_number(run, "size"),
-                         jitter ? 100 * member_number(run, "jitter_share")
-                                : member_number(json_object_get(run, "rtt"), "median_ns") / 1e3);
-        keep_if_curved(chart, (double[2]){0});
-    }
-}
-
-/* The mean over a stream's receivers. */
-static double mbps_of(const json_t *stream)
-{
-    const json_t *receivers = json_object_get(stream, "receivers");
-    double sum = 0;
-
-    for (size_t i = 0; i < json_array_size(receivers); i++)
-        sum += member_number(json_array_get(receivers, i), "mbps");
-    return sum / (double)json_array_size(receivers);
-}
-
-static void add_streams(struct charting *charting, json_t *charts[3], const json_t *run)
-{
-    const json_t *stream;
-    size_t index;
-
-    json_array_foreach (json_object_get(run, "runs"), index, stream) {
-        const json_t *receivers = json_object_get(stream, "receivers");
-        bool outward =
-            !json_object_get(json_array_get(receivers, json_array_size(receivers) - 1), "sender");
-        bool paced = member_number(stream, "offered_per_s") > 0;
-        json_t *name =
-            text_json("%s%s%s", member_text(stream, "path"),
-                      member_flag(run, "to_group") ? " to a group" : "",
-                      member_integer(stream, "messages_per_packet") > 1 ? ", batched" : "");
-        json_t *ramped = text_json("%s, highest of a ramp", json_string_value(name));
-        json_t *sized =
-            text_json("%s, %d B", json_string_value(name), (int)member_integer(stream, "size"));
-
-        if (json_array_size(receivers) == 1 && (!paced || member_flag(stream, "highest")))
-            add_to_curve(charting, charts[0], json_string_value(paced ? ramped : name),
-                         member_number(stream, "size"), mbps_of(stream));
-        if (json_array_size(receivers) == 1)
-            add_to_curve(charting, charts[1], json_string_value(sized),
-                         member_number(stream, "offered_per_s") * member_number(stream, "size") *
-                             8e-6,
-                         mbps_of(stream));
-        if (outward && !paced && json_array_size(receivers) > 1)
-            add_to_curve(charting, charts[2], json_string_value(sized),
-                         (double)json_array_size(receivers), mbps_of(stream));
-        json_decref(name);
-        json_decref(ramped);
-        json_decref(sized);
-    }
-}
-
-static void add_throughput_charts(struct charting *charting, const json_t *runs)
-{
-    static const char *const limits[][2] = {{"rated_mbps", "rated speed"},
-                                            {"tcp_mbps", "bulk TCP"}};
-    const char *axis = "payload received (Mbit/s)";
-    json_t *charts[] = {chart_add(charting->charts, "Throughput", "throughput-by-size",
-                                  json_string("Throughput against size"), "payload (bytes)", axis),
-                        chart_add(charting->charts, "Throughput", "throughput-by-rate",
-                                  json_string("Throughput against the rate offered"),
-                                  "payload offered (Mbit/s)", axis),
-                        chart_add(charting->charts, "Throughput", "fan-out",
-                                  json_string("Throughput at each receiver"), "receivers", axis)};
-    double capacities[] = {NAN, NAN};
-    double range[2];
-
-    json_object_set_new(charts[0], "log_x", json_true());
-    for (size_t i = 0; i < json_array_size(runs); i++) {
-        add_streams(charting, charts, json_array_get(runs, i));
-        for (size_t limit = 0; limit < COUNT_OF(limits); limit++)
-            capacities[limit] =
-                fmax(capacities[limit], member_number(json_array_get(runs, i), limits[limit][0]));
-    }
-    for (size_t i = 0; i < COUNT_OF(charts); i++) {
-        if (!keep_if_curved(charts[i], range))
-            continue;
-        json_object_set_new(charts[i], "log_y", json_true());
-        json_object_set_new(charts[i], "log_x", json_boolean(i < 2));
-        for (size_t limit = 0; limit < COUNT_OF(limits); limit++) {
-            json_t *points =
-                chart_series(charts[i], limits[limit][1], limit ? GREY : BLACK, "dashed");
-
-            chart_point(points, range[0], capacities[limit]);
-            chart_point(points, range[1], capacities[limit]);
-        }
-    }
-}
-
-static bool splits_the_stacks(const json_t *run)
-{
-    return json_is_object(json_object_get(run, "breakdown")) &&
-           strcmp(member_text(json_object_get(run, "stamps"), "t4"), "user") != 0;
+    return run_has_breakdown(run) && run->stamps[T4] != STAMP_USER;
 }
 
 /* Means, since medians do not add up. Runs with user stamps are drawn only if all have them. */
-static void add_breakdown_chart(struct charting *charting, const json_t *runs)
+static void add_breakdown_chart(struct charts *charts, const struct results *results)
 {
-    static const char *const labels[PARTS] = {"sender's stack, out", "network", "reflector",
-                                              "sender's stack, in", "sender, other"};
-    json_t *chart = chart_add(charting->charts, "Where the time goes", "breakdown",
-                              json_string("The parts of a round trip"), "mean time (µs)", "");
-    json_t *rows = json_array();
-    json_t *bars[PARTS];
+    const char *labels[PARTS] = {"sender's stack, out", "network", "reflector",
+                                 "sender's stack, in", "sender, other"};
+    struct chart *chart = chart_add(charts, "Where the time goes", "breakdown",
+                                    text_of("The parts of a round trip"), "mean time (µs)", "");
     bool any_split = false;
-    const json_t *run;
-    size_t index;
 
-    json_array_foreach (runs, index, run)
-        any_split |= splits_the_stacks(run);
+    for (size_t i = 0; i < results->count; i++)
+        any_split |= splits_the_stacks(&results->items[i].run);
+    if (!any_split)
+        labels[PART_NETWORK] = "network and both hosts' stacks";
     for (size_t part = 0; part < PARTS; part++)
-        bars[part] = chart_series(
-            chart,
-            part == PART_NETWORK && !any_split ? "network and both hosts' stacks" : labels[part],
-            GREY + part, "bars");
-    json_array_foreach (runs, index, run) {
-        const json_t *parts = json_object_get(run, "breakdown");
-        double from = 0;
+        chart_add_series(chart, labels[part], GREY + part, STYLE_BARS);
+    for (size_t i = 0; i < results->count && chart->rows.count < BAR_LIMIT; i++) {
+        const struct run_result *run = &results->items[i].run;
+        double from_us = 0;
 
-        if (!json_is_object(parts) || json_array_size(rows) == BAR_LIMIT ||
-            splits_the_stacks(run) != any_split)
+        if (!run_has_breakdown(run) || splits_the_stacks(run) != any_split)
             continue;
         for (size_t part = 0; part < PARTS; part++) {
-            double to =
-                from + member_number(json_object_get(parts, part_names[part]), "mean_ns") / 1e3;
+            if (run->parts[part].count == 0)
+                continue;
+            double to_us = from_us + run->parts[part].mean / 1e3;
 
-            chart_bar(bars[part], json_array_size(rows), from, to);
-            from = isfinite(to) ? to : from;
+            series_add_bar(&chart->items[part], chart->rows.count, from_us, to_us);
+            from_us = to_us;
         }
-        json_array_append_new(rows, text_json("%s, %d B", member_text(run, "name"),
-                                              (int)member_integer(run, "size")));
-    }
-    json_object_set_new(chart, "rows", rows);
-}
-
-static void add_clock_chart(struct charting *charting, const json_t *result)
-{
-    static const struct {
-        const char *key;
-        const char *label;
-        size_t colour;
-        const char *style;
-    } curves[] = {
-        {"naive_forward_ns", "naive forward", 1, "dots"},
-        {"naive_reverse_ns", "naive reverse", 4, "dots"},
-        {"upper_ns", "fitted envelopes", BLACK, "dashed"},
-        {"lower_ns", "", BLACK, "dashed"},
-        {"forward_ns", "corrected forward", 0, "thin"},
-        {"reverse_ns", "corrected reverse", 5, "thin"},
-        {"round_trip_ns", "round trip", 2, "line"},
-    };
-    const json_t *trace = json_object_get(result, "trace");
-    json_t *chart = chart_add(
-        charting->charts, "Clocks", "clocks",
-        text_json("One-way delay, the least of each moment%s%s",
-                  member_flag(result, "trace_is_shifted") ? "; naive less the first offset" : "",
-                  member_flag(json_object_get(result, "conditions"), "far_clock_simulated")
-                      ? " (simulated clock)"
-                      : ""),
-        "time (s)", "delay (µs)");
-
-    for (size_t curve = 0; curve < COUNT_OF(curves); curve++) {
-        json_t *points =
-            chart_series(chart, curves[curve].label, curves[curve].colour, curves[curve].style);
-
-        for (size_t i = 0; i < json_array_size(trace); i++)
-            chart_point(points, member_number(json_array_get(trace, i), "at_ns") / 1e9,
-                        member_number(json_array_get(trace, i), curves[curve].key) / 1e3);
+        texts_add(&chart->rows, "%s, %d B", results->items[i].name, (int)run->size);
     }
 }
 
-static void add_flow_chart(struct charting *charting, const json_t *run)
+static void add_clock_chart(struct charts *charts, const struct one_way *delays, bool simulated)
 {
-    const json_t *flows = json_object_get(run, "flows");
-    json_t *chart =
-        chart_add(charting->charts, "Passive timing", "flows",
-                  text_json("%s: the flows with the highest median", member_text(run, "name")),
-                  "tap to responder and back (µs)", "");
-    json_t *bars = chart_series(chart, member_text(run, "name"),
-                                charting_colour(charting, member_text(run, "name")), "bars");
-    json_t *rows = json_array();
+    struct chart *chart =
+        chart_add(charts, "Clocks", "clocks", text_of("One-way delay, the least of each moment"),
+                  "time (s)", "delay (µs)");
 
-    for (size_t i = 0; i < MIN(json_array_size(flows), BAR_LIMIT); i++) {
-        const json_t *flow = json_array_get(flows, i);
-        int port = (int)member_integer(flow, "source_port");
+    if (delays->trace_is_shifted)
+        text_add(&chart->title, "; naive less the first offset");
+    if (simulated)
+        text_add(&chart->title, " (simulated clock)");
+    chart_add_series(chart, "naive forward", 1, STYLE_DOTS);
+    chart_add_series(chart, "naive reverse", 4, STYLE_DOTS);
+    chart_add_series(chart, "fitted envelopes", BLACK, STYLE_DASHED);
+    chart_add_series(chart, "", BLACK, STYLE_DASHED);
+    chart_add_series(chart, "corrected forward", 0, STYLE_THIN);
+    chart_add_series(chart, "corrected reverse", 5, STYLE_THIN);
+    chart_add_series(chart, "round trip", 2, STYLE_LINE);
+    for (size_t i = 0; i < delays->trace_count; i++) {
+        const struct trace_row *row = &delays->trace[i];
+        const double values_ns[] = {row->least.naive_forward_ns,
+                                    row->least.naive_reverse_ns,
+                                    row->upper_ns,
+                                    row->lower_ns,
+                                    row->least.forward_ns,
+                                    row->least.reverse_ns,
+                                    row->round_trip_ns};
 
-        chart_bar(bars, i, 0, member_number(json_object_get(flow, "rtt"), "median_ns") / 1e3);
-        json_array_append_new(rows,
-                              text_json("%s%s%.0d > %s", member_text(flow, "source"),
-                                        port ? ":" : "", port, member_text(flow, "destination")));
+        for (size_t curve = 0; curve < COUNT_OF(values_ns); curve++)
+            series_add_point(&chart->items[curve], (double)row->least.at_ns / 1e9,
+                             values_ns[curve] / 1e3);
     }
-    json_object_set_new(chart, "rows", rows);
 }
 
-json_t *charting_finish(struct charting *charting, const json_t *runs)
+static void add_flow_chart(struct charts *charts, struct texts *palette,
+                           const struct result *result)
 {
-    const json_t *run;
-    size_t index;
+    struct chart *chart = chart_add(charts, "Passive timing", "flows",
+                                    text_of("%s: the flows with the highest median", result->name),
+                                    "tap to responder and back (µs)", "");
+    struct series *bars =
+        chart_add_series(chart, result->name, palette_colour(palette, result->name), STYLE_BARS);
 
-    charting->names = json_object();
-    charting->charts = json_array();
-    json_array_foreach (runs, index, run)
-        if (json_object_get(run, "rtt"))
-            charting_colour(charting, member_text(run, "name"));
-    add_size_charts(charting, runs);
-    add_throughput_charts(charting, runs);
-    add_breakdown_chart(charting, runs);
-    json_array_foreach (runs, index, run) {
-        const json_t *clocks = json_object_get(run, "skew") ? json_object_get(run, "skew") : run;
+    for (size_t i = 0; i < MIN(result->flows.count, BAR_LIMIT); i++) {
+        const struct flow_result *flow = &result->flows.items[i];
+        struct text name = text_of("%s", flow->addresses[SOURCE]);
 
-        if (json_object_get(clocks, "trace"))
-            add_clock_chart(charting, clocks);
+        if (flow->ports[SOURCE] > 0)
+            text_add(&name, ":%d", (int)flow->ports[SOURCE]);
+        text_add(&name, " > %s", flow->addresses[DESTINATION]);
+        series_add_bar(bars, i, 0, flow->rtt.median / 1e3);
+        texts_add(&chart->rows, "%s", name.chars);
     }
-    json_array_foreach (runs, index, run)
-        if (json_array_size(json_object_get(run, "flows")) > 0)
-            add_flow_chart(charting, run);
-    add_distribution_charts(charting);
-    charts_prune(charting->charts);
-    json_decref(charting->shapes);
-    json_decref(charting->names);
-    return charting->charts;
+}
+
+struct charts charts_of(const struct results *results, const struct drawn_runs *drawn)
+{
+    struct texts palette = {0};
+    struct charts charts = {0};
+
+    for (size_t i = 0; i < results->count; i++)
+        if (result_has_round_trips(&results->items[i]))
+            palette_colour(&palette, results->items[i].name);
+    for (int of_jitter = 0; of_jitter <= 1; of_jitter++)
+        for (int logarithmic = 0; logarithmic <= 1; logarithmic++)
+            add_size_chart(&charts, &palette, results, of_jitter, logarithmic);
+    add_stream_charts(&charts, &palette, results);
+    add_breakdown_chart(&charts, results);
+    for (size_t i = 0; i < results->count; i++) {
+        const struct result *result = &results->items[i];
+
+        if (result_clocks(result))
+            add_clock_chart(&charts, result_clocks(result),
+                            result->run.conditions.far_clock_simulated);
+    }
+    for (size_t i = 0; i < results->count; i++)
+        if (results->items[i].flows.count > 0)
+            add_flow_chart(&charts, &palette, &results->items[i]);
+    add_sample_charts(&charts, &palette, drawn);
+    charts_prune(&charts);
+    texts_free(&palette);
+    return charts;
 }

@@ -4,12 +4,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "analysis/stats/breakdown.h"
 #include "analysis/import/saved_runs.h"
-#include "core/text.h"
 
-struct export
-{
+struct csv_export {
     FILE *output;
     uint32_t columns;
     int64_t rows;
@@ -35,12 +32,12 @@ static void put_text(FILE *output, const char *text)
     fputc('"', output);
 }
 
-static void put_time(FILE *output, int64_t ns)
+/* One that is absent or not known is left empty. */
+static void put_integer(FILE *output, int64_t value)
 {
-    if (ns == STAMP_ABSENT)
-        fputc(',', output);
-    else
-        fprintf(output, ",%" PRId64, ns);
+    fputc(',', output);
+    if (value != STAMP_ABSENT)
+        fprintf(output, "%" PRId64, value);
 }
 
 static const char *status_of(const struct sample *sample)
@@ -54,7 +51,7 @@ static const char *status_of(const struct sample *sample)
 
 static void put_row(void *context, const struct sample *sample)
 {
-    struct export *export = context;
+    struct csv_export *export = context;
     const union sample_row row = {.sample = *sample};
     FILE *output = export->output;
     bool answered = sample_has_rtt(sample);
@@ -67,24 +64,25 @@ static void put_row(void *context, const struct sample *sample)
                  sample_split(&export->splitter, sample, parts) == SPLIT_DONE;
 
     fprintf(output, "%zu,", export->run);
-    snprintf(label, sizeof(label), "%s", saved_run_series_name(export->saved, sample->series));
+    snprintf(label, sizeof(label), "%s",
+             conditions_series_name(&export->saved->conditions, sample->series));
     text_sanitise(label);
     put_text(output, label);
     fprintf(output, ",%" PRId64 ",%s", sample->sequence, status_of(sample));
-    put_time(output, answered ? sample_rtt_ns(sample) : STAMP_ABSENT);
-    put_time(output, answered && sample->due_ns != STAMP_ABSENT
-                         ? difference(sample->at[T4].ns[STAMP_USER], sample->due_ns)
-                         : STAMP_ABSENT);
+    put_integer(output, answered ? sample_rtt_ns(sample) : STAMP_ABSENT);
+    put_integer(output, answered && sample->due_ns != STAMP_ABSENT
+                            ? difference(sample->at[T4].ns[STAMP_USER], sample->due_ns)
+                            : STAMP_ABSENT);
     for (int part = 0; part < PARTS; part++)
-        put_time(output, split ? parts[part] : STAMP_ABSENT);
+        put_integer(output, split ? parts[part] : STAMP_ABSENT);
     for (int column = COLUMN_FLAGS; column < SAMPLE_COLUMNS; column++)
         if (export->columns >> column & 1)
-            put_time(output, row.columns[column]);
+            put_integer(output, row.columns[column]);
     fputc('\n', output);
     export->rows++;
 }
 
-static void put_heading(const struct export *export)
+static void put_heading(const struct csv_export *export)
 {
     fputs("run,label,sequence,status,rtt_ns,rtt_from_schedule_ns", export->output);
     for (int part = 0; part < PARTS; part++)
@@ -95,62 +93,73 @@ static void put_heading(const struct export *export)
     fputc('\n', export->output);
 }
 
-int64_t csv_write_samples(FILE *output, const struct run_file *file, json_t *warnings)
+int64_t csv_write_samples(FILE *output, const struct run_file *file, struct warnings *warnings)
 {
-    struct export export = {.output = output};
+    struct csv_export export = {.output = output};
 
     for (size_t i = 0; i < file->count; i++)
         export.columns |= file->runs[i].columns;
     put_heading(&export);
     for (; export.run < file->count && !ferror(output); export.run++) {
         const struct saved_run *run = &file->runs[export.run];
-        json_t *summary = saved_run_summarise(run, warnings);
+        struct run_result figures = saved_run_summarise(run, warnings);
 
-        export.believed = json_is_object(json_object_get(summary, "network_rtt"));
+        export.believed = run_has_breakdown(&figures);
         export.saved = run;
-        export.splitter = splitter_for(run->conditions);
+        export.splitter = splitter_for(run->conditions.stamps);
         saved_run_settle(run, (struct sample_sink){put_row, &export});
-        json_decref(summary);
+        run_result_free(&figures);
     }
     return export.rows;
 }
 
-static void put_member(FILE *output, const json_t *object, const char *key)
+static void put_figures(FILE *output, const struct distribution *distribution)
 {
-    fprintf(output, isfinite(member_number(object, key)) ? ",%.15g" : ",",
-            member_number(object, key));
+    for (enum statistic statistic = 0; statistic < STATISTICS; statistic++) {
+        double value = distribution_get(distribution, statistic);
+
+        fputc(',', output);
+        if (isfinite(value))
+            fprintf(output, "%.15g", value);
+    }
 }
 
-int64_t csv_write_summary(FILE *output, const json_t *runs)
+static void put_summary_row(FILE *output, const struct result *result)
 {
-    static const char *const counts[] = {"size", "sent", "received", "lost", "late", "duplicates"};
+    const struct run_result *run = &result->run;
+    const int64_t counts[] = {run->size > 0 ? run->size : COUNT_UNKNOWN,
+                              run->counts.sent,
+                              run->counts.received,
+                              run->counts.lost,
+                              run->counts.late,
+                              run->counts.duplicates};
+
+    put_text(output, result->file);
+    fputc(',', output);
+    put_text(output, result->name);
+    for (size_t i = 0; i < COUNT_OF(counts); i++)
+        put_integer(output, counts[i]);
+    put_figures(output, &run->rtt);
+    put_figures(output, &run->parts[PART_NETWORK]);
+    put_figures(output, &run->jitter);
+    fputc('\n', output);
+}
+
+int64_t csv_write_summary(FILE *output, const struct results *results)
+{
     static const char *const figures[] = {"rtt", "network_rtt", "jitter"};
-    static const char *const keys[] = {"min_ns",    "median_ns",   "mean_ns", "stddev_ns",
-                                       "mad_ns",    "p90_ns",      "p99_ns",  "p99_9_ns",
-                                       "p99_99_ns", "p99_9999_ns", "max_ns"};
     int64_t rows = 0;
 
-    fputs("file,label", output);
-    for (size_t i = 0; i < COUNT_OF(counts); i++)
-        fprintf(output, ",%s", counts[i]);
-    for (size_t i = 0; i < COUNT_OF(figures) * COUNT_OF(keys); i++)
-        fprintf(output, ",%s_%s", figures[i / COUNT_OF(keys)], keys[i % COUNT_OF(keys)]);
-    for (size_t index = 0; index < json_array_size(runs); index++) {
-        const json_t *run = json_array_get(runs, index);
-
-        if (!json_object_get(run, "rtt"))
+    fputs("file,label,size,sent,received,lost,late,duplicates", output);
+    for (size_t i = 0; i < COUNT_OF(figures); i++)
+        for (enum statistic statistic = 0; statistic < STATISTICS; statistic++)
+            fprintf(output, ",%s_%s", figures[i], statistic_names[statistic]);
+    fputc('\n', output);
+    for (size_t i = 0; i < results->count; i++) {
+        if (!result_has_round_trips(&results->items[i]))
             continue;
-        fputc('\n', output);
-        put_text(output, member_text(run, "file"));
-        fputc(',', output);
-        put_text(output, member_text(run, "name"));
-        for (size_t i = 0; i < COUNT_OF(counts); i++)
-            put_member(output, run, counts[i]);
-        for (size_t i = 0; i < COUNT_OF(figures) * COUNT_OF(keys); i++)
-            put_member(output, json_object_get(run, figures[i / COUNT_OF(keys)]),
-                       keys[i % COUNT_OF(keys)]);
+        put_summary_row(output, &results->items[i]);
         rows++;
     }
-    fputc('\n', output);
     return rows;
 }

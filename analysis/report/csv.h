@@ -1,12 +1,13 @@
-/* Samples as CSV. */
+/* Samples and figures as CSV. */
 #pragma once
 
 #include <stdio.h>
 
+#include "analysis/results/results.h"
 #include "core/run_file/run_reader.h"
 
 /* A heading, then a row for each probe of each run. Returns the number of probes. */
-int64_t csv_write_samples(FILE *output, const struct run_file *file, json_t *warnings);
+int64_t csv_write_samples(FILE *output, const struct run_file *file, struct warnings *warnings);
 
-/* A heading, then a row for each RUN that has round trips. Returns how many. */
-int64_t csv_write_summary(FILE *output, const json_t *runs);
+/* A heading, then a row for each result that has round trips. Returns how many. */
+int64_t csv_write_summary(FILE *output, const struct results *results);

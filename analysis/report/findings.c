@@ -1,152 +1,170 @@
 #include "analysis/report/findings.h"
 
 #include <math.h>
-#include <string.h>
+#include <stdlib.h>
 
-#include "analysis/results/size_fit.h"
-#include "core/base.h"
-#include "core/text.h"
 #include "core/units.h"
 
-static double figure(const json_t *run, const char *name, const char *key)
+enum {
+    FINDING_LIMIT = 12
+};
+
+/* Each sentence is said once. */
+static void PRINTF_LIKE(2) say(struct texts *findings, const char *format, ...)
 {
-    return member_number(json_object_get(run, name), key);
+    struct text sentence = {0};
+    va_list arguments;
+
+    va_start(arguments, format);
+    text_add_list(&sentence, format, arguments);
+    va_end(arguments);
+    if (!texts_have(findings, sentence.chars))
+        texts_add(findings, "%s", sentence.chars);
 }
 
-static struct label at_size(const json_t *run)
+static struct text at_size(int64_t size)
 {
-    struct label text = {""};
-
-    if (member_integer(run, "size") > 0)
-        snprintf(text.text, sizeof(text.text), " at %.30s B",
-                 format_count(member_integer(run, "size")).text);
-    return text;
+    return size > 0 ? text_of(" at %s B", format_count(size).text) : (struct text){0};
 }
 
-void findings_add_baseline(json_t *findings, const json_t *baseline)
+struct texts findings_of_baseline(const struct baseline *baseline)
 {
-    const json_t *rows = json_object_get(baseline, "rows");
-    const json_t *item;
-    size_t index;
+    struct texts findings = {0};
 
-    json_array_foreach (rows, index, item)
-        if (index == 0 || !json_equal(json_object_get(item, "name"),
-                                      json_object_get(json_array_get(rows, index - 1), "name")))
-            warn_once(findings, "%s adds %s (%.1f%%) to the median round trip of %s%s.",
-                      member_text(item, "name"), format_time(member_number(item, "added_ns")).text,
-                      member_number(item, "added_percent"), member_text(item, "baseline_name"),
-                      at_size(item).text);
-    json_array_foreach (json_object_get(baseline, "fits"), index, item)
-        if (isfinite(member_number(item, "per_byte_ns")))
-            warn_once(findings, "Over all sizes, %s adds a fixed %s, and %s ns for each byte.",
-                      member_text(item, "label"), format_time(member_number(item, "fixed_ns")).text,
-                      format_significant(member_number(item, "per_byte_ns")).text);
-}
+    for (size_t i = 0; i < baseline->count; i++) {
+        const struct baseline_row *row = &baseline->rows[i];
 
-/* Among the active runs of the first size, and of the first file if that holds a comparison. */
-static void add_extremes(json_t *findings, const json_t *runs)
-{
-    const json_t *quickest = NULL;
-    const json_t *slowest = NULL;
-    const json_t *run;
-    size_t index;
-
-    json_array_foreach (runs, index, run) {
-        double median_ns = figure(run, "rtt", "median_ns");
-
-        if (!isfinite(median_ns) || json_object_get(run, "flows") ||
-            (quickest &&
-             (member_integer(run, "size") != member_integer(quickest, "size") ||
-              (json_object_get(quickest, "ratio") &&
-               !json_equal(json_object_get(run, "file"), json_object_get(quickest, "file"))))))
-            continue;
-        quickest = median_ns >= figure(quickest, "rtt", "median_ns") ? quickest : run;
-        slowest = median_ns <= figure(slowest, "rtt", "median_ns") ? slowest : run;
+        if (i == 0 || strcmp(row->name, row[-1].name) != 0)
+            say(&findings, "%s adds %s (%.1f%%) to the median round trip of %s%s.", row->name,
+                format_time(row->added_ns).text, row->added_percent, row->baseline_name,
+                at_size(row->size).chars);
     }
-    if (quickest != slowest)
-        warn_once(findings,
-                  "%s%s has the lowest median round trip%s, %s. %s has the highest, %s, which is "
-                  "%.2f times that.",
-                  json_object_get(quickest, "ratio") ? "Of the paths compared, " : "",
-                  member_text(quickest, "name"), at_size(quickest).text,
-                  format_time(figure(quickest, "rtt", "median_ns")).text,
-                  member_text(slowest, "name"),
-                  format_time(figure(slowest, "rtt", "median_ns")).text,
-                  figure(slowest, "rtt", "median_ns") / figure(quickest, "rtt", "median_ns"));
-    else if (quickest)
-        warn_once(findings, "The median round trip of %s%s is %s.", member_text(quickest, "name"),
-                  at_size(quickest).text, format_time(figure(quickest, "rtt", "median_ns")).text);
-    if (isfinite(figure(quickest, "rtt", "p99_ns")))
-        warn_once(findings, "One round trip in a hundred of %s takes %s or more.",
-                  member_text(quickest, "name"),
-                  format_time(figure(quickest, "rtt", "p99_ns")).text);
+    for (size_t i = 0; i < baseline->fits.count; i++) {
+        const struct size_fit *fit = &baseline->fits.items[i];
+
+        if (isfinite(fit->per_byte_ns))
+            say(&findings, "Over all sizes, %s adds a fixed %s, and %s ns for each byte.",
+                fit->label, format_time(fit->fixed_ns).text,
+                format_significant(fit->per_byte_ns).text);
+    }
+    return findings;
 }
 
-static void add_of_run(json_t *findings, const json_t *run)
+/* Of the same size, and of the same file if the first is from a comparison. */
+static bool can_be_ranked(const struct result *first, const struct result *other)
 {
-    const char *name = member_text(run, "name");
-    const json_t *clocks = json_object_get(run, "skew") ? json_object_get(run, "skew") : run;
-    const json_t *segment =
-        json_array_get(json_object_get(json_object_get(clocks, "clock"), "segments"), 0);
-    const json_t *receiver = json_array_get(json_object_get(run, "receivers"), 0);
-    const json_t *flow = json_array_get(json_object_get(run, "flows"), 0);
+    return other->run.size == first->run.size &&
+           (!run_is_compared(&first->run) || strcmp(other->file, first->file) == 0);
+}
 
-    if (member_number(run, "received") == 0)
-        warn_once(findings, "%s%s has no round trips%s%s.", name, at_size(run).text,
-                  *member_text(run, "error") ? ": " : "", member_text(run, "error"));
-    else if (member_integer(run, "lost") > 0)
-        warn_once(findings, "%s%s had no reply to %s of %s.", name, at_size(run).text,
-                  format_count(member_integer(run, "lost")).text,
-                  format_count(member_integer(run, "sent")).text);
-    if (isfinite(figure(json_object_get(run, "breakdown"), "stack_in", "median_ns")))
-        warn_once(
-            findings,
+static void add_extremes(struct texts *findings, const struct results *results)
+{
+    const struct result *quickest = NULL;
+    const struct result *slowest = NULL;
+
+    for (size_t i = 0; i < results->count; i++) {
+        const struct result *result = &results->items[i];
+        double median_ns = result->run.rtt.median;
+
+        if (!isfinite(median_ns) || result->run.conditions.kind == RUN_CAPTURE ||
+            (quickest && !can_be_ranked(quickest, result)))
+            continue;
+        if (!quickest || median_ns < quickest->run.rtt.median)
+            quickest = result;
+        if (!slowest || median_ns > slowest->run.rtt.median)
+            slowest = result;
+    }
+    if (!quickest)
+        return;
+    const struct run_result *best = &quickest->run;
+
+    if (quickest == slowest)
+        say(findings, "The median round trip of %s%s is %s.", quickest->name,
+            at_size(best->size).chars, format_time(best->rtt.median).text);
+    else
+        say(findings,
+            "%s%s has the lowest median round trip%s, %s. %s has the highest, %s, which is %.2f "
+            "times that.",
+            run_is_compared(best) ? "Of the paths compared, " : "", quickest->name,
+            at_size(best->size).chars, format_time(best->rtt.median).text, slowest->name,
+            format_time(slowest->run.rtt.median).text, slowest->run.rtt.median / best->rtt.median);
+    if (isfinite(best->rtt.percentiles[P99]))
+        say(findings, "One round trip in a hundred of %s takes %s or more.", quickest->name,
+            format_time(best->rtt.percentiles[P99]).text);
+}
+
+static void add_of_round_trips(struct texts *findings, const char *name,
+                               const struct run_result *run)
+{
+    struct text size = at_size(run->size);
+
+    if (run->counts.received == 0 && *run->error)
+        say(findings, "%s%s has no round trips: %s.", name, size.chars, run->error);
+    else if (run->counts.received == 0)
+        say(findings, "%s%s has no round trips.", name, size.chars);
+    else if (run->counts.lost > 0)
+        say(findings, "%s%s had no reply to %s of %s.", name, size.chars,
+            format_count(run->counts.lost).text, format_count(run->counts.sent).text);
+    if (run->parts[PART_STACK_IN].count > 0)
+        say(findings,
             "Of the %s round trip of %s, the network itself takes %s; the rest is in the hosts.",
-            format_time(figure(run, "rtt", "median_ns")).text, name,
-            format_time(figure(run, "network_rtt", "median_ns")).text);
-    if (isfinite(member_number(segment, "drift_ppm")) && !member_flag(clocks, "synchronised"))
-        warn_once(findings,
-                  "The far clock%s drifts by %.2f ppm, which moves a naive one-way delay by %s "
-                  "each second.",
-                  member_flag(json_object_get(run, "conditions"), "far_clock_simulated")
-                      ? ", which is simulated,"
-                      : "",
-                  member_number(segment, "drift_ppm"),
-                  format_time(fabs(member_number(segment, "drift_ppm")) * 1e3).text);
-    if (isfinite(member_number(receiver, "mbps")))
-        warn_once(findings, "A stream over %s%s delivered %s Mbit/s to %s, and lost %s%%.",
-                  member_text(run, "path"), at_size(run).text,
-                  format_significant(member_number(receiver, "mbps")).text,
-                  member_text(receiver, "address"),
-                  format_significant(member_number(receiver, "lost_percent")).text);
-    if (isfinite(figure(flow, "rtt", "median_ns")))
-        warn_once(findings,
-                  "At the tap, the slowest %s flow is from %s to %s, with a median of %s.", name,
-                  member_text(flow, "source"), member_text(flow, "destination"),
-                  format_time(figure(flow, "rtt", "median_ns")).text);
+            format_time(run->rtt.median).text, name,
+            format_time(run->parts[PART_NETWORK].median).text);
 }
 
-json_t *findings_of(const json_t *runs, const json_t *baseline)
+static void add_of_clocks(struct texts *findings, const struct one_way *delays, bool simulated)
 {
-    enum {
-        FINDING_LIMIT = 12
-    };
-    json_t *findings = json_array();
-    json_t *fits = size_fits(runs, 0, json_array_size(runs));
-    const json_t *item;
-    size_t index;
+    double drift_ppm = delays->clock.segments[0].drift_ppm;
 
-    findings_add_baseline(findings, baseline);
-    add_extremes(findings, runs);
-    json_array_foreach (fits, index, item)
-        if (isfinite(member_number(item, "per_byte_ns")) &&
-            json_array_size(findings) < FINDING_LIMIT)
-            warn_once(findings, "The round trip of %s is a fixed %s, and %s ns for each byte.",
-                      member_text(item, "label"), format_time(member_number(item, "fixed_ns")).text,
-                      format_significant(member_number(item, "per_byte_ns")).text);
-    json_array_foreach (runs, index, item)
-        if (json_array_size(findings) < FINDING_LIMIT)
-            add_of_run(findings, item);
-    json_decref(fits);
+    if (isfinite(drift_ppm) && !delays->synchronised)
+        say(findings,
+            "The far clock%s drifts by %.2f ppm, which moves a naive one-way delay by %s each "
+            "second.",
+            simulated ? ", which is simulated," : "", drift_ppm,
+            format_time(fabs(drift_ppm) * 1e3).text);
+}
+
+static void add_of_stream(struct texts *findings, const struct stream_result *stream)
+{
+    const struct receiver_result *receiver = stream->receivers.items;
+
+    if (isfinite(receiver->delivery.mbps))
+        say(findings, "A stream over %s%s delivered %s Mbit/s to %s, and lost %s%%.", stream->path,
+            at_size(stream->size).chars, format_significant(receiver->delivery.mbps).text,
+            receiver->address, format_significant(receiver->delivery.lost_percent).text);
+}
+
+static void add_of_result(struct texts *findings, const struct result *result)
+{
+    const struct flow_result *flow = result->flows.items;
+
+    add_of_round_trips(findings, result->name, &result->run);
+    if (result_clocks(result))
+        add_of_clocks(findings, result_clocks(result), result->run.conditions.far_clock_simulated);
+    if (result->throughput)
+        add_of_stream(findings, throughput_main_stream(result->throughput));
+    if (result->flows.count > 0 && isfinite(flow->rtt.median))
+        say(findings, "At the tap, the slowest %s flow is from %s to %s, with a median of %s.",
+            result->name, flow->addresses[SOURCE], flow->addresses[DESTINATION],
+            format_time(flow->rtt.median).text);
+}
+
+struct texts findings_of(const struct results *results, const struct baseline *baseline)
+{
+    struct texts findings = findings_of_baseline(baseline);
+    struct size_fits fits = size_fits_of_results(results->items, results->count);
+
+    add_extremes(&findings, results);
+    for (size_t i = 0; i < fits.count && findings.count < FINDING_LIMIT; i++) {
+        const struct size_fit *fit = &fits.items[i];
+
+        if (isfinite(fit->per_byte_ns))
+            say(&findings, "The round trip of %s is a fixed %s, and %s ns for each byte.",
+                fit->label, format_time(fit->fixed_ns).text,
+                format_significant(fit->per_byte_ns).text);
+    }
+    for (size_t i = 0; i < results->count && findings.count < FINDING_LIMIT; i++)
+        add_of_result(&findings, &results->items[i]);
+    free(fits.items);
     return findings;
 }

@@ -1,10 +1,8 @@
-/* What a set of RUNs shows, in sentences. */
+/* What a set of results shows, in sentences. */
 #pragma once
 
-#include <jansson.h>
+#include "analysis/results/baseline.h"
 
-/* `baseline` is that of baseline_compare(), or NULL. */
-json_t *findings_of(const json_t *runs, const json_t *baseline);
-
-/* Appends those of the baseline alone. */
-void findings_add_baseline(json_t *findings, const json_t *baseline);
+/* The baseline may be empty. The caller frees the sentences. */
+struct texts findings_of(const struct results *results, const struct baseline *baseline);
+struct texts findings_of_baseline(const struct baseline *baseline);

@@ -1,3 +1,5 @@
+#include "analysis/report/gnuplot.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
@@ -9,7 +11,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "analysis/report/chart.h"
 #include "core/base.h"
 #include "core/input.h"
 #include "core/text.h"
@@ -33,11 +34,6 @@ static void put_setting(FILE *script, const char *name, const char *text)
     fprintf(script, "set %s ", name);
     put_quoted(script, text, 80);
     fputc('\n', script);
-}
-
-static double coordinate(const json_t *point, size_t index)
-{
-    return json_number_value(json_array_get(point, index));
 }
 
 /* 1, 2 or 5 times a power of ten, giving at most six intervals. gnuplot's own choice can collide.
@@ -70,19 +66,19 @@ static void put_logarithmic(FILE *script, const char *axis, double low, double h
 }
 
 /* gnuplot refuses an empty range, and leaves a logarithmic axis within one decade without ticks. */
-static void put_range(FILE *script, const json_t *chart, const char *axis, size_t index, bool log)
+static void put_range(FILE *script, const struct chart *chart, const char *axis, size_t index,
+                      bool log)
 {
-    const json_t *series;
     double low = INFINITY;
     double high = -INFINITY;
-    size_t at;
 
-    json_array_foreach (json_object_get(chart, "series"), at, series) {
-        const json_t *points = json_object_get(series, "points");
+    for (const struct series *series = chart->items; series < chart->items + chart->count;
+         series++) {
+        for (size_t i = 0; i < series->count; i++) {
+            double value = index == 0 ? series->items[i].x : series->items[i].y;
 
-        for (size_t i = 0; i < json_array_size(points); i++) {
-            low = fmin(low, coordinate(json_array_get(points, i), index));
-            high = fmax(high, coordinate(json_array_get(points, i), index));
+            low = fmin(low, value);
+            high = fmax(high, value);
         }
     }
     if (log && low > 0)
@@ -97,63 +93,67 @@ static void put_range(FILE *script, const json_t *chart, const char *axis, size_
 }
 
 /* Each name stands above its bar, where a long one takes no width from the bars. */
-static void put_rows(FILE *script, const json_t *rows)
+static void put_rows(FILE *script, const struct texts *rows)
 {
     fprintf(script, "set xrange [0:*]\nset yrange [%zu-0.6:-0.8]\nunset ytics\nset lmargin 2\n",
-            json_array_size(rows));
-    for (size_t i = 0; i < json_array_size(rows); i++) {
+            rows->count);
+    for (size_t i = 0; i < rows->count; i++) {
         fputs("set label ", script);
-        put_quoted(script, json_string_value(json_array_get(rows, i)), ROW_NAME_LIMIT);
+        put_quoted(script, rows->items[i], ROW_NAME_LIMIT);
         fprintf(script, " at graph 0.01, first %zu-0.42 left front\n", i);
     }
 }
 
-static void put_axes(FILE *script, const json_t *chart)
+static void put_axes(FILE *script, const struct chart *chart)
 {
-    const json_t *rows = json_object_get(chart, "rows");
-
-    put_setting(script, "xlabel", member_text(chart, "x"));
-    if (rows) {
-        put_rows(script, rows);
+    put_setting(script, "xlabel", chart->x_axis);
+    if (chart->rows.count > 0) {
+        put_rows(script, &chart->rows);
         return;
     }
-    put_setting(script, "ylabel", member_text(chart, "y"));
-    put_range(script, chart, "x", 0, member_flag(chart, "log_x"));
-    put_range(script, chart, "y", 1, member_flag(chart, "log_y"));
-    if (member_flag(chart, "nines"))
+    put_setting(script, "ylabel", chart->y_axis);
+    put_range(script, chart, "x", 0, chart->log_x);
+    put_range(script, chart, "y", 1, chart->log_y);
+    if (chart->nines)
         fputs("set xtics ('50' 0.301, '90' 1, '99' 2, '99.9' 3, '99.99' 4, '99.999' 5, '99.9999' "
               "6, '' 7)\n",
               script);
 }
 
-static const char *style_of(const json_t *series)
+static const char *style_of(const struct series *series)
 {
-    static const char *const styles[][2] = {
-        {"dots", "with points pt 7 ps 0.4"},
-        {"both", "with linespoints lw 2 pt 7 ps 0.6"},
-        {"dashed", "with lines lw 1.5 dt 2"},
-        {"thin", "with lines lw 1"},
-        {"boxes", "with boxes fs solid 0.8 border rgb 'white'"},
-        {"bars", "using 2:1:2:3:($1-0.2):($1+0.2) with boxxyerror fs solid 1 noborder"},
+    static const char *const styles[] = {
+        [STYLE_LINE] = "with lines lw 2",
+        [STYLE_THIN] = "with lines lw 1",
+        [STYLE_DASHED] = "with lines lw 1.5 dt 2",
+        [STYLE_DOTS] = "with points pt 7 ps 0.4",
+        [STYLE_BOTH] = "with linespoints lw 2 pt 7 ps 0.6",
+        [STYLE_BOXES] = "with boxes fs solid 0.8 border rgb 'white'",
+        [STYLE_BARS] = "using 2:1:2:3:($1-0.2):($1+0.2) with boxxyerror fs solid 1 noborder",
     };
 
-    if (json_array_size(json_array_get(json_object_get(series, "points"), 0)) == 2 &&
-        json_array_size(json_object_get(series, "points")) == 1)
+    /* One point makes no line. */
+    if (series->count == 1 && series->style != STYLE_BARS)
         return "with points pt 7";
-    for (size_t i = 0; i < COUNT_OF(styles); i++)
-        if (strcmp(member_text(series, "style"), styles[i][0]) == 0)
-            return styles[i][1];
-    return "with lines lw 2";
+    return styles[series->style];
 }
 
-static void put_script(FILE *script, const json_t *chart, enum chart_format format)
+static void put_data(FILE *script, const struct series *series)
 {
-    const json_t *all = json_object_get(chart, "series");
-    size_t rows = json_array_size(json_object_get(chart, "rows"));
-    size_t height = (rows ? 110 + 44 * rows : 330) +
-                    (format == CHART_INLINE ? 0 : 50 + 22 * json_array_size(all));
-    const json_t *series;
-    size_t index;
+    for (size_t i = 0; i < series->count; i++) {
+        fprintf(script, "\n%.15g %.15g", series->items[i].x, series->items[i].y);
+        if (series->style == STYLE_BARS)
+            fprintf(script, " %.15g", series->items[i].end);
+    }
+    fputs("\ne", script);
+}
+
+static void put_script(FILE *script, const struct chart *chart, enum chart_format format)
+{
+    size_t height = chart->rows.count > 0 ? 110 + 44 * chart->rows.count : 330;
+
+    if (format != CHART_INLINE)
+        height += 50 + 22 * chart->count; /* for the title and the key */
 
     fprintf(script,
             "set encoding utf8\nset terminal %s size %d,%zu noenhanced font 'sans-serif,%d' "
@@ -163,24 +163,19 @@ static void put_script(FILE *script, const json_t *chart, enum chart_format form
             format == CHART_PNG ? "pngcairo" : "svg", format == CHART_INLINE ? 540 : 720, height,
             format == CHART_PNG ? 10 : 14);
     if (format != CHART_INLINE) {
-        put_setting(script, "title", member_text(chart, "title"));
+        put_setting(script, "title", chart->title.chars);
         fputs("set key below left Left reverse maxcols 1\n", script);
     }
     put_axes(script, chart);
-    json_array_foreach (all, index, series) {
-        fprintf(script, "%s '-' %s lc rgb '%s' title ", index ? "," : "plot", style_of(series),
-                chart_colour(series));
-        put_quoted(script, format == CHART_INLINE ? "" : member_text(series, "label"), LABEL_LIMIT);
-    }
-    json_array_foreach (all, index, series) {
-        const json_t *points = json_object_get(series, "points");
+    for (size_t i = 0; i < chart->count; i++) {
+        const struct series *series = &chart->items[i];
 
-        for (size_t i = 0; i < json_array_size(points); i++)
-            for (size_t j = 0; j < json_array_size(json_array_get(points, i)); j++)
-                fprintf(script, "%c%.15g", j ? ' ' : '\n',
-                        coordinate(json_array_get(points, i), j));
-        fputs("\ne", script);
+        fprintf(script, "%s '-' %s lc rgb '%s' title ", i == 0 ? "plot" : ",", style_of(series),
+                series_colour(series));
+        put_quoted(script, format == CHART_INLINE ? "" : series->label, LABEL_LIMIT);
     }
+    for (size_t i = 0; i < chart->count; i++)
+        put_data(script, &chart->items[i]);
     fputc('\n', script);
 }
 
@@ -206,7 +201,8 @@ static bool run_gnuplot(int script, int picture, struct error *error)
     return status == 0 || FAIL(error, "gnuplot could not draw a chart");
 }
 
-char *chart_draw(const json_t *chart, enum chart_format format, size_t *size, struct error *error)
+char *chart_draw(const struct chart *chart, enum chart_format format, size_t *size,
+                 struct error *error)
 {
     FILE *script = fdopen(memfd_create("script", MFD_CLOEXEC), "w");
     int picture = memfd_create("picture", MFD_CLOEXEC);

@@ -2,10 +2,8 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "core/base.h"
-#include "core/text.h"
 
 static const int64_t first_decade_ns[] = {100, 150, 200, 300, 500, 700};
 
@@ -13,63 +11,86 @@ enum {
     DECADES = 8
 };
 
-/* Returns the family's lines: an object with each line's value under the text that precedes it. */
-static json_t *lines_of(json_t *metrics, struct metric metric, const char *type)
-{
-    if (!json_object_get(metrics, metric.name))
-        json_object_set_new(metrics, metric.name,
-                            json_pack("{ss ss s{}}", "type", type, "help", metric.help, "lines"));
-    return json_object_get(json_object_get(metrics, metric.name), "lines");
-}
+struct metric_line {
+    char *name; /* with its labels: all that precedes the value */
+    double value;
+};
 
-/* The caller frees it. `bound` is a bucket's, or NULL. */
-static char *line_name(struct metric metric, const char *suffix, const char *bound)
-{
-    char *name = NULL;
-    size_t size;
-    FILE *text = open_memstream(&name, &size);
-    char separator = '{';
-    const char *label;
-    json_t *value;
+struct metric_family {
+    const char *name;
+    const char *help;
+    const char *type;
+    struct metric_line *items;
+    size_t count;
+    size_t capacity;
+};
 
-    if (!text)
-        abort();
-    fprintf(text, "%s%s", metric.name, suffix);
-    json_object_foreach ((json_t *)metric.labels, label, value) {
-        fprintf(text, "%c%s=\"", separator, label);
-        for (const char *at = json_string_value(value); *at; at++)
-            fprintf(text, strchr("\"\\", *at) ? "\\%c" : "%c", *at);
-        fputc('"', text);
-        separator = ',';
+void metric_add_label(struct text *labels, const char *name, const char *value)
+{
+    struct text clean = text_of("%s", value);
+    char escaped[2 * sizeof(clean.chars)];
+    size_t used = 0;
+
+    for (const char *at = clean.chars; *at; at++) {
+        if (*at == '"' || *at == '\\')
+            escaped[used++] = '\\';
+        escaped[used++] = *at;
     }
-    fprintf(text, bound ? ",le=\"%s\"}" : "}", bound);
-    fclose(text);
-    return name;
+    escaped[used] = '\0';
+    if (*labels->chars)
+        text_add(labels, ",");
+    text_add(labels, "%s=\"%s\"", name, escaped);
 }
 
-static void add(json_t *lines, char *name, double more)
+static struct metric_family *family_of(struct metrics *metrics, struct metric metric,
+                                       const char *type)
 {
-    json_object_set_new(lines, name,
-                        json_real(json_number_value(json_object_get(lines, name)) + more));
-    free(name);
+    for (size_t i = 0; i < metrics->count; i++)
+        if (strcmp(metrics->items[i].name, metric.name) == 0)
+            return &metrics->items[i];
+    struct metric_family *family = APPEND(metrics);
+
+    *family = (struct metric_family){.name = metric.name, .help = metric.help, .type = type};
+    return family;
 }
 
-void metrics_count(json_t *metrics, struct metric metric, int64_t more)
+/* A new line starts at 0. */
+static double *value_of(struct metric_family *family, const char *suffix, const struct text *labels)
 {
-    add(lines_of(metrics, metric, "counter"), line_name(metric, "", NULL), (double)more);
+    char *name = text_new("%s%s{%s}", family->name, suffix, labels->chars);
+
+    for (size_t i = 0; i < family->count; i++) {
+        if (strcmp(family->items[i].name, name) == 0) {
+            free(name);
+            return &family->items[i].value;
+        }
+    }
+    struct metric_line *line = APPEND(family);
+
+    line->name = name;
+    return &line->value;
 }
 
-void metrics_set(json_t *metrics, struct metric metric, double value)
+void metrics_count(struct metrics *metrics, struct metric metric, int64_t more)
 {
-    char *name = line_name(metric, "", NULL);
-
-    json_object_set_new(lines_of(metrics, metric, "gauge"), name, number_json(value));
-    free(name);
+    *value_of(family_of(metrics, metric, "counter"), "", metric.labels) += (double)more;
 }
 
-void metrics_observe(json_t *metrics, struct metric metric, struct tally *times)
+void metrics_set(struct metrics *metrics, struct metric metric, double value)
 {
-    json_t *lines = lines_of(metrics, metric, "histogram");
+    *value_of(family_of(metrics, metric, "gauge"), "", metric.labels) = value;
+}
+
+static void add_to_bucket(struct metric_family *family, struct text labels, const char *bound,
+                          int64_t count)
+{
+    metric_add_label(&labels, "le", bound);
+    *value_of(family, "_bucket", &labels) += (double)count;
+}
+
+void metrics_observe(struct metrics *metrics, struct metric metric, struct tally *times)
+{
+    struct metric_family *family = family_of(metrics, metric, "histogram");
     struct bins bins = tally_bins(times);
     int64_t within = 0;
     double sum_ns = 0;
@@ -78,35 +99,44 @@ void metrics_observe(json_t *metrics, struct metric metric, struct tally *times)
     for (int64_t decade = 0, scale = 1; decade < DECADES; decade++, scale *= 10) {
         for (size_t step = 0; step < COUNT_OF(first_decade_ns); step++) {
             int64_t bound_ns = first_decade_ns[step] * scale;
-            char bound[16];
 
             for (; next < bins.size && bins.items[next].value <= bound_ns; next++)
                 within += bins.items[next].count;
-            snprintf(bound, sizeof(bound), "%g", (double)bound_ns / 1e9);
-            add(lines, line_name(metric, "_bucket", bound), (double)within);
+            add_to_bucket(family, *metric.labels, text_of("%g", (double)bound_ns / 1e9).chars,
+                          within);
         }
     }
     for (size_t i = 0; i < bins.size; i++)
         sum_ns += (double)bins.items[i].value * (double)bins.items[i].count;
-    add(lines, line_name(metric, "_bucket", "+Inf"), (double)times->count);
-    add(lines, line_name(metric, "_sum", NULL), sum_ns / 1e9);
-    add(lines, line_name(metric, "_count", NULL), (double)times->count);
+    add_to_bucket(family, *metric.labels, "+Inf", times->count);
+    *value_of(family, "_sum", metric.labels) += sum_ns / 1e9;
+    *value_of(family, "_count", metric.labels) += (double)times->count;
     free(bins.items);
 }
 
-void metrics_print(const json_t *metrics, FILE *file)
+void metrics_print(const struct metrics *metrics, FILE *file)
 {
-    const char *family_name;
-    json_t *family;
+    for (size_t i = 0; i < metrics->count; i++) {
+        const struct metric_family *family = &metrics->items[i];
 
-    json_object_foreach ((json_t *)metrics, family_name, family) {
-        const char *name;
-        json_t *value;
-
-        fprintf(file, "# HELP %s %s\n# TYPE %s %s\n", family_name, member_text(family, "help"),
-                family_name, member_text(family, "type"));
-        json_object_foreach (json_object_get(family, "lines"), name, value)
-            fprintf(file, json_is_number(value) ? "%s %.15g\n" : "%s NaN\n", name,
-                    json_number_value(value));
+        fprintf(file, "# HELP %s %s\n", family->name, family->help);
+        fprintf(file, "# TYPE %s %s\n", family->name, family->type);
+        for (size_t j = 0; j < family->count; j++) {
+            if (isfinite(family->items[j].value))
+                fprintf(file, "%s %.15g\n", family->items[j].name, family->items[j].value);
+            else
+                fprintf(file, "%s NaN\n", family->items[j].name);
+        }
     }
+}
+
+void metrics_free(struct metrics *metrics)
+{
+    for (size_t i = 0; i < metrics->count; i++) {
+        for (size_t j = 0; j < metrics->items[i].count; j++)
+            free(metrics->items[i].items[j].name);
+        free(metrics->items[i].items);
+    }
+    free(metrics->items);
+    *metrics = (struct metrics){0};
 }

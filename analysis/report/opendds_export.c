@@ -3,42 +3,45 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "analysis/stats/shapes.h"
-#include "core/base.h"
-#include "core/sample.h"
-#include "core/text.h"
-
 #define HALF_SECONDS 0.5e-9
 
-static const char *const figures[] = {"rtt", "jitter"};
-static const char *const statistics[][2] = {{"Mean", "mean_ns"},     {"Std. Dev.", "stddev_ns"},
-                                            {"Median", "median_ns"}, {"MAD", "mad_ns"},
-                                            {"Maximum", "max_ns"},   {"Minimum", "min_ns"}};
+enum {
+    LATENCY,
+    JITTER,
+    FIGURES,
+};
 
-static double statistic(const json_t *run, size_t figure, size_t index)
+static const char *const figure_names[FIGURES] = {"latency", "jitter"};
+
+static const struct {
+    const char *name;
+    enum statistic statistic;
+} statistics[] = {{"Mean", STAT_MEAN}, {"Std. Dev.", STAT_STDDEV}, {"Median", STAT_MEDIAN},
+                  {"MAD", STAT_MAD},   {"Maximum", STAT_MAX},      {"Minimum", STAT_MIN}};
+
+static double statistic(const struct run_result *run, size_t figure, size_t index)
 {
-    return member_number(json_object_get(run, figures[figure]), statistics[index][1]) *
-           HALF_SECONDS;
+    const struct distribution *distribution = figure == LATENCY ? &run->rtt : &run->jitter;
+
+    return distribution_get(distribution, statistics[index].statistic) * HALF_SECONDS;
 }
 
-static void put_histogram(FILE *file, struct bins bins, const json_t *run, size_t figure)
+static void put_histogram(FILE *file, struct bins bins, const struct run_result *run, size_t figure)
 {
-    json_t *histogram =
-        figure == 0 ? shape_histogram(bins, 0.05, 0.95) : shape_histogram(bins, 0, 1);
-    const json_t *counts = json_object_get(histogram, "counts");
-    double from = member_number(histogram, "from_ns");
-    double width = (member_number(histogram, "to_ns") - from) / (double)HISTOGRAM_BINS;
+    struct histogram histogram =
+        figure == LATENCY ? shape_histogram(bins, 0.05, 0.95) : shape_histogram(bins, 0, 1);
+    double width_ns = histogram_bin_width_ns(&histogram);
 
-    fprintf(file, "\n\n# Index %zu - %s histogram\n", 1 + figure, figure ? "jitter" : "latency");
+    fprintf(file, "\n\n# Index %zu - %s histogram\n", 1 + figure, figure_names[figure]);
     for (size_t i = 0; i < COUNT_OF(statistics); i++)
-        fprintf(file, "# %s: %.2e\n", statistics[i][0], statistic(run, figure, i));
-    for (size_t bin = 0; bin < json_array_size(counts); bin++)
-        fprintf(file, "%.9e %lld\n", (from + ((double)bin + 0.5) * width) * HALF_SECONDS,
-                json_integer_value(json_array_get(counts, bin)));
-    json_decref(histogram);
+        fprintf(file, "# %s: %.2e\n", statistics[i].name, statistic(run, figure, i));
+    for (size_t bin = 0; bin < HISTOGRAM_BINS && histogram.has_values; bin++)
+        fprintf(file, "%.9e %lld\n",
+                (histogram.from_ns + ((double)bin + 0.5) * width_ns) * HALF_SECONDS,
+                (long long)histogram.counts[bin]);
 }
 
-void opendds_write_data(FILE *file, const struct run_samples *samples, const json_t *run)
+void opendds_write_data(FILE *file, const struct run_samples *samples, const struct run_result *run)
 {
     struct bins sorted[] = {bins_of_values(samples->rtts_ns, samples->count),
                             bins_of_values(samples->jitters_ns, samples->count)};
@@ -52,7 +55,7 @@ void opendds_write_data(FILE *file, const struct run_samples *samples, const jso
     for (size_t figure = 0; figure < COUNT_OF(sorted); figure++)
         put_histogram(file, sorted[figure], run, figure);
     for (size_t figure = 0; figure < COUNT_OF(sorted); figure++) {
-        fprintf(file, "\n\n# Index %zu - sorted %s\n", 3 + figure, figure ? "jitter" : "latency");
+        fprintf(file, "\n\n# Index %zu - sorted %s\n", 3 + figure, figure_names[figure]);
         for (size_t i = 0; i < sorted[figure].size; i++)
             for (int64_t copy = 0; copy < sorted[figure].items[i].count; copy++)
                 fprintf(file, "%.10e\n", (double)sorted[figure].items[i].value * HALF_SECONDS);
@@ -60,20 +63,20 @@ void opendds_write_data(FILE *file, const struct run_samples *samples, const jso
     }
 }
 
-void opendds_write_stats(FILE *file, const json_t *run)
+void opendds_write_stats(FILE *file, const struct run_result *run)
 {
-    for (size_t figure = 0; figure < COUNT_OF(figures); figure++) {
-        fprintf(file, "%s_stats=\"", figure ? "jitter" : "latency");
+    for (size_t figure = 0; figure < FIGURES; figure++) {
+        fprintf(file, "%s_stats=\"", figure_names[figure]);
         for (size_t i = 2; i < COUNT_OF(statistics); i++)
-            fprintf(file, "%s: %.2e%s", statistics[i][0], statistic(run, figure, i),
+            fprintf(file, "%s: %.2e%s", statistics[i].name, statistic(run, figure, i),
                     i + 1 < COUNT_OF(statistics) ? ",\\n" : "\"\n");
     }
 }
 
-void opendds_write_row(FILE *file, const char *transport, const json_t *run)
+void opendds_write_row(FILE *file, const char *transport, const struct run_result *run)
 {
-    fprintf(file, "%s,%lld", transport, (long long)member_integer(run, "size"));
-    for (size_t figure = 0; figure < COUNT_OF(figures); figure++)
+    fprintf(file, "%s,%lld", transport, (long long)run->size);
+    for (size_t figure = 0; figure < FIGURES; figure++)
         for (size_t i = 0; i < COUNT_OF(statistics); i++)
             fprintf(file, ",%.6e", statistic(run, figure, i));
     fputc('\n', file);
@@ -96,15 +99,15 @@ void opendds_write_run_script(FILE *file, const char *stem)
         stem, stem, stem);
 }
 
-void opendds_write_size_script(FILE *file, const json_t *transports)
+void opendds_write_size_script(FILE *file, const struct texts *transports)
 {
     fputs("set terminal pngcairo size 900,600 noenhanced\nset output 'latency.png'\nset datafile "
           "separator ','\n"
           "set xlabel 'payload (bytes)'\nset ylabel 'median half round trip (us)'\nset key "
           "left\nset offsets 1,1,1,1\n",
           file);
-    for (size_t i = 0; i < json_array_size(transports); i++)
+    for (size_t i = 0; i < transports->count; i++)
         fprintf(file, "%s 'latency.csv' index %zu using 2:($5*1e6) with linespoints title '%s'",
-                i ? "," : "plot", i, json_string_value(json_array_get(transports, i)));
+                i ? "," : "plot", i, transports->items[i]);
     fputc('\n', file);
 }

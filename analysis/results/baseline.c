@@ -3,120 +3,129 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "analysis/stats/distribution.h"
-#include "analysis/stats/interval.h"
-#include "analysis/results/size_fit.h"
-#include "core/base.h"
-#include "core/text.h"
-
 enum {
-    BLOCKS = 20,       /* long ones, since successive samples are not independent */
     SMALLEST_SIZE = 44 /* twohop's own probes stand for any that are smaller */
 };
 
-void baseline_visit(void *context, json_t *run, const struct run_samples *samples)
+void baseline_take_samples(struct result *result, const struct run_samples *samples)
 {
-    json_t *medians = json_array();
-    size_t blocks = MIN(samples->count, BLOCKS);
+    size_t blocks = MIN(samples->count, BASELINE_BLOCKS);
 
+    result->block_count = 0;
     for (size_t block = 0; block < blocks; block++) {
         size_t first = samples->count * block / blocks;
-        struct bins bins =
-            bins_of_values(samples->rtts_ns + first, samples->count * (block + 1) / blocks - first);
+        size_t end = samples->count * (block + 1) / blocks;
+        struct bins bins = bins_of_values(samples->rtts_ns + first, end - first);
 
         if (bins.size > 0)
-            json_array_append_new(medians, number_json(distribution_of(bins).median));
+            result->block_medians_ns[result->block_count++] = distribution_of(bins).median;
         free(bins.items);
     }
-    json_object_set_new(run, "block_medians_ns", medians);
 }
 
-static double median_of(const json_t *run)
+static bool are_of_one_size(const struct run_result *a, const struct run_result *b)
 {
-    return member_number(json_object_get(run, "rtt"), "median_ns");
+    if (a->size == 0 || b->size == 0)
+        return a->size == b->size;
+    return MAX(a->size, SMALLEST_SIZE) == MAX(b->size, SMALLEST_SIZE);
 }
 
 /* Of the same size; with the same label if there is one, and else the first. */
-static const json_t *counterpart(const json_t *run, const json_t *baseline)
+static const struct result *counterpart(const struct run_result *run, const struct results *floor)
 {
-    const json_t *found = NULL;
-    const json_t *other;
-    size_t index;
+    const struct result *found = NULL;
 
-    json_array_foreach (baseline, index, other) {
-        int64_t sizes[] = {member_integer(run, "size"), member_integer(other, "size")};
+    for (size_t i = 0; i < floor->count; i++) {
+        const struct run_result *other = &floor->items[i].run;
 
-        if (!isfinite(median_of(other)) || !sizes[0] != !sizes[1] ||
-            MAX(sizes[0], SMALLEST_SIZE) != MAX(sizes[1], SMALLEST_SIZE))
+        if (!isfinite(other->rtt.median) || !are_of_one_size(run, other))
             continue;
-        if (!found ||
-            (sizes[0] == sizes[1] &&
-             json_equal(json_object_get(run, "label"), json_object_get(other, "label"))) ||
-            (sizes[0] == sizes[1] && member_integer(found, "size") != sizes[0]))
-            found = other;
+        bool is_exact = other->size == run->size;
+        bool has_same_label = strcmp(other->label, run->label) == 0;
+
+        if (!found || (is_exact && (has_same_label || found->run.size != run->size)))
+            found = &floor->items[i];
     }
     return found;
 }
 
-static json_t *row_json(const json_t *run, const json_t *other)
+static struct baseline_row row_of(const struct result *own, const struct result *other)
 {
-    const json_t *own_blocks = json_object_get(run, "block_medians_ns");
-    const json_t *other_blocks = json_object_get(other, "block_medians_ns");
-    size_t count = MIN(MIN(json_array_size(own_blocks), json_array_size(other_blocks)), BLOCKS);
-    double added_ns = median_of(run) - median_of(other);
-    double differences[BLOCKS];
+    size_t count = MIN(own->block_count, other->block_count);
+    double added_ns = own->run.rtt.median - other->run.rtt.median;
+    double differences[BASELINE_BLOCKS];
 
     for (size_t i = 0; i < count; i++)
-        differences[i] = json_number_value(json_array_get(own_blocks, i)) -
-                         json_number_value(json_array_get(other_blocks, i));
-    struct interval interval = median_interval(differences, count);
-
-    if (isfinite(interval.low))
-        interval = (struct interval){fmin(interval.low, added_ns), fmax(interval.high, added_ns)};
-    return json_pack("{ss sO? ss so so so so so so}", "name", member_text(run, "name"), "size",
-                     json_object_get(run, "size"), "baseline_name", member_text(other, "name"),
-                     "median_ns", number_json(median_of(run)), "baseline_ns",
-                     number_json(median_of(other)), "added_ns", number_json(added_ns),
-                     "added_low_ns", number_json(interval.low), "added_high_ns",
-                     number_json(interval.high), "added_percent",
-                     number_json(100 * added_ns / median_of(other)));
+        differences[i] = own->block_medians_ns[i] - other->block_medians_ns[i];
+    return (struct baseline_row){
+        .name = own->name,
+        .baseline_name = other->name,
+        .size = own->run.size,
+        .median_ns = own->run.rtt.median,
+        .baseline_ns = other->run.rtt.median,
+        .added_ns = added_ns,
+        .added = interval_holding(median_interval(differences, count), added_ns),
+        .added_percent = 100 * added_ns / other->run.rtt.median,
+    };
 }
 
-json_t *baseline_compare(const json_t *runs, const json_t *baseline, json_t *warnings,
-                         struct error *error)
+static struct size_fits fit_added_times(const struct baseline *baseline)
 {
-    const char *file = member_text(json_array_get(baseline, 0), "file");
-    json_t *rows = json_array();
-    json_t *added = json_array();
-    const json_t *run;
-    size_t index;
+    struct sized_time *times = allocate(baseline->count, sizeof(*times));
 
-    json_array_foreach (runs, index, run) {
-        const json_t *other = counterpart(run, baseline);
+    for (size_t i = 0; i < baseline->count; i++) {
+        const struct baseline_row *row = &baseline->rows[i];
 
-        if (!other && json_array_size(baseline) == 1 && json_array_size(runs) == 1) {
-            other = json_array_get(baseline, 0);
+        times[i] = (struct sized_time){row->name, row->size, row->added_ns};
+    }
+    struct size_fits fits = size_fits_of(times, baseline->count);
+
+    free(times);
+    return fits;
+}
+
+bool baseline_compare(const struct results *runs, const struct results *floor,
+                      struct baseline *baseline, struct warnings *warnings, struct error *error)
+{
+    *baseline = (struct baseline){.file = floor->count > 0 ? floor->items->file : "",
+                                  .rows = allocate(runs->count, sizeof(*baseline->rows))};
+    for (size_t i = 0; i < runs->count; i++) {
+        const struct result *own = &runs->items[i];
+        const struct result *other = counterpart(&own->run, floor);
+
+        if (!other && floor->count == 1 && runs->count == 1) {
+            other = floor->items;
             warn_once(warnings, "the run and its baseline are not known to be of one size");
         }
-        if (!isfinite(median_of(run) - median_of(other))) {
+        if (other && isfinite(own->run.rtt.median - other->run.rtt.median))
+            baseline->rows[baseline->count++] = row_of(own, other);
+        else
             warn_once(warnings, "%s at %d B has no median, or the baseline none of that size",
-                      member_text(run, "name"), (int)member_integer(run, "size"));
-            continue;
-        }
-        json_array_append_new(rows, row_json(run, other));
-        json_array_append_new(added, json_pack("{ss sO? s{sf}}", "label", member_text(run, "name"),
-                                               "size", json_object_get(run, "size"), "rtt",
-                                               "median_ns", median_of(run) - median_of(other)));
+                      own->name, (int)own->run.size);
     }
-    json_t *result = json_array_size(rows) == 0
-                         ? NULL
-                         : json_pack("{ss sO so}", "file", file, "rows", rows, "fits",
-                                     size_fits(added, 0, json_array_size(added)));
+    baseline->fits = fit_added_times(baseline);
+    return baseline->count > 0 ||
+           REFUSE(error, "no run has a median to set against one of its size in %s",
+                  baseline->file);
+}
 
-    if (!result)
-        error_set(error, STATUS_USAGE, "no run has a median to set against one of its size in %s",
-                  file);
-    json_decref(rows);
-    json_decref(added);
-    return result;
+bool baseline_check_limit(const struct baseline *baseline, const struct results *runs,
+                          double limit_percent, struct error *error)
+{
+    for (size_t i = 0; i < baseline->count; i++) {
+        const struct baseline_row *row = &baseline->rows[i];
+
+        if (!(row->added_percent <= limit_percent))
+            return FAIL(error, "%s at %d B is %.1f%% above the baseline, and the limit is %g%%",
+                        row->name, (int)row->size, row->added_percent, limit_percent);
+    }
+    return baseline->count == runs->count ||
+           FAIL(error, "not every run could be set against the baseline");
+}
+
+void baseline_free(struct baseline *baseline)
+{
+    free(baseline->rows);
+    free(baseline->fits.items);
+    *baseline = (struct baseline){0};
 }

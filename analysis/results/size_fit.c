@@ -1,23 +1,30 @@
 #include "analysis/results/size_fit.h"
 
 #include <math.h>
+#include <stdlib.h>
 
-#include "core/text.h"
-
-size_t size_series_end(const json_t *runs, size_t first, size_t end)
+static struct sized_time median_of(const struct result *result)
 {
-    size_t at = first + 1;
-
-    while (at < end &&
-           json_equal(json_object_get(json_array_get(runs, at), "label"),
-                      json_object_get(json_array_get(runs, first), "label")) &&
-           member_integer(json_array_get(runs, at), "size") >
-               member_integer(json_array_get(runs, at - 1), "size"))
-        at++;
-    return at;
+    return (struct sized_time){result->run.label, result->run.size, result->run.rtt.median};
 }
 
-static json_t *fit_series(const json_t *runs, size_t first, size_t end)
+static bool continues_series(struct sized_time earlier, struct sized_time later)
+{
+    return strcmp(earlier.label, later.label) == 0 && later.size > earlier.size;
+}
+
+size_t size_series_length(const struct result *results, size_t count)
+{
+    size_t length = 1;
+
+    while (length < count &&
+           continues_series(median_of(&results[length - 1]), median_of(&results[length])))
+        length++;
+    return length;
+}
+
+/* The sums are updated about running means (Welford's method), which keeps their precision. */
+static struct size_fit fit_series(const struct sized_time *times, size_t length)
 {
     double count = 0;
     double mean_size = 0;
@@ -26,34 +33,53 @@ static json_t *fit_series(const json_t *runs, size_t first, size_t end)
     double time_spread = 0;
     double joint_spread = 0;
 
-    for (size_t i = first; i < end; i++) {
-        double size = member_number(json_array_get(runs, i), "size");
-        double ns = member_number(json_object_get(json_array_get(runs, i), "rtt"), "median_ns");
+    for (size_t i = 0; i < length; i++) {
+        double size = times[i].size > 0 ? (double)times[i].size : NAN;
+        double ns = times[i].ns;
 
         if (!isfinite(ns))
             continue;
         double size_step = size - mean_size;
         double time_step = ns - mean_ns;
 
-        mean_size += size_step / ++count;
+        count++;
+        mean_size += size_step / count;
         mean_ns += time_step / count;
         size_spread += size_step * (size - mean_size);
         time_spread += time_step * (ns - mean_ns);
         joint_spread += size_step * (ns - mean_ns);
     }
     double slope = joint_spread / size_spread;
+    struct size_fit fit = {.fixed_ns = mean_ns - slope * mean_size,
+                           .per_byte_ns = slope,
+                           .r_squared = slope * joint_spread / time_spread};
 
-    return json_pack("{ss so so so}", "label", member_text(json_array_get(runs, first), "label"),
-                     "fixed_ns", number_json(mean_ns - slope * mean_size), "per_byte_ns",
-                     number_json(slope), "r_squared",
-                     number_json(slope * joint_spread / time_spread));
+    TEXT_COPY(fit.label, times->label);
+    return fit;
 }
 
-json_t *size_fits(const json_t *runs, size_t first, size_t end)
+struct size_fits size_fits_of(const struct sized_time *times, size_t count)
 {
-    json_t *fits = json_array();
+    struct size_fits fits = {0};
+    size_t first = 0;
 
-    for (size_t at = first; at < end; at = size_series_end(runs, at, end))
-        json_array_append_new(fits, fit_series(runs, at, size_series_end(runs, at, end)));
+    for (size_t end = 1; end <= count; end++) {
+        if (end < count && continues_series(times[end - 1], times[end]))
+            continue;
+        *APPEND(&fits) = fit_series(times + first, end - first);
+        first = end;
+    }
+    return fits;
+}
+
+struct size_fits size_fits_of_results(const struct result *results, size_t count)
+{
+    struct sized_time *times = allocate(count, sizeof(*times));
+
+    for (size_t i = 0; i < count; i++)
+        times[i] = median_of(&results[i]);
+    struct size_fits fits = size_fits_of(times, count);
+
+    free(times);
     return fits;
 }

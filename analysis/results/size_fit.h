@@ -1,10 +1,32 @@
 /* The straight line through the medians of a sweep. */
 #pragma once
 
-#include <jansson.h>
+#include "analysis/results/results.h"
 
-/* Where the label changes or the sizes stop rising, after `first`: the end of one path's RUNs. */
-size_t size_series_end(const json_t *runs, size_t first, size_t end);
+struct sized_time {
+    const char *label;
+    int64_t size; /* 0 if it is not known */
+    double ns;
+};
 
-/* {label, fixed_ns, per_byte_ns, r_squared} for each path, by least squares. */
-json_t *size_fits(const json_t *runs, size_t first, size_t end);
+/* NaN where there are too few sizes. */
+struct size_fit {
+    char label[512];
+    double fixed_ns;
+    double per_byte_ns;
+    double r_squared;
+};
+
+/* The holder frees the items. */
+struct size_fits {
+    struct size_fit *items;
+    size_t count;
+    size_t capacity;
+};
+
+/* One fit, by least squares, for each series: a stretch with one label and rising sizes. */
+struct size_fits size_fits_of(const struct sized_time *times, size_t count);
+/* The same for the median round trips. */
+struct size_fits size_fits_of_results(const struct result *results, size_t count);
+/* How many results the first series has. */
+size_t size_series_length(const struct result *results, size_t count);

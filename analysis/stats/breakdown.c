@@ -13,11 +13,11 @@ static bool is_within(int64_t part_ns, int64_t whole_ns)
     return part_ns >= 0 && part_ns <= whole_ns;
 }
 
-struct splitter splitter_for(const json_t *conditions)
+struct splitter splitter_for(const enum stamp_source sources[STAMP_POINTS])
 {
     struct splitter splitter = {.previous_t2_ns = STAMP_ABSENT};
 
-    stamp_sources_from_json(json_object_get(conditions, "stamps"), splitter.sources);
+    memcpy(splitter.sources, sources, sizeof(splitter.sources));
     return splitter;
 }
 

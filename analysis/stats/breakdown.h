@@ -53,7 +53,7 @@ struct splitter {
     int64_t previous_t2_ns;
 };
 
-struct splitter splitter_for(const json_t *conditions);
+struct splitter splitter_for(const enum stamp_source sources[STAMP_POINTS]);
 
 /* For a sample that has an rtt. A part that its stamps cannot separate is STAMP_ABSENT. */
 enum split_result sample_split(struct splitter *splitter, const struct sample *sample,

@@ -3,15 +3,27 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/text.h"
+#include "core/sample.h"
 
-static const struct {
-    const char *key;
-    int64_t one_in; /* the share of the samples that lies above it */
-} percentiles[PERCENTILES] = {
-    {"p90_ns", 10},       {"p99_ns", 100},          {"p99_9_ns", 1000},
-    {"p99_99_ns", 10000}, {"p99_9999_ns", 1000000},
-};
+const char *const statistic_names[STATISTICS] = {"min_ns",    "median_ns",   "mean_ns", "stddev_ns",
+                                                 "mad_ns",    "p90_ns",      "p99_ns",  "p99_9_ns",
+                                                 "p99_99_ns", "p99_9999_ns", "max_ns"};
+
+/* One sample in so many lies above each percentile. */
+static const int64_t one_in[PERCENTILES] = {10, 100, 1000, 10000, 1000000};
+
+struct bins bins_of_values(const int64_t *values, size_t count)
+{
+    struct tally tally = {0};
+
+    for (size_t i = 0; i < count; i++)
+        if (values[i] != STAMP_ABSENT)
+            tally_add(&tally, values[i]);
+    struct bins bins = tally_bins(&tally);
+
+    tally_clear(&tally);
+    return bins;
+}
 
 int64_t bins_value_at(struct bins bins, int64_t rank)
 {
@@ -73,20 +85,33 @@ static void add_moments(struct distribution *result, struct bins bins, int64_t o
     result->kurtosis = variance > 0 ? sums[2] / count / (variance * variance) - 3 : NAN;
 }
 
+struct distribution distribution_none(void)
+{
+    return (struct distribution){.min = STAMP_ABSENT,
+                                 .max = STAMP_ABSENT,
+                                 .median = NAN,
+                                 .mean = NAN,
+                                 .stddev = NAN,
+                                 .mad = NAN,
+                                 .percentiles = {NAN, NAN, NAN, NAN, NAN},
+                                 .skewness = NAN,
+                                 .kurtosis = NAN};
+}
+
 struct distribution distribution_of(struct bins bins)
 {
-    struct distribution result = {
-        .median = NAN, .mean = NAN, .stddev = NAN, .mad = NAN, .skewness = NAN, .kurtosis = NAN};
+    struct distribution result = distribution_none();
 
     for (size_t i = 0; i < bins.size; i++)
         result.count += bins.items[i].count;
-    for (int i = 0; i < PERCENTILES; i++) {
-        int64_t above = result.count / percentiles[i].one_in;
-
-        result.percentiles[i] = above > 0 ? (double)bins_value_at(bins, result.count - above) : NAN;
-    }
     if (result.count == 0)
         return result;
+    for (int i = 0; i < PERCENTILES; i++) {
+        int64_t above = result.count / one_in[i];
+
+        if (above > 0)
+            result.percentiles[i] = (double)bins_value_at(bins, result.count - above);
+    }
     int64_t lower_middle = bins_value_at(bins, (result.count + 1) / 2);
     __int128 twice_median = (__int128)lower_middle + bins_value_at(bins, result.count / 2 + 1);
 
@@ -112,26 +137,22 @@ struct distribution distribution_of_values(int64_t *values, size_t count)
     return tally_distribution(&(struct tally){.listed = values, .listed_size = count});
 }
 
-json_t *distribution_json(const struct distribution *distribution)
+double distribution_get(const struct distribution *distribution, enum statistic statistic)
 {
-    bool empty = distribution->count == 0;
-    json_t *object = json_pack(
-        "{sI so so so so so}", "count", (json_int_t)distribution->count, "min_ns",
-        empty ? json_null() : json_integer(distribution->min), "median_ns",
-        number_json(distribution->median), "mean_ns", number_json(distribution->mean), "stddev_ns",
-        number_json(distribution->stddev), "mad_ns", number_json(distribution->mad));
-
-    for (int i = 0; i < PERCENTILES; i++)
-        json_object_set_new(object, percentiles[i].key, number_json(distribution->percentiles[i]));
-    json_object_set_new(object, "max_ns", empty ? json_null() : json_integer(distribution->max));
-    json_object_set_new(object, "skewness", number_json(distribution->skewness));
-    json_object_set_new(object, "kurtosis", number_json(distribution->kurtosis));
-    return object;
-}
-
-json_t *tally_json(struct tally *tally)
-{
-    struct distribution distribution = tally_distribution(tally);
-
-    return distribution_json(&distribution);
+    switch (statistic) {
+    case STAT_MIN:
+        return ns_or_nan(distribution->min);
+    case STAT_MAX:
+        return ns_or_nan(distribution->max);
+    case STAT_MEDIAN:
+        return distribution->median;
+    case STAT_MEAN:
+        return distribution->mean;
+    case STAT_STDDEV:
+        return distribution->stddev;
+    case STAT_MAD:
+        return distribution->mad;
+    default:
+        return distribution->percentiles[statistic - STAT_P90];
+    }
 }

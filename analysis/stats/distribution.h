@@ -1,36 +1,59 @@
 /* The statistics of one distribution, as docs/results.md defines them. NaN is "cannot be known". */
 #pragma once
 
-#include <jansson.h>
-
 #include "analysis/stats/tally.h"
 
-enum {
-    PERCENTILES = 5
+enum percentile {
+    P90,
+    P99,
+    P99_9,
+    P99_99,
+    P99_9999,
+    PERCENTILES,
 };
 
 struct distribution {
-    int64_t count;
-    int64_t min;
+    int64_t count; /* 0 if there are no values, or another tool's summary does not say */
+    int64_t min;   /* these two are STAMP_ABSENT if they are not known */
     int64_t max;
     double median;
     double mean;
     double stddev;
     double mad;
-    double percentiles[PERCENTILES]; /* 90, 99, 99.9, 99.99 and 99.9999% */
+    double percentiles[PERCENTILES];
     double skewness;
     double kurtosis;
 };
 
+/* The figures by number, for tables whose columns are data. The percentiles are in their order. */
+enum statistic {
+    STAT_MIN,
+    STAT_MEDIAN,
+    STAT_MEAN,
+    STAT_STDDEV,
+    STAT_MAD,
+    STAT_P90,
+    STAT_P99,
+    STAT_P99_9,
+    STAT_P99_99,
+    STAT_P99_9999,
+    STAT_MAX,
+    STATISTICS,
+};
+
+/* As JSON and CSV name them, such as "p99_9_ns". */
+extern const char *const statistic_names[STATISTICS];
+
+/* One of which nothing is known. */
+struct distribution distribution_none(void);
 struct distribution distribution_of(struct bins bins);
 struct distribution tally_distribution(struct tally *tally);
-
 /* Sorts the values. */
 struct distribution distribution_of_values(int64_t *values, size_t count);
 
+double distribution_get(const struct distribution *distribution, enum statistic statistic);
+
 /* The value of rank `rank`, counting from 1. */
 int64_t bins_value_at(struct bins bins, int64_t rank);
-
-/* A DIST object. */
-json_t *distribution_json(const struct distribution *distribution);
-json_t *tally_json(struct tally *tally);
+/* Of the values that are not STAMP_ABSENT. The caller frees the items. */
+struct bins bins_of_values(const int64_t *values, size_t count);

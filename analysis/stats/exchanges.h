@@ -1,9 +1,8 @@
-/* Exchanges of four stamps on two clocks, from a run file or from a text table. */
+/* Exchanges of four stamps on two clocks: what the clock estimator works from. */
 #pragma once
 
-#include <jansson.h>
+#include <stddef.h>
 
-#include "core/input.h"
 #include "core/sample.h"
 
 struct exchange {
@@ -15,6 +14,7 @@ enum {
     EXCHANGES_LIVE_LIMIT = 1 << 20
 };
 
+/* Zero is empty, and has no limit. */
 struct exchanges {
     struct exchange *items; /* those that have all four stamps, in order */
     size_t count;
@@ -25,14 +25,8 @@ struct exchanges {
     int halvings;
     uint64_t offered;
 
-    int64_t samples; /* with or without them */
-    json_t *run;     /* the RUN, if they are from a run file */
+    int64_t samples; /* with four stamps or without */
 };
 
-/* The kind of file is found from its content. */
-bool exchanges_read(struct exchanges *exchanges, const struct input *input, json_t *warnings,
-                    struct error *error);
-bool exchanges_read_table(struct exchanges *exchanges, const struct input *input, json_t *warnings,
-                          struct error *error);
 void exchanges_add(struct exchanges *exchanges, const int64_t ns[STAMP_POINTS], int64_t sample);
 void exchanges_free(struct exchanges *exchanges);

@@ -76,8 +76,10 @@ static void close_flow(void *context, void *value, enum release_cause cause)
     struct distribution rtt = distribution_of_values(record->values, record->size);
 
     rtt.count = record->count;
-    rtt.min = record->min_ns;
-    rtt.max = record->max_ns;
+    if (record->count > 0) {
+        rtt.min = record->min_ns;
+        rtt.max = record->max_ns;
+    }
     flows->values -= record->size;
     free(record->values);
     if (flows->worst_count == 2 * FLOW_LIST_LIMIT)
@@ -145,52 +147,54 @@ void flows_add(struct flows *flows, const struct passive_sample *sample)
         thin_out(flows);
 }
 
-json_t *flows_protocols_json(struct flows *flows, json_t *warnings)
+void flows_by_protocol(struct flows *flows, struct protocol_result results[PROTOCOLS],
+                       struct warnings *warnings)
 {
-    json_t *protocols = json_object();
-
     for (int protocol = 0; protocol < PROTOCOLS; protocol++) {
         struct tally *tally = &flows->tallies[protocol];
 
-        if (tally->count + flows->unanswered[protocol] == 0)
-            continue;
-        json_object_set_new(protocols, protocol_names[protocol],
-                            json_pack("{so sI}", "rtt", tally_json(tally), "unanswered",
-                                      (json_int_t)flows->unanswered[protocol]));
+        results[protocol].rtt = tally_distribution(tally);
+        results[protocol].unanswered = flows->unanswered[protocol];
         if (tally_is_rounded(tally))
             warn_once(warnings,
                       "to keep memory flat, the figures of %s are rounded by up to 0.013%%",
                       protocol_names[protocol]);
     }
-    return protocols;
 }
 
-void flows_describe_worst(struct flows *flows, size_t count, json_t *result, json_t *warnings)
+static struct flow_result result_of(const struct closed_flow *closed)
 {
-    json_t *list = json_array();
+    const struct flow *flow = &closed->flow;
+    struct flow_result result = {.vlans = {flow->vlans[0], flow->vlans[1]},
+                                 .tunnel = flow->tunnel,
+                                 .rtt = closed->rtt,
+                                 .unanswered = closed->unanswered};
 
+    TEXT_COPY(result.protocol, protocol_names[closed->protocol]);
+    for (int end = SOURCE; end <= DESTINATION; end++) {
+        TEXT_COPY(result.addresses[end], flow_address_text(flow, end).text);
+        result.ports[end] = flow_has_ports(flow) ? flow->ports[end] : COUNT_UNKNOWN;
+    }
+    return result;
+}
+
+struct flow_list flows_worst(struct flows *flows, size_t count, struct warnings *warnings)
+{
     state_clear(&flows->open);
     keep_worst(flows);
-    for (size_t i = 0; i < MIN(count, flows->worst_count); i++) {
-        const struct closed_flow *at = &flows->worst[i];
-        json_t *flow = json_pack("{ss}", "protocol", protocol_names[at->protocol]);
+    struct flow_list list = {.total = flows->closed, .evicted = flows->open.evictions};
 
-        flow_describe(&at->flow, flow);
-        json_object_set_new(flow, "rtt", distribution_json(&at->rtt));
-        json_object_set_new(flow, "unanswered", json_integer(at->unanswered));
-        json_array_append_new(list, flow);
-    }
-    json_object_set_new(result, "flow_count", json_integer(flows->closed));
-    json_object_set_new(result, "flows_evicted", json_integer(flows->open.evictions));
-    json_object_set_new(result, "flows", list);
-    if (flows->open.evictions > 0)
+    for (size_t i = 0; i < MIN(count, flows->worst_count); i++)
+        *APPEND(&list) = result_of(&flows->worst[i]);
+    if (list.evicted > 0)
         warn_once(warnings,
                   "%s flows were evicted to make room, so a flow can be listed in parts; "
                   "the protocols' figures are whole",
-                  format_count(flows->open.evictions).text);
+                  format_count(list.evicted).text);
     if (flows->thinned)
         warn_once(warnings, "to keep memory flat, the flows' figures are from a random share of "
                             "their samples, apart from count, min and max");
+    return list;
 }
 
 void flows_destroy(struct flows *flows)

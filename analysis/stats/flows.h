@@ -1,10 +1,42 @@
 /* Passive samples by protocol and by flow, in bounded memory. */
 #pragma once
 
+#include "analysis/stats/distribution.h"
 #include "core/flow.h"
+#include "core/warnings.h"
 
 enum {
     FLOW_LIST_LIMIT = 10000
+};
+
+struct protocol_result {
+    struct distribution rtt;
+    int64_t unanswered;
+};
+
+static inline bool protocol_was_seen(const struct protocol_result *protocol)
+{
+    return protocol->rtt.count + protocol->unanswered > 0;
+}
+
+/* One direction of one flow: from the requester to the responder. */
+struct flow_result {
+    char protocol[24];
+    char addresses[2][48];
+    int64_t ports[2];  /* COUNT_UNKNOWN where the transport has none */
+    uint16_t vlans[2]; /* 0 for none, as is the tunnel */
+    uint32_t tunnel;
+    struct distribution rtt;
+    int64_t unanswered;
+};
+
+/* Zero is empty. The holder frees the items. */
+struct flow_list {
+    struct flow_result *items; /* the highest median first */
+    size_t count;
+    size_t capacity;
+    int64_t total; /* listed or not */
+    int64_t evicted;
 };
 
 struct flows;
@@ -12,10 +44,9 @@ struct flows;
 struct flows *flows_create(void);
 void flows_add(struct flows *flows, const struct passive_sample *sample);
 
-/* {NAME: {rtt, unanswered}} for each protocol that has either. */
-json_t *flows_protocols_json(struct flows *flows, json_t *warnings);
-
-/* Adds "flows": the `count` with the highest median; and "flow_count". It ends the adding. */
-void flows_describe_worst(struct flows *flows, size_t count, json_t *result, json_t *warnings);
+void flows_by_protocol(struct flows *flows, struct protocol_result results[PROTOCOLS],
+                       struct warnings *warnings);
+/* The `count` with the highest median. It ends the adding. */
+struct flow_list flows_worst(struct flows *flows, size_t count, struct warnings *warnings);
 
 void flows_destroy(struct flows *flows);

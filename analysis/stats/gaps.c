@@ -49,26 +49,18 @@ void gaps_add(struct gaps *gaps, int64_t sequence, int64_t sent_ns, bool answere
         open->probes++;
 }
 
-void gaps_describe(const struct gaps *gaps, json_t *run, json_t *warnings)
+void gaps_warn(const struct gaps *gaps, struct warnings *warnings)
 {
     const struct gap *longest = gaps->longest;
-    json_t *list = json_array();
 
-    for (int64_t i = 0; i < MIN(gaps->count, GAP_LIST_LIMIT); i++) {
-        const struct gap *gap = &gaps->longest[i];
-
-        longest = gap->duration_ns > longest->duration_ns ? gap : longest;
-        json_array_append_new(list,
-                              json_pack("{sI sI sI sI}", "first", (json_int_t)gap->first, "probes",
-                                        (json_int_t)gap->probes, "at_ns", (json_int_t)gap->at_ns,
-                                        "duration_ns", (json_int_t)gap->duration_ns));
-    }
-    json_object_update_new(
-        run, json_pack("{so sI}", "gaps", list, "gap_count", (json_int_t)gaps->count));
-    if (gaps->count > 0)
-        warn_once(
-            warnings, "%s: no reply within the timeout to %s probes over %s, from %s into the run",
-            gaps->count == 1 ? "a gap" : "the longest of several gaps",
-            format_count(longest->probes).text, format_time((double)longest->duration_ns).text,
-            format_time((double)longest->at_ns).text);
+    if (gaps->count == 0)
+        return;
+    for (int64_t i = 0; i < MIN(gaps->count, GAP_LIST_LIMIT); i++)
+        if (gaps->longest[i].duration_ns > longest->duration_ns)
+            longest = &gaps->longest[i];
+    warn_once(warnings,
+              "%s: no reply within the timeout to %s probes over %s, from %s into the run",
+              gaps->count == 1 ? "a gap" : "the longest of several gaps",
+              format_count(longest->probes).text, format_time((double)longest->duration_ns).text,
+              format_time((double)longest->at_ns).text);
 }

@@ -1,9 +1,7 @@
 /* The stretches of a run without timely replies: a link was down, or a reflector restarted. */
 #pragma once
 
-#include <jansson.h>
-#include <stdbool.h>
-#include <stdint.h>
+#include "core/warnings.h"
 
 enum {
     GAP_LIST_LIMIT = 100
@@ -31,5 +29,5 @@ void gaps_add(struct gaps *gaps, int64_t sequence, int64_t sent_ns, bool answere
 /* Ends a round, and any gap with it. */
 void gaps_close(struct gaps *gaps);
 
-/* Adds `gaps` and `gap_count` to a RUN, and warns of the longest. */
-void gaps_describe(const struct gaps *gaps, json_t *run, json_t *warnings);
+/* Warns of the longest, if there is any. */
+void gaps_warn(const struct gaps *gaps, struct warnings *warnings);

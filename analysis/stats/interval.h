@@ -1,7 +1,6 @@
 /* Confidence intervals over rounds, which are independent where successive samples are not. */
 #pragma once
 
-#include <jansson.h>
 #include <stddef.h>
 
 struct interval {
@@ -15,11 +14,8 @@ struct interval {
  */
 struct interval median_interval(double *values, size_t count);
 
-/*
- * Adds to each RUN of a comparison the interval of its median, and its ratio to the first path that
- * ran, with an interval from the ratios round by round.
- */
-void comparison_add_intervals(json_t *runs);
+/* Widened to hold an estimate from all samples pooled, which can lie just outside it. */
+struct interval interval_holding(struct interval interval, double estimate);
 
 /* Sorts the values, and returns the one that this share of them lies below. */
 double quantile_of(double *values, size_t count, double share);

@@ -4,7 +4,6 @@
 
 #include "analysis/stats/breakdown.h"
 #include "core/clock.h"
-#include "core/text.h"
 
 /* Longer than a sender holds a sample back. */
 #define PASSING_NS (600 * MILLISECOND)
@@ -40,23 +39,22 @@ static void open_period(struct periods *periods, int64_t end_ns)
     periods->implausible = 0;
 }
 
-struct periods *periods_create(const json_t *conditions, int64_t period_ns, bool keeps_exchanges,
-                               struct period_sink sink)
+struct periods *periods_create(const struct conditions *conditions, int64_t period_ns,
+                               bool keeps_exchanges, struct period_sink sink)
 {
     struct periods *periods = allocate(1, sizeof(*periods));
-    size_t window = (size_t)member_integer(conditions, "window");
-    double rate = member_number(conditions, "rate");
+    size_t window = (size_t)conditions->window;
+    double rate = conditions->rate;
 
-    *periods =
-        (struct periods){.sink = sink,
-                         .period_ns = period_ns,
-                         .keeps_exchanges = keeps_exchanges,
-                         .far_clock_simulated = member_flag(conditions, "far_clock_simulated"),
-                         .timeout_ns = member_integer(conditions, "timeout_ns"),
-                         .gap_ns = rate > 0 ? (int64_t)(1e9 / rate) : 0,
-                         .splitter = splitter_for(conditions),
-                         .recent = allocate_touched(window, sizeof(struct sample)),
-                         .window = window};
+    *periods = (struct periods){.sink = sink,
+                                .period_ns = period_ns,
+                                .keeps_exchanges = keeps_exchanges,
+                                .far_clock_simulated = conditions->far_clock_simulated,
+                                .timeout_ns = conditions->timeout_ns,
+                                .gap_ns = rate > 0 ? (int64_t)(1e9 / rate) : 0,
+                                .splitter = splitter_for(conditions->stamps),
+                                .recent = allocate_touched(window, sizeof(struct sample)),
+                                .window = window};
     open_period(periods, period_ns);
     return periods;
 }
@@ -70,7 +68,7 @@ static void close_period(struct periods *periods)
         tally_clear(&period->network_rtt);
         period->exchanges.count = 0;
     }
-    period->exchanges.samples = period->sent;
+    period->exchanges.samples = period->counts.sent;
     periods->sink.put(periods->sink.context, period);
     tally_clear(&period->rtt);
     tally_clear(&period->network_rtt);
@@ -96,8 +94,8 @@ static struct sample *slot_of(const struct periods *periods, int64_t sequence)
 
 static void count_reply(struct period *period, const struct sample *sample, bool late)
 {
-    period->received++;
-    period->late += late;
+    period->counts.received++;
+    period->counts.late += late;
     tally_add(&period->rtt, sample_rtt_ns(sample));
 }
 
@@ -111,11 +109,11 @@ static void count_oldest(struct periods *periods)
 
     close_until(periods, time_of(sample));
     if (sample->flags & SAMPLE_UNSENT) {
-        period->unsent++;
+        period->counts.unsent++;
         return;
     }
-    period->sent++;
-    period->unanswered += late || !sample_has_rtt(sample);
+    period->counts.sent++;
+    period->counts.unanswered += late || !sample_has_rtt(sample);
     if (!sample_has_rtt(sample))
         return;
     count_reply(period, sample, late);
@@ -177,7 +175,7 @@ void periods_finish(struct periods *periods)
 {
     while (periods->counted < periods->end)
         count_oldest(periods);
-    if (periods->open.sent + periods->open.unsent + periods->open.received > 0)
+    if (periods->open.counts.sent + periods->open.counts.unsent + periods->open.counts.received > 0)
         close_period(periods);
     free(periods->recent);
     free(periods);

@@ -6,15 +6,20 @@
 
 #include "analysis/stats/exchanges.h"
 #include "analysis/stats/tally.h"
+#include "core/run_file/conditions.h"
 
 /* `sent` is `received` plus `unanswered`, less `late`. */
-struct period {
-    int64_t end_ns; /* from the run's first probe */
+struct period_counts {
     int64_t sent;
     int64_t unsent;
     int64_t received;
     int64_t unanswered; /* within the timeout */
     int64_t late;       /* replies that came now, to probes of any period */
+};
+
+struct period {
+    int64_t end_ns; /* from the run's first probe */
+    struct period_counts counts;
     struct tally rtt;
     struct tally network_rtt;
     struct exchanges exchanges;
@@ -28,8 +33,8 @@ struct period_sink {
 
 struct periods;
 
-struct periods *periods_create(const json_t *conditions, int64_t period_ns, bool keeps_exchanges,
-                               struct period_sink sink);
+struct periods *periods_create(const struct conditions *conditions, int64_t period_ns,
+                               bool keeps_exchanges, struct period_sink sink);
 
 /* Takes the samples as a sender passes them on, amendments included. */
 void periods_put(struct periods *periods, const struct sample *sample);

@@ -26,39 +26,37 @@ static double quantile(struct bins bins, int64_t count, double share)
     return (double)bins_value_at(bins, MAX((int64_t)ceil((double)count * share - 1e-6), 1));
 }
 
-static void add_point(json_t *points, double x, double y)
+static void add_point(struct points *points, double x, double y)
 {
-    json_array_append_new(points, json_pack("[f f]", x, y));
+    *APPEND(points) = (struct point){x, y};
 }
 
-json_t *shape_histogram(struct bins bins, double low_share, double high_share)
+struct histogram shape_histogram(struct bins bins, double low_share, double high_share)
 {
-    int64_t counts[HISTOGRAM_BINS] = {0};
-    int64_t excluded = count_of(bins);
+    int64_t count = count_of(bins);
 
-    if (excluded == 0)
-        return json_null();
-    double from = quantile(bins, excluded, low_share);
-    double to = quantile(bins, excluded, high_share);
-    json_t *list = json_array();
+    if (count == 0)
+        return (struct histogram){.from_ns = NAN, .to_ns = NAN};
+    double from = quantile(bins, count, low_share);
+    double to = quantile(bins, count, high_share);
+    struct histogram histogram = {true, from, to, .excluded = count};
 
     for (size_t i = 0; i < bins.size; i++) {
         double value = (double)bins.items[i].value;
+        int bin = 0;
 
         if (value < from || value > to)
             continue;
-        counts[to > from ? MIN((int)((value - from) * (double)HISTOGRAM_BINS / (to - from)),
-                               HISTOGRAM_BINS - 1)
-                         : 0] += bins.items[i].count;
-        excluded -= bins.items[i].count;
+        if (to > from)
+            bin = (int)((value - from) * (double)HISTOGRAM_BINS / (to - from));
+        histogram.counts[MIN(bin, HISTOGRAM_BINS - 1)] += bins.items[i].count;
+        histogram.excluded -= bins.items[i].count;
     }
-    for (int i = 0; i < HISTOGRAM_BINS; i++)
-        json_array_append_new(list, json_integer(counts[i]));
-    return json_pack("{sf sf so sI}", "from_ns", from, "to_ns", to, "counts", list, "excluded",
-                     (json_int_t)excluded);
+    return histogram;
 }
 
-json_t *shape_density(struct bins bins, double low_share, double high_share, double bandwidth_ns)
+struct points shape_density(struct bins bins, double low_share, double high_share,
+                            double bandwidth_ns)
 {
     int64_t count = count_of(bins);
     double from = count ? quantile(bins, count, low_share) : 0;
@@ -66,13 +64,13 @@ json_t *shape_density(struct bins bins, double low_share, double high_share, dou
     size_t first = 0;
 
     if (step <= 0)
-        return json_null();
+        return (struct points){0};
     double spread = fmin(distribution_of(bins).stddev,
                          (quantile(bins, count, 0.75) - quantile(bins, count, 0.25)) / 1.34);
     /* A kernel narrower than the drawing's steps would fall between them. */
     double width =
         bandwidth_ns > 0 ? bandwidth_ns : fmax(0.9 * spread * pow((double)count, -0.2), step);
-    json_t *points = json_array();
+    struct points points = {0};
 
     for (int point = 0; point < DENSITY_POINTS; point++) {
         double x = from + point * step;
@@ -86,34 +84,34 @@ json_t *shape_density(struct bins bins, double low_share, double high_share, dou
 
             sum += (double)bins.items[i].count * exp(-distance * distance / 2);
         }
-        add_point(points, x, sum / ((double)count * width * sqrt(2 * M_PI)));
+        add_point(&points, x, sum / ((double)count * width * sqrt(2 * M_PI)));
     }
-    return json_pack("{sf so}", "bandwidth_ns", width, "points", points);
+    return points;
 }
 
-json_t *shape_quantiles(struct bins bins)
+struct points shape_quantiles(struct bins bins)
 {
-    json_t *points = json_array();
+    struct points points = {0};
     int64_t count = count_of(bins);
 
     for (int percent = 1; percent < 100 && count > 0; percent++)
-        add_point(points, percent, quantile(bins, count, percent / 100.0));
+        add_point(&points, percent, quantile(bins, count, percent / 100.0));
     return points;
 }
 
-json_t *shape_tail(struct bins bins)
+struct points shape_tail(struct bins bins)
 {
-    json_t *points = json_array();
+    struct points points = {0};
     int64_t count = count_of(bins);
 
     for (int tenths = 3; pow(10, tenths / 10.0) <= (double)count * (1 + 1e-9); tenths++)
-        add_point(points, tenths / 10.0, quantile(bins, count, 1 - pow(10, -tenths / 10.0)));
+        add_point(&points, tenths / 10.0, quantile(bins, count, 1 - pow(10, -tenths / 10.0)));
     return points;
 }
 
-json_t *shape_timeline(const int64_t *values, size_t count)
+struct points shape_timeline(const int64_t *values, size_t count)
 {
-    json_t *points = json_array();
+    struct points points = {0};
     size_t stretch = count / TIMELINE_STRETCHES + 1;
 
     for (size_t first = 0; first < count; first += stretch) {
@@ -127,9 +125,9 @@ json_t *shape_timeline(const int64_t *values, size_t count)
             greatest = greatest == SIZE_MAX || values[i] > values[greatest] ? i : greatest;
         }
         if (least != SIZE_MAX)
-            add_point(points, (double)MIN(least, greatest), (double)values[MIN(least, greatest)]);
+            add_point(&points, (double)MIN(least, greatest), (double)values[MIN(least, greatest)]);
         if (least != greatest)
-            add_point(points, (double)MAX(least, greatest), (double)values[MAX(least, greatest)]);
+            add_point(&points, (double)MAX(least, greatest), (double)values[MAX(least, greatest)]);
     }
     return points;
 }

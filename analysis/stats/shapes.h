@@ -1,7 +1,5 @@
-/* The shapes of a distribution, for drawing. Points are arrays of [x, y]. */
+/* The shapes of a distribution, for drawing. */
 #pragma once
-
-#include <jansson.h>
 
 #include "analysis/stats/distribution.h"
 
@@ -9,18 +7,50 @@ enum {
     HISTOGRAM_BINS = 25
 };
 
-/* {from_ns, to_ns, counts, excluded}, between two quantiles; null without values. */
-json_t *shape_histogram(struct bins bins, double low_share, double high_share);
+struct histogram {
+    bool has_values;
+    double from_ns;
+    double to_ns;
+    int64_t counts[HISTOGRAM_BINS];
+    int64_t excluded;
+};
+
+struct point {
+    double x;
+    double y;
+};
+
+/* Zero is empty. The holder frees the items. */
+struct points {
+    struct point *items;
+    size_t count;
+    size_t capacity;
+};
+
+/* Between two quantiles. */
+struct histogram shape_histogram(struct bins bins, double low_share, double high_share);
+
+static inline double histogram_bin_width_ns(const struct histogram *histogram)
+{
+    return (histogram->to_ns - histogram->from_ns) / (double)HISTOGRAM_BINS;
+}
+
+/* Values that do not spread all fall into the first. */
+static inline size_t histogram_bins_used(const struct histogram *histogram)
+{
+    return histogram_bin_width_ns(histogram) > 0 ? HISTOGRAM_BINS : 1;
+}
 
 /*
- * {bandwidth_ns, points}: a Gaussian kernel density for each nanosecond, between two quantiles.
- * A bandwidth of 0 is chosen by Silverman's rule. Null if the values do not spread.
+ * A Gaussian kernel density for each nanosecond, between two quantiles. A bandwidth of 0 is chosen
+ * by Silverman's rule. It is empty if the values do not spread.
  */
-json_t *shape_density(struct bins bins, double low_share, double high_share, double bandwidth_ns);
+struct points shape_density(struct bins bins, double low_share, double high_share,
+                            double bandwidth_ns);
 
 /* The value at each percent, and at each number of nines that the count supports. */
-json_t *shape_quantiles(struct bins bins);
-json_t *shape_tail(struct bins bins);
+struct points shape_quantiles(struct bins bins);
+struct points shape_tail(struct bins bins);
 
 /* Value by index, thinned to the least and the greatest of each stretch. STAMP_ABSENT is a gap. */
-json_t *shape_timeline(const int64_t *values, size_t count);
+struct points shape_timeline(const int64_t *values, size_t count);

@@ -3,13 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "analysis/stats/breakdown.h"
-#include "analysis/stats/distribution.h"
-#include "analysis/stats/gaps.h"
-#include "analysis/stats/shapes.h"
-#include "core/host_cost.h"
 #include "core/sample_window.h"
-#include "core/text.h"
 #include "core/units.h"
 
 /* The parts of the breakdown come first. */
@@ -38,17 +32,17 @@ struct counts {
 };
 
 struct summary {
-    json_t *conditions;
-    json_t *round_medians; /* only in a comparison */
-    json_t *warnings;
+    struct conditions conditions; /* of the first round that ran */
+    struct warnings warnings;
+    struct text error;
     struct splitter splitter;
-    bool shared_clock;
-    bool imported;
-    bool passive; /* its samples are from many flows, and have only t1 and t4 */
+    struct standing standing;
+    size_t round_capacity;
+
     struct sample_window window;
     struct counts counts;
     struct gaps gaps;
-    struct exchange_sink exchanges;
+    struct exchanges *exchanges;
     struct host_cost cost;
     struct tally tallies[FIGURES];
 
@@ -66,7 +60,6 @@ struct summary *summary_create(bool bounded)
 {
     struct summary *summary = allocate(1, sizeof(*summary));
 
-    summary->warnings = json_array();
     for (int figure = 0; figure < FIGURES; figure++)
         summary->tallies[figure].list_limit = bounded ? TALLY_LIVE_LIMIT : 0;
     return summary;
@@ -85,12 +78,13 @@ static void add_breakdown(struct summary *summary, const struct sample *sample)
     for (int part = 0; part < PARTS; part++)
         if (parts[part] != STAMP_ABSENT)
             tally_add(&summary->tallies[part], parts[part]);
-    if ((!summary->shared_clock && !summary->exchanges.put) ||
+    if ((!summary->conditions.shared_clock && !summary->exchanges) ||
         !sample_clock_readings(sample, summary->splitter.sources, ns))
         return;
-    if (summary->exchanges.put && sample->sequence > summary->previous_sequence)
-        summary->exchanges.put(summary->exchanges.context, ns, sample->sequence);
-    if (summary->shared_clock) {
+    /* A straggler comes out of order, which the clock estimator would take for a step. */
+    if (summary->exchanges && sample->sequence > summary->previous_sequence)
+        exchanges_add(summary->exchanges, ns, sample->sequence);
+    if (summary->conditions.shared_clock) {
         tally_add(&summary->tallies[FIGURE_FORWARD], difference(ns[T2], ns[T1]));
         tally_add(&summary->tallies[FIGURE_REVERSE], difference(ns[T4], ns[T3]));
     }
@@ -107,7 +101,7 @@ static void add_reply(void *context, const struct sample *sample)
     summary->counts.reordered += (sample->flags & SAMPLE_REORDERED) != 0;
     summary->counts.stepped += (sample->flags & SAMPLE_CLOCK_STEPPED) != 0;
     tally_add(&summary->tallies[FIGURE_RTT], sample_rtt_ns(sample));
-    if (summary->round_medians)
+    if (summary->conditions.row != NOT_COMPARED)
         tally_add(&summary->tallies[FIGURE_ROUND_RTT], sample_rtt_ns(sample));
     if (sample->due_ns != STAMP_ABSENT)
         tally_add(&summary->tallies[FIGURE_FROM_SCHEDULE],
@@ -139,50 +133,49 @@ static void add_probe(void *context, const struct sample *sample)
     if (!sample_has_rtt(sample))
         return;
     add_reply(summary, sample);
-    if (summary->previous_sequence == sample->sequence - 1 && !summary->passive)
+    /* A capture's neighbouring samples are from different flows. */
+    if (summary->previous_sequence == difference(sample->sequence, 1) &&
+        summary->conditions.kind != RUN_CAPTURE)
         tally_add(&summary->tallies[FIGURE_JITTER],
                   difference(sample_rtt_ns(sample), summary->previous_rtt_ns));
     summary->previous_sequence = sample->sequence;
     summary->previous_rtt_ns = sample_rtt_ns(sample);
 }
 
-void summary_begin_round(struct summary *summary, const json_t *conditions)
+void summary_begin_round(struct summary *summary, const struct conditions *conditions)
 {
-    if (!summary->conditions || summary->splitter.sources[T1] == STAMP_NONE) {
-        json_decref(summary->conditions);
-        summary->conditions = json_deep_copy(conditions);
-        summary->splitter = splitter_for(conditions);
-        summary->passive = json_object_get(conditions, "series") != NULL;
-        summary->imported = json_object_get(conditions, "imported") != NULL;
-        summary->shared_clock = member_flag(conditions, "shared_clock");
+    /* A round that failed before it began has no stamps, and hardly any conditions. */
+    if (!summary->conditions.header || summary->splitter.sources[T1] == STAMP_NONE) {
+        conditions_free(&summary->conditions);
+        summary->conditions = conditions_copy(conditions);
+        summary->splitter = splitter_for(conditions->stamps);
     }
-    if (!summary->round_medians && json_object_get(conditions, "round"))
-        summary->round_medians = json_array();
     summary->previous_sequence = INT64_MIN;
-    summary->first_sent_ns = summary->last_sent_ns = STAMP_ABSENT;
-    sample_window_init(&summary->window, member_integer(conditions, "window"),
+    summary->first_sent_ns = STAMP_ABSENT;
+    summary->last_sent_ns = STAMP_ABSENT;
+    sample_window_init(&summary->window, conditions->window,
                        (struct sample_sink){add_probe, summary},
                        (struct sample_sink){add_reply, summary});
 }
 
-void summary_pass_exchanges(struct summary *summary, struct exchange_sink sink)
+void summary_keep_exchanges(struct summary *summary, struct exchanges *exchanges)
 {
-    summary->exchanges = sink;
+    summary->exchanges = exchanges;
 }
 
 void summary_reserve(struct summary *summary)
 {
     bool splits_stacks = summary->splitter.sources[T4] != STAMP_USER;
-    bool paced = member_number(summary->conditions, "rate") > 0;
+    bool paced = summary->conditions.rate > 0;
     const bool unused[FIGURES] = {
         [PART_STACK_OUT] = !splits_stacks,
         [PART_STACK_IN] = !splits_stacks,
         [PART_SENDER_OTHER] = !stamp_is_from_nic(summary->splitter.sources[T4]),
         [FIGURE_FROM_SCHEDULE] = !paced,
         [FIGURE_SEND_ERROR] = !paced,
-        [FIGURE_FORWARD] = !summary->shared_clock,
-        [FIGURE_REVERSE] = !summary->shared_clock,
-        [FIGURE_ROUND_RTT] = !summary->round_medians,
+        [FIGURE_FORWARD] = !summary->conditions.shared_clock,
+        [FIGURE_REVERSE] = !summary->conditions.shared_clock,
+        [FIGURE_ROUND_RTT] = summary->conditions.row == NOT_COMPARED,
     };
 
     for (int figure = 0; figure < FIGURES; figure++)
@@ -200,41 +193,42 @@ struct sample_sink summary_sink(struct summary *summary)
     return (struct sample_sink){put_sample, summary};
 }
 
-/* A count from a file, kept small enough that sums of them cannot overflow. */
-static int64_t stored_count(const json_t *conditions, const char *key)
+static void keep_round_median(struct summary *summary)
 {
-    return MIN(MAX(member_integer(conditions, key), 0), INT64_C(1) << 48);
+    struct standing *standing = &summary->standing;
+    struct tally *round = &summary->tallies[FIGURE_ROUND_RTT];
+
+    standing->round_medians_ns = grow(standing->round_medians_ns, &summary->round_capacity,
+                                      standing->rounds + 1, sizeof(double));
+    standing->round_medians_ns[standing->rounds++] = tally_distribution(round).median;
+    tally_clear(round);
 }
 
-void summary_end_round(struct summary *summary, const json_t *conditions)
+void summary_end_round(struct summary *summary, const struct run_ending *ending,
+                       const struct warnings *warnings)
 {
     sample_window_finish(&summary->window);
     gaps_close(&summary->gaps);
-    host_cost_add(&summary->cost, json_object_get(conditions, "host_cost"));
-    summary->counts.duplicates += stored_count(conditions, "duplicates");
-    summary->counts.invalid += stored_count(conditions, "invalid");
-    summary->counts.unsent += stored_count(conditions, "skipped");
+    host_cost_add(&summary->cost, &ending->cost);
+    summary->counts.duplicates += ending->duplicates;
+    summary->counts.invalid += ending->invalid;
+    summary->counts.unsent += ending->skipped;
     summary->sending_ns += (double)difference(summary->last_sent_ns, summary->first_sent_ns);
     summary->rounds += summary->first_sent_ns != STAMP_ABSENT;
-    warn_all(summary->warnings, "", json_object_get(conditions, "warnings"));
-    if (!member_flag(conditions, "complete"))
-        warn_once(summary->warnings, "the run did not end normally: its last second may be "
-                                     "missing, and probes then in flight count as lost");
-    if (*member_text(conditions, "error")) {
-        json_object_set(summary->conditions, "error", json_object_get(conditions, "error"));
-        warn_once(summary->warnings, "%s", member_text(conditions, "error"));
+    warn_all(&summary->warnings, "", warnings);
+    if (!ending->complete)
+        warn_once(&summary->warnings, "the run did not end normally: its last second may be "
+                                      "missing, and probes then in flight count as lost");
+    if (*ending->error) {
+        summary->error = text_of("%s", ending->error);
+        warn_once(&summary->warnings, "%s", ending->error);
     }
-    if (summary->round_medians) {
-        struct tally *round = &summary->tallies[FIGURE_ROUND_RTT];
-
-        json_array_append_new(summary->round_medians,
-                              number_json(tally_distribution(round).median));
-        tally_clear(round);
-    }
+    if (summary->conditions.row != NOT_COMPARED)
+        keep_round_median(summary);
 }
 
 /* Returns false if the stamps are too often wrong for the remainder to be believed. */
-static bool judge_stamps(const struct counts *counts, json_t *warnings)
+static bool judge_stamps(const struct counts *counts, struct warnings *warnings)
 {
     const int64_t *splits = counts->splits;
     int64_t wrong = splits[SPLIT_NEAR_IMPLAUSIBLE] + splits[SPLIT_FAR_IMPLAUSIBLE];
@@ -260,10 +254,11 @@ static bool judge_stamps(const struct counts *counts, json_t *warnings)
     return counts->received > 0;
 }
 
-static void add_warnings(const struct summary *summary, double achieved_rate, json_t *warnings)
+static void add_warnings(const struct summary *summary, double achieved_rate,
+                         struct warnings *warnings)
 {
     const struct counts *counts = &summary->counts;
-    double rate = member_number(summary->conditions, "rate");
+    double rate = summary->conditions.rate;
     bool rounded = false;
 
     for (int figure = 0; figure < FIGURES; figure++)
@@ -282,126 +277,68 @@ static void add_warnings(const struct summary *summary, double achieved_rate, js
                   format_significant(achieved_rate).text, format_significant(rate).text);
 }
 
-static json_t *figure_json(struct summary *summary, int figure, bool known)
+static struct run_counts counts_of(const struct counts *counts)
 {
-    return known && summary->tallies[figure].count > 0 ? tally_json(&summary->tallies[figure])
-                                                       : json_null();
+    return (struct run_counts){.scheduled = counts->sent + counts->unsent,
+                               .sent = counts->sent,
+                               .received = counts->received,
+                               .lost = MAX(counts->sent - counts->received, 0),
+                               .late = counts->late,
+                               .duplicates = counts->duplicates,
+                               .reordered = counts->reordered,
+                               .invalid = counts->invalid};
 }
 
-static json_t *hop_json(const json_t *rtt)
+static void add_round_trips(struct run_result *run, struct tally tallies[FIGURES])
 {
-    double stddev_ns = member_number(rtt, "stddev_ns");
+    struct bins bins = tally_bins(&tallies[FIGURE_RTT]);
 
-    return json_pack("{so so so so}", "mean_ns", number_json(member_number(rtt, "mean_ns") / 2),
-                     "median_ns", number_json(member_number(rtt, "median_ns") / 2), "stddev_low_ns",
-                     number_json(stddev_ns / 2), "stddev_high_ns",
-                     number_json(stddev_ns * M_SQRT1_2));
-}
-
-static void add_counts(json_t *run, const struct counts *counts)
-{
-    const struct {
-        const char *key;
-        int64_t value;
-    } rows[] = {
-        {"scheduled", counts->sent + counts->unsent},
-        {"sent", counts->sent},
-        {"received", counts->received},
-        {"lost", MAX(counts->sent - counts->received, 0)},
-        {"late", counts->late},
-        {"duplicates", counts->duplicates},
-        {"reordered", counts->reordered},
-        {"invalid", counts->invalid},
-        {"unstamped", counts->received - counts->splits[SPLIT_DONE]},
-    };
-
-    for (size_t i = 0; i < COUNT_OF(rows); i++)
-        json_object_set_new(run, rows[i].key, json_integer(rows[i].value));
-}
-
-static void add_figures(json_t *run, struct summary *summary, bool believed)
-{
-    struct bins bins = tally_bins(&summary->tallies[FIGURE_RTT]);
-    struct distribution measured = distribution_of(bins);
-    json_t *given = json_object_get(json_object_get(summary->conditions, "summary"), "rtt");
-    json_t *rtt = json_is_object(given) ? json_incref(given) : distribution_json(&measured);
-    json_t *breakdown = believed ? json_object() : json_null();
-
-    for (int part = 0; believed && part < PARTS; part++)
-        json_object_set_new(breakdown, part_names[part], figure_json(summary, part, true));
-    json_object_set_new(run, "rtt", rtt);
-    json_object_set(run, "network_rtt",
-                    believed ? json_object_get(breakdown, part_names[PART_NETWORK]) : json_null());
-    json_object_set_new(run, "rtt_from_schedule", figure_json(summary, FIGURE_FROM_SCHEDULE, true));
-    json_object_set_new(run, "send_error", figure_json(summary, FIGURE_SEND_ERROR, true));
-    json_object_set_new(run, "jitter", tally_json(&summary->tallies[FIGURE_JITTER]));
-    json_object_set_new(run, "jitter_share",
-                        number_json(member_number(json_object_get(run, "jitter"), "mad_ns") /
-                                    member_number(rtt, "median_ns")));
-    /* With a short reply the two hops differ, and neither is half. */
-    json_object_set_new(run, "hop",
-                        hop_json(member_flag(summary->conditions, "short_reply") ? NULL : rtt));
-    json_object_set_new(run, "breakdown", breakdown);
-    json_object_set_new(run, "histogram", shape_histogram(bins, 0.05, 0.95));
+    run->rtt = distribution_of(bins);
+    run->histogram = shape_histogram(bins, 0.05, 0.95);
     free(bins.items);
-    if (summary->shared_clock) {
-        json_object_set_new(run, "forward", figure_json(summary, FIGURE_FORWARD, believed));
-        json_object_set_new(run, "reverse", figure_json(summary, FIGURE_REVERSE, believed));
-    }
+    run->jitter = tally_distribution(&tallies[FIGURE_JITTER]);
+    run->rtt_from_schedule = tally_distribution(&tallies[FIGURE_FROM_SCHEDULE]);
+    run->send_error = tally_distribution(&tallies[FIGURE_SEND_ERROR]);
 }
 
-static json_t *member_or_null(const json_t *object, const char *key)
+/* The figures that rest on the far end's stamps. */
+static void add_stamped_figures(struct run_result *run, struct summary *summary,
+                                struct warnings *warnings)
 {
-    json_t *value = json_object_get(object, key);
-
-    return value ? json_incref(value) : json_null();
-}
-
-json_t *summary_json(struct summary *summary, json_t *warnings)
-{
-    static const char *const not_conditions[] = {"columns", "warnings", "duplicates", "invalid",
-                                                 "skipped", "complete", "round",      "host_cost",
-                                                 "summary", "stamps"};
     const struct counts *counts = &summary->counts;
-    json_t *conditions = json_deep_copy(summary->conditions);
-    json_t *own_warnings = json_copy(summary->warnings);
-    json_t *run =
-        json_pack("{so so so}", "path", member_or_null(conditions, "path"), "label",
-                  member_or_null(conditions, "label"), "size", member_or_null(conditions, "size"));
-    double achieved_rate = (double)(counts->sent - summary->rounds) * 1e9 / summary->sending_ns;
-    enum stamp_source sources[STAMP_POINTS];
-    bool has_stamps = !summary->passive && !summary->imported;
-    bool believed = has_stamps && judge_stamps(counts, own_warnings);
 
-    for (int point = 0; point < STAMP_POINTS; point++)
-        sources[point] =
-            believed || point == T1 || point == T4 ? summary->splitter.sources[point] : STAMP_NONE;
-    add_counts(run, counts);
-    if (has_stamps)
-        gaps_describe(&summary->gaps, run, own_warnings);
-    if (!believed)
-        json_object_set_new(run, "unstamped", json_integer(has_stamps ? counts->received : 0));
-    json_object_set_new(run, "stamps", stamp_sources_json(sources));
-    add_figures(run, summary, believed);
-    /* Another tool's summary has only the figures that it gave. */
-    if (json_object_get(conditions, "summary"))
-        json_object_update_new(run, json_pack("{sn sn sn sn sn sn sn}", "scheduled", "late",
-                                              "duplicates", "reordered", "invalid", "unstamped",
-                                              "jitter"));
-    json_object_update(run, json_object_get(conditions, "summary"));
-    json_object_set_new(run, "achieved_rate", number_json(achieved_rate));
-    if (summary->cost.values[COST_ELAPSED_NS] > 0)
-        json_object_set_new(run, "host_cost", host_cost_json(&summary->cost));
-    if (summary->round_medians)
-        json_object_set(run, "round_medians_ns", summary->round_medians);
-    if (json_object_get(conditions, "error"))
-        json_object_set(run, "error", json_object_get(conditions, "error"));
-    for (size_t i = 0; i < COUNT_OF(not_conditions); i++)
-        json_object_del(conditions, not_conditions[i]);
-    json_object_set_new(run, "conditions", conditions);
-    add_warnings(summary, achieved_rate, own_warnings);
-    json_array_extend(warnings, own_warnings);
-    json_decref(own_warnings);
+    run->counts.unstamped = counts->received;
+    if (!judge_stamps(counts, warnings))
+        return;
+    run->counts.unstamped -= counts->splits[SPLIT_DONE];
+    run->stamps[T2] = summary->splitter.sources[T2];
+    run->stamps[T3] = summary->splitter.sources[T3];
+    for (int part = 0; part < PARTS; part++)
+        run->parts[part] = tally_distribution(&summary->tallies[part]);
+    run->forward = tally_distribution(&summary->tallies[FIGURE_FORWARD]);
+    run->reverse = tally_distribution(&summary->tallies[FIGURE_REVERSE]);
+}
+
+struct run_result summary_result(struct summary *summary, struct warnings *warnings)
+{
+    struct run_result run = run_result_blank(&summary->conditions);
+
+    warn_all(warnings, "", &summary->warnings);
+    TEXT_COPY(run.error, summary->error.chars);
+    run.counts = counts_of(&summary->counts);
+    run.achieved_rate = (double)(run.counts.sent - summary->rounds) * 1e9 / summary->sending_ns;
+    run.cost = summary->cost;
+    run.stamps[T1] = summary->splitter.sources[T1];
+    run.stamps[T4] = summary->splitter.sources[T4];
+    add_round_trips(&run, summary->tallies);
+    if (summary->conditions.kind == RUN_PROBES) {
+        add_stamped_figures(&run, summary, warnings);
+        run.gaps = summary->gaps;
+        gaps_warn(&run.gaps, warnings);
+    }
+    run.standing = summary->standing;
+    summary->standing = (struct standing){0};
+    add_warnings(summary, run.achieved_rate, warnings);
     return run;
 }
 
@@ -412,8 +349,8 @@ void summary_destroy(struct summary *summary)
     for (int figure = 0; figure < FIGURES; figure++)
         tally_clear(&summary->tallies[figure]);
     free(summary->window.held);
-    json_decref(summary->conditions);
-    json_decref(summary->round_medians);
-    json_decref(summary->warnings);
+    free(summary->standing.round_medians_ns);
+    conditions_free(&summary->conditions);
+    warnings_free(&summary->warnings);
     free(summary);
 }

@@ -1,9 +1,8 @@
-/* Turns a run's samples into its RUN object. Live runs and saved ones both come through here. */
+/* Turns a run's samples into its figures. Live runs and saved ones both come through here. */
 #pragma once
 
-#include <jansson.h>
-
-#include "core/sample.h"
+#include "analysis/stats/exchanges.h"
+#include "analysis/stats/run_result.h"
 
 struct summary;
 
@@ -13,25 +12,18 @@ struct summary;
  */
 struct summary *summary_create(bool bounded);
 
-/* Takes the four stamps of each sound exchange, in order, as sample_clock_readings() gives them. */
-struct exchange_sink {
-    void (*put)(void *context, const int64_t ns[STAMP_POINTS], int64_t sequence);
-    void *context;
-};
-
-void summary_pass_exchanges(struct summary *summary, struct exchange_sink sink);
+/* Has it also keep the four stamps of each sound exchange, as sample_clock_readings() gives them.
+ */
+void summary_keep_exchanges(struct summary *summary, struct exchanges *exchanges);
 
 /* A run is one round. The rounds of one path in a comparison are pooled. */
-void summary_begin_round(struct summary *summary, const json_t *conditions);
-
+void summary_begin_round(struct summary *summary, const struct conditions *conditions);
 /* After that, for a live run: takes now the memory that it will need. */
 void summary_reserve(struct summary *summary);
 struct sample_sink summary_sink(struct summary *summary);
+void summary_end_round(struct summary *summary, const struct run_ending *ending,
+                       const struct warnings *warnings);
 
-/* Takes the round's final conditions, which hold the counts that belong to no sample. */
-void summary_end_round(struct summary *summary, const json_t *conditions);
-
-/* Appends the run's warnings to `warnings`. */
-json_t *summary_json(struct summary *summary, json_t *warnings);
-
+/* Needs a round that has ended. It adds the run's warnings to `warnings`. */
+struct run_result summary_result(struct summary *summary, struct warnings *warnings);
 void summary_destroy(struct summary *summary);

@@ -7,10 +7,6 @@
 #include "core/text.h"
 #include "core/units.h"
 
-/* Without an IP identifier, a quick retransmission can look the same as a copy. */
-#define COPY_WINDOW_NS (2 * MILLISECOND)
-#define UNNUMBERED_COPY_WINDOW_NS (100 * MICROSECOND)
-
 struct decoder *decoder_create(enum switch_format format)
 {
     struct decoder *decoder = allocate(1, sizeof(*decoder));
@@ -18,22 +14,6 @@ struct decoder *decoder_create(enum switch_format format)
     decoder->format = format;
     fragments_init(&decoder->fragments);
     return decoder;
-}
-
-bool walk_is_copy(struct walk *walk, uint64_t hash)
-{
-    struct decoder *decoder = walk->decoder;
-    size_t slot = hash % RECENT_PACKETS;
-    int64_t window_ns = walk->datagram->ip_id ? COPY_WINDOW_NS : UNNUMBERED_COPY_WINDOW_NS;
-    int64_t apart_ns = difference(walk->capture_ns, decoder->recent[slot].time_ns);
-
-    if (decoder->recent[slot].hash == hash && apart_ns >= -window_ns && apart_ns <= window_ns) {
-        decoder->counts.duplicates++;
-        return true;
-    }
-    decoder->recent[slot].hash = hash;
-    decoder->recent[slot].time_ns = walk->capture_ns;
-    return false;
 }
 
 static int64_t first_time(const struct decoder *decoder, const struct packet *packet)
@@ -72,7 +52,7 @@ bool decoder_take(struct decoder *decoder, const struct packet *packet, struct d
     return usable;
 }
 
-struct decode_counts decoder_finish(struct decoder *decoder, json_t *warnings)
+struct decode_counts decoder_finish(struct decoder *decoder, struct warnings *warnings)
 {
     struct decode_counts counts = decoder->counts;
 

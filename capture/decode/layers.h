@@ -1,7 +1,8 @@
 /* The walk through a packet's headers, shared by the decoder's files. */
 #pragma once
 
-#include "capture/decode/decoder.h"
+#include "capture/decode/datagram.h"
+#include "capture/decode/decoder_state.h"
 #include "core/base.h"
 #include "core/bytes.h"
 

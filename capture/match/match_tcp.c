@@ -2,6 +2,10 @@
  * TCP: the handshake, from SYN to the final ACK; and each segment to the ACK that ends exactly
  * with it. Under Karn's rule, an ACK that covers anything sent twice, or out of order, is not
  * timed.
+ *
+ * Each side of a connection keeps a ring of the segments that await an ACK, in order of sequence.
+ * An ACK empties the ring up to its number, and gives a time if a segment ends there. Bytes that
+ * come again or out of order widen a range of doubt, and ACKs that reach into it give no time.
  */
 #include <netinet/tcp.h>
 #include <stdlib.h>

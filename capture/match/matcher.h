@@ -3,9 +3,11 @@
 
 #include <netinet/in.h>
 
-#include "capture/match/timer.h"
+#include "capture/decode/datagram.h"
+#include "capture/match/timer_settings.h"
 #include "core/base.h"
 #include "core/bytes.h"
+#include "core/sample.h"
 
 enum {
     MATCHER_TABLES = 3,

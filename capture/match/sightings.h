@@ -1,7 +1,7 @@
 /* Matches the same packet at two capture points, by content that survives routing and NAT. */
 #pragma once
 
-#include "capture/decode/decoder.h"
+#include "capture/decode/datagram.h"
 
 enum {
     SIGHTING_LIMIT = 1 << 23, /* at each point */

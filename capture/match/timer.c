@@ -39,21 +39,6 @@ struct timer *timer_create_passive(const struct timer_settings *settings)
     return timer;
 }
 
-void matching_report(struct matching *matching, enum protocol protocol, const struct flow *flow,
-                     int64_t request_ns, int64_t reply_ns)
-{
-    const struct timer_settings *settings = matching->settings;
-    struct passive_sample sample = {protocol, flow, request_ns, reply_ns};
-
-    if (reply_ns != STAMP_ABSENT && reply_ns < request_ns) {
-        matching->counts->reversed++;
-        return;
-    }
-    if ((uint64_t)difference(reply_ns, request_ns) > (uint64_t)settings->timeout_ns)
-        sample.reply_ns = STAMP_ABSENT;
-    settings->sink.put(settings->sink.context, &sample);
-}
-
 static void expire(struct timer *timer, int64_t earliest_ns, int64_t latest_ns)
 {
     for (size_t i = 0; i < COUNT_OF(matchers); i++)

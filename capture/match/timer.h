@@ -1,29 +1,8 @@
 /* The passive timer: gives each datagram to the matchers, which pair requests with replies. */
 #pragma once
 
-#include "capture/decode/decoder.h"
-
-/* A private protocol: replies repeat an identifier from their request. Port 0 is none. */
-struct custom_protocol {
-    uint16_t port;
-    size_t offset;
-    size_t length;
-};
-
-struct timer_settings {
-    int64_t timeout_ns;
-    struct custom_protocol custom;
-    struct passive_sink sink;
-};
-
-struct timer_counts {
-    int64_t repeated;      /* requests and segments that were sent again */
-    int64_t ambiguous;     /* replies that could belong to either sending */
-    int64_t reordered;     /* replies ahead of their request in the capture, with a later stamp */
-    int64_t reversed;      /* replies with a stamp before their request's */
-    int64_t self_answered; /* multicast DNS queries */
-    int64_t evicted;
-};
+#include "capture/decode/datagram.h"
+#include "capture/match/timer_settings.h"
 
 struct timer;
 

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "capture/sources/file_formats.h"
+#include "capture/sources/packet_filter.h"
 #include "core/base.h"
 #include "core/text.h"
 #include "core/units.h"
@@ -18,13 +19,22 @@ struct file {
     struct stat status;
 };
 
+struct file_source {
+    struct source source; /* first, so that a source is also this */
+    struct file *files;
+    size_t count;
+    struct source_counts counts;
+    struct packet_filter *filter;
+    struct packet_sink sink; /* of what passes the filter */
+};
+
 static bool is_stdin(const char *name)
 {
     return strcmp(name, "-") == 0;
 }
 
-static bool judge_ending(const struct file_reading *reading, const char *name, json_t *warnings,
-                         struct error *error)
+static bool judge_ending(const struct file_reading *reading, const char *name,
+                         struct warnings *warnings, struct error *error)
 {
     const char *cause = reading->damage ? reading->damage : reading->stream.fault;
 
@@ -40,7 +50,7 @@ static bool judge_ending(const struct file_reading *reading, const char *name, j
     return true;
 }
 
-static bool read_file(const char *path, struct file_reading *reading, json_t *warnings,
+static bool read_file(const char *path, struct file_reading *reading, struct warnings *warnings,
                       struct error *error)
 {
     const char *name = is_stdin(path) ? "standard input" : path;
@@ -81,7 +91,8 @@ static int by_start(const void *left, const void *right)
 }
 
 /* A shell lists cap10 before cap2, and a ring of files starts anywhere. Pipes keep their order. */
-static bool put_in_order(struct file *files, size_t count, json_t *warnings, struct error *error)
+static bool put_in_order(struct file *files, size_t count, struct warnings *warnings,
+                         struct error *error)
 {
     for (size_t i = 0; i < count; i++)
         if (is_stdin(files[i].name) ||
@@ -103,20 +114,68 @@ static bool put_in_order(struct file *files, size_t count, json_t *warnings, str
     return true;
 }
 
-bool file_source_read(const char *const *names, size_t count, struct packet_sink sink,
-                      struct source_counts *counts, json_t *warnings, struct error *error)
+static bool put_filtered(void *context, const struct packet *packet)
 {
-    struct file *files = allocate(count, sizeof(*files));
+    struct file_source *source = context;
+
+    return !packet_filter_passes(source->filter, packet) ||
+           source->sink.put(source->sink.context, packet);
+}
+
+/* One read gives all that there is. */
+static enum source_state file_read(struct source *opaque, struct packet_sink sink,
+                                   struct warnings *warnings, struct error *error)
+{
+    struct file_source *source = (struct file_source *)opaque;
     struct file_reading reading = {0};
 
-    for (size_t i = 0; i < count; i++)
-        files[i] = (struct file){.name = names[i], .place = i};
-    bool done = count == 1 || put_in_order(files, count, warnings, error);
-
-    for (size_t i = 0; i < count && done && !reading.stopped; i++) {
-        reading = (struct file_reading){.sink = sink, .counts = counts};
-        done = read_file(files[i].name, &reading, warnings, error);
+    if (source->count > 1 && !put_in_order(source->files, source->count, warnings, error))
+        return SOURCE_FAILED;
+    source->sink = sink;
+    if (source->filter)
+        sink = (struct packet_sink){put_filtered, source};
+    for (size_t i = 0; i < source->count && !reading.stopped; i++) {
+        reading = (struct file_reading){.sink = sink, .counts = &source->counts};
+        if (!read_file(source->files[i].name, &reading, warnings, error))
+            return SOURCE_FAILED;
     }
-    free(files);
-    return done;
+    return SOURCE_ENDED;
+}
+
+static bool file_shut(struct source *source)
+{
+    return true;
+}
+
+static struct source_counts file_counts(struct source *source)
+{
+    return ((struct file_source *)source)->counts;
+}
+
+static void file_close(struct source *opaque)
+{
+    struct file_source *source = (struct file_source *)opaque;
+
+    packet_filter_destroy(source->filter);
+    free(source->files);
+    free(source);
+}
+
+struct source *file_source_open(const char *const *names, size_t count, const char *filter,
+                                struct error *error)
+{
+    static const struct source_ops ops = {file_read, file_shut, file_counts, file_close};
+    struct packet_filter *compiled = filter ? packet_filter_create(filter, error) : NULL;
+
+    if (filter && !compiled)
+        return NULL;
+    struct file_source *source = allocate(1, sizeof(*source));
+
+    *source = (struct file_source){.source = {.ops = &ops, .descriptor = -1},
+                                   .files = allocate(count, sizeof(struct file)),
+                                   .count = count,
+                                   .filter = compiled};
+    for (size_t i = 0; i < count; i++)
+        source->files[i] = (struct file){.name = names[i], .place = i};
+    return &source->source;
 }

@@ -1,14 +1,11 @@
 /* Packets from capture files. The kind of each is found from its content. */
 #pragma once
 
-#include <jansson.h>
-
-#include "capture/sources/packet.h"
-#include "core/error.h"
+#include "capture/sources/source.h"
 
 /*
- * Reads the files as one capture, in the order of their first packets. "-" is the standard input.
- * A file that is cut off or damaged gives its packets up to there, and a warning.
+ * The files as one capture, in the order of their first packets. "-" is the standard input. A file
+ * that is cut off or damaged gives its packets up to there, and a warning. `filter` may be NULL.
  */
-bool file_source_read(const char *const *names, size_t count, struct packet_sink sink,
-                      struct source_counts *counts, json_t *warnings, struct error *error);
+struct source *file_source_open(const char *const *names, size_t count, const char *filter,
+                                struct error *error);

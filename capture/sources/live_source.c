@@ -15,9 +15,9 @@ enum {
 };
 
 struct live_source {
+    struct source source; /* first, so that a source is also this */
     pcap_t *handle;
     struct live_settings settings;
-    uint32_t link_type;
     struct packet_sink sink;
     bool stopped;
     int64_t wall_ns;
@@ -70,39 +70,6 @@ static bool apply_filter(struct live_source *source, struct error *error)
     return result == 0 || FAIL(error, "cannot set the filter: %s", pcap_geterr(source->handle));
 }
 
-struct live_source *live_source_open(const struct live_settings *settings, struct error *error)
-{
-    struct live_source *source = allocate(1, sizeof(*source));
-    char message[PCAP_ERRBUF_SIZE];
-
-    source->settings = *settings;
-    source->handle = pcap_create(settings->interface, message);
-    if (!source->handle) {
-        error_set(error, STATUS_FAILED, "cannot capture on %s: %s", settings->interface, message);
-    } else if (activate(source, error) && apply_filter(source, error)) {
-        int type = pcap_datalink(source->handle);
-
-        source->link_type = type == DLT_RAW ? LINK_RAW : (uint32_t)type;
-        pcap_setnonblock(source->handle, 1, message);
-        /* The host's own packets would carry the host's clock. */
-        if (settings->hardware)
-            pcap_setdirection(source->handle, PCAP_D_IN);
-        return source;
-    }
-    live_source_close(source);
-    return NULL;
-}
-
-int live_source_descriptor(const struct live_source *source)
-{
-    return pcap_get_selectable_fd(source->handle);
-}
-
-uint32_t live_source_link_type(const struct live_source *source)
-{
-    return source->link_type;
-}
-
 /* The kernel puts the time of day in place of a missing hardware stamp, and does not say so. */
 static bool is_substitute(const struct live_source *source, int64_t time_ns)
 {
@@ -120,27 +87,32 @@ static void pass_on(u_char *context, const struct pcap_pkthdr *header, const u_c
                                   data,
                                   header->caplen,
                                   MAX(header->len, header->caplen),
-                                  source->link_type,
+                                  source->source.link_type,
                                   0};
 
     source->stopped = source->stopped || !source->sink.put(source->sink.context, &packet);
 }
 
-int live_source_read(struct live_source *source, struct packet_sink sink, struct error *error)
+static enum source_state live_read(struct source *opaque, struct packet_sink sink,
+                                   struct warnings *warnings, struct error *error)
 {
+    struct live_source *source = (struct live_source *)opaque;
+
     source->sink = sink;
     source->wall_ns = clock_read_ns(CLOCK_REALTIME);
     int count = pcap_dispatch(source->handle, BATCH_LIMIT, pass_on, (u_char *)source);
 
-    if (count < 0)
-        error_set(error, STATUS_FAILED, "the capture on %s ended: %s", source->settings.interface,
-                  pcap_geterr(source->handle));
-    return MAX(count, -1);
+    if (count >= 0)
+        return count > 0 ? SOURCE_BUSY : SOURCE_QUIET;
+    error_set(error, STATUS_FAILED, "the capture on %s ended: %s", source->settings.interface,
+              pcap_geterr(source->handle));
+    return SOURCE_FAILED;
 }
 
 /* Not by pcap_setfilter(), which would also filter what is already in the buffer. */
-bool live_source_shut(struct live_source *source)
+static bool live_shut(struct source *opaque)
 {
+    struct live_source *source = (struct live_source *)opaque;
     struct sock_filter reject = {.code = BPF_RET | BPF_K};
     const struct sock_fprog program = {1, &reject};
 
@@ -149,8 +121,9 @@ bool live_source_shut(struct live_source *source)
 }
 
 /* libpcap's counters have 32 bits. */
-int64_t live_source_drops(struct live_source *source)
+static struct source_counts live_counts(struct source *opaque)
 {
+    struct live_source *source = (struct live_source *)opaque;
     struct pcap_stat now;
 
     if (pcap_stats(source->handle, &now) == 0) {
@@ -158,12 +131,40 @@ int64_t live_source_drops(struct live_source *source)
         source->drops += now.ps_ifdrop - source->counted.ps_ifdrop;
         source->counted = now;
     }
-    return source->drops;
+    return (struct source_counts){.dropped = source->drops, .knows_drops = true};
 }
 
-void live_source_close(struct live_source *source)
+static void live_close(struct source *opaque)
 {
-    if (source && source->handle)
+    struct live_source *source = (struct live_source *)opaque;
+
+    if (source->handle)
         pcap_close(source->handle);
     free(source);
+}
+
+struct source *live_source_open(const struct live_settings *settings, struct error *error)
+{
+    static const struct source_ops ops = {live_read, live_shut, live_counts, live_close};
+    struct live_source *source = allocate(1, sizeof(*source));
+    char message[PCAP_ERRBUF_SIZE];
+
+    source->settings = *settings;
+    source->handle = pcap_create(settings->interface, message);
+    if (!source->handle)
+        error_set(error, STATUS_FAILED, "cannot capture on %s: %s", settings->interface, message);
+    if (!source->handle || !activate(source, error) || !apply_filter(source, error)) {
+        live_close(&source->source);
+        return NULL;
+    }
+    int type = pcap_datalink(source->handle);
+
+    source->source = (struct source){.ops = &ops,
+                                     .descriptor = pcap_get_selectable_fd(source->handle),
+                                     .link_type = type == DLT_RAW ? LINK_RAW : (uint32_t)type};
+    pcap_setnonblock(source->handle, 1, message);
+    /* The host's own packets would carry the host's clock. */
+    if (settings->hardware)
+        pcap_setdirection(source->handle, PCAP_D_IN);
+    return &source->source;
 }

@@ -1,30 +1,23 @@
-/* A command builds one JSON result, which is then printed as it is or as text. */
+/* A command hands its specs to src/measure, and gives the result as text or as JSON. */
 #pragma once
 
-#include <jansson.h>
-
+#include "cli/console.h"
 #include "cli/options.h"
 
 struct command {
     const char *name;
+    enum job job;
     const char *usage; /* the arguments */
     size_t fewest_arguments;
     size_t most_arguments;
+    bool reads_arguments; /* they are files */
     const char *summary;
     const char *description;
-    const char *options;
     const char *examples;
-    /* What can be found wrong without doing anything, for the commands that plans use. */
-    bool (*check)(const struct options *options, struct error *error);
-    /* What it adds to `result` is printed even if it then fails. */
-    bool (*run)(const struct options *options, json_t *result, struct error *error);
-    void (*print)(const json_t *result);
-};
 
-static inline json_t *result_warnings(const json_t *result)
-{
-    return json_object_get(result, "warnings");
-}
+    /* A result is given even if the command then fails. */
+    bool (*run)(struct options *options, struct console *console, struct error *error);
+};
 
 extern const struct command demo_command;
 extern const struct command reflect_command;

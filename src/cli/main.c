@@ -1,12 +1,13 @@
+/* Finds the command, reads its options, and turns how it ended into the exit status. */
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli/command.h"
-#include "cli/output.h"
-#include "cli/print_runs.h"
-#include "core/base.h"
-#include "core/text.h"
+#include "cli/hand_over.h"
+#include "cli/help.h"
+#include "core/process.h"
+#include "measure/files/clashes.h"
 
 static const struct command *const commands[] = {
     &demo_command,       &reflect_command, &ping_command,   &compare_command, &sweep_command,
@@ -29,16 +30,6 @@ static void print_overview(FILE *file)
           file);
 }
 
-static void print_help(const struct command *command)
-{
-    printf("Usage: twohop %s %s%s[OPTION...]\n\n", command->name, command->usage,
-           *command->usage ? " " : "");
-    print_wrapped(stdout, "", command->description);
-    puts("\nOptions:");
-    options_print_help(command->name, command->options);
-    printf("\nExamples:\n%s", command->examples);
-}
-
 static bool check_arguments(const struct command *command, const struct options *options,
                             struct error *error)
 {
@@ -49,53 +40,48 @@ static bool check_arguments(const struct command *command, const struct options 
                   options->arguments.items[command->most_arguments]);
 }
 
-static bool run_and_print(const struct command *command, const struct options *options,
-                          struct error *error)
+static bool check_files(const struct command *command, struct options *options, struct error *error)
 {
-    json_t *result = json_pack("{si s[]}", "schema", 1, "warnings");
-    size_t empty_size = json_object_size(result);
-    bool done = command->run(options, result, error);
-    bool has_figures = json_object_size(result) > empty_size;
+    struct text_list *inputs = &options->output.inputs;
 
-    progress_clear();
-    if (!done)
-        json_object_set_new(result, "error", text_json("%s", error->message));
-    if (options->json && (done || error->status != STATUS_USAGE)) {
-        /* After the lines of its periods, the result is one more line. */
-        json_dumpf(result, stdout,
-                   (options->report_every_ns ? JSON_COMPACT : JSON_INDENT(2)) |
-                       JSON_REAL_PRECISION(15));
-        putchar('\n');
-    } else if (!options->json && has_figures && command->print &&
-               (done || error->status != STATUS_USAGE)) {
-        command->print(result);
-        if (options->histogram)
-            print_histograms(result);
-    }
-    fflush(stdout);
-    /* A run keeps the error that ended it among its warnings. Once is enough on a terminal. */
-    for (size_t i = json_array_size(result_warnings(result)); i-- > 0;)
-        if (json_equal(json_array_get(result_warnings(result), i),
-                       json_object_get(result, "error")))
-            json_array_remove(result_warnings(result), i);
-    print_warnings(result_warnings(result));
-    json_decref(result);
+    for (size_t i = 0; i < options->arguments.count && command->reads_arguments; i++)
+        text_list_append(inputs, options->arguments.items[i]);
+    return check_file_clashes(&options->bindings, command->job, inputs, error);
+}
+
+static bool run_command_line(const struct command *command, struct options *options,
+                             struct error *error)
+{
+    const struct terminal_spec *terminal = &options->terminal;
+    struct console console;
+
+    /* First of all, since nothing that has been read from a pipe survives it. */
+    hand_over(end_spec_needs_program(&options->run.near), options->words);
+    hand_over(path_list_needs_program(options->comparison.paths), options->words);
+    console_open(&console, terminal->json, terminal->histogram,
+                 options->output.report_every_ns > 0);
+    bool done = check_files(command, options, error) &&
+                (!terminal->until_eof || process_stop_at_eof(error)) &&
+                command->run(options, &console, error);
+
+    console_close(&console, done, error);
     return done;
 }
 
 static bool carry_out(const struct command *command, char **words, struct error *error)
 {
-    struct options options = options_defaults();
-    bool done = options_parse(&options, words + 2, command->options, error) &&
-                (options.help || check_arguments(command, &options, error));
+    struct options options;
 
-    options.words = words;
+    options_start(&options, words);
+    bool done = options_parse(&options, command->job, error) &&
+                (options.terminal.help || check_arguments(command, &options, error));
+
     if (!done && !error->remedy[0])
         error_set_remedy(error, "see twohop %s --help", command->name);
-    if (done && options.help)
+    if (done && options.terminal.help)
         print_help(command);
     else if (done)
-        done = run_and_print(command, &options, error);
+        done = run_command_line(command, &options, error);
     options_free(&options);
     return done;
 }
@@ -105,10 +91,14 @@ static bool dispatch(char **words, struct error *error)
     bool help = strcmp(words[1], "help") == 0;
     const char *name = help && words[2] ? words[2] : words[1];
 
-    if (strcmp(name, "--version") == 0)
-        return puts("twohop " TWOHOP_VERSION), true;
-    if (strcmp(name, "help") == 0 || strcmp(name, "--help") == 0 || strcmp(name, "-h") == 0)
-        return print_overview(stdout), true;
+    if (strcmp(name, "--version") == 0) {
+        puts("twohop " TWOHOP_VERSION);
+        return true;
+    }
+    if (has_word("help --help -h", name)) {
+        print_overview(stdout);
+        return true;
+    }
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         if (strcmp(name, commands[i]->name) != 0)
             continue;
@@ -132,6 +122,8 @@ int main(int word_count, char **words)
     /* A write that fails is reported, once the run has been saved. */
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGPIPE, SIG_IGN);
+    /* Where the parent has left it ignored, no child's end could be waited for. */
+    signal(SIGCHLD, SIG_DFL);
     if (word_count < 2) {
         print_overview(stderr);
         return STATUS_USAGE;
@@ -141,6 +133,6 @@ int main(int word_count, char **words)
             return STATUS_DONE;
         error_set(&error, STATUS_FAILED, "cannot write the result to standard output");
     }
-    print_error(&error);
+    console_print_error(&error);
     return (int)error.status;
 }

@@ -1,204 +1,119 @@
 #include "cli/options.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "cli/option_table.h"
-#include "cli/output.h"
-#include "core/base.h"
-#include "core/text.h"
-#include "core/units.h"
+#define AT(member) offsetof(struct terminal_spec, member)
 
-struct options options_defaults(void)
+static const struct field terminal_fields[] = {
+    {"histogram", NULL, FIELD_FLAG, AT(histogram), "also draw the round trips",
+     .jobs = JOB_PING | JOB_STATS},
+    {"until-eof", NULL, FIELD_FLAG, AT(until_eof), "end when the pipe on standard input closes",
+     .jobs = JOB_REFLECT | JOB_THROUGHPUT},
+    {"json", NULL, FIELD_FLAG, AT(json), "print the result as one JSON object", .jobs = JOBS_ALL},
+    {"help", NULL, FIELD_FLAG, AT(help), "show this text", JOBS_ALL, .letter = 'h'},
+    {0},
+};
+
+void options_start(struct options *options, char **words)
 {
-    return (struct options){
-        .stamps = NOT_GIVEN,
-        .near.cpu = NOT_GIVEN,
-        .far.cpu = NOT_GIVEN,
-        .size = 64,
-        .count = NOT_GIVEN,
-        .duration_ns = NOT_GIVEN,
-        .warmup = NOT_GIVEN,
-        .timeout_ns = NOT_GIVEN,
-        .rounds = NOT_GIVEN,
-        .loss_limit = 0.1,
-        .fail_above = NOT_GIVEN,
-        .port = NOT_GIVEN,
-        .max_rate = 2e6,
-    };
+    struct bindings *bindings = &options->bindings;
+
+    *options = (struct options){.words = words, .run = run_spec_defaults()};
+    bindings_add(bindings, comparison_fields, &options->comparison, 0);
+    bindings_add(bindings, skew_fields, &options->skew, 0);
+    bindings_add(bindings, reflector_fields, &options->reflector, 0);
+    run_spec_bind(bindings, &options->run);
+    bindings_add(bindings, stream_fields, &options->stream, 0);
+    bindings_add(bindings, capture_fields, &options->capture, 0);
+    bindings_add(bindings, reading_fields, &options->reading, 0);
+    bindings_add(bindings, plan_fields, &options->plan, 0);
+    bindings_add(bindings, output_fields, &options->output, 0);
+    bindings_add(bindings, terminal_fields, &options->terminal, 0);
+    bindings_reset(bindings);
 }
 
-static bool is_accepted(const struct option_row *row, const char *accepted)
+/* The job's own field with that letter comes before another job's. */
+static const char *name_of_letter(const struct bindings *bindings, enum job job, char letter)
 {
-    return has_word(accepted, row->name) || strcmp(row->name, "help") == 0;
+    const char *name = NULL;
+
+    for (struct field_cursor cursor = {0}; bindings_next(bindings, &cursor);)
+        if (cursor.at.field->letter == letter && (!name || (cursor.at.jobs & job)))
+            name = cursor.at.field->name;
+    return name;
 }
 
-static bool set_choice(const struct option_row *row, const char *text, int64_t *value,
-                       struct error *error)
+/* Sets *value to what is attached to the option in the same word, or to NULL. */
+static bool find_field(const struct options *options, enum job job, const char *word,
+                       struct bound_field *found, const char **value, struct error *error)
 {
-    char names[120] = "";
+    if (word[1] == '-') {
+        const char *equals = strchr(word, '=');
+        struct text name = text_of("%.*s", (int)strcspn(word + 2, "="), word + 2);
 
-    for (*value = 0; row->choices[*value]; ++*value) {
-        const char *name = row->choices[*value];
-        size_t used = strlen(names);
-
-        if (!*name)
-            continue;
-        if (strcmp(name, text) == 0)
-            return true;
-        snprintf(names + used, sizeof(names) - used, "%s%s", used ? ", " : "", name);
+        *value = equals ? equals + 1 : NULL;
+        return bindings_find(&options->bindings, job, name.chars, found, error);
     }
-    return REFUSE(error, "--%s takes one of %s, not '%s'", row->name, names, text);
-}
+    const char *name = name_of_letter(&options->bindings, job, word[1]);
 
-void text_list_append(struct text_list *list, const char *text)
-{
-    list->items = grow(list->items, &list->capacity, list->count + 1, sizeof(*list->items));
-    list->items[list->count++] = text;
-}
-
-static bool set_value(const struct option_row *row, const char *text, void *member,
-                      struct error *error)
-{
-    int64_t *integer = member;
-    double *real = member;
-    struct prefix_list **prefixes = member;
-    char number[64];
-
-    switch (row->kind) {
-    case COUNT:
-        return (parse_count(text, integer) && (double)*integer >= row->low &&
-                (double)*integer <= row->high) ||
-               REFUSE(error, "--%s takes a whole number from %.0f to %.0f, not '%s'", row->name,
-                      row->low, row->high, text);
-    case TIME:
-        if (!parse_time(text, integer))
-            return REFUSE(error, "--%s takes a time with a unit, not '%s'", row->name, text) ||
-                   ADVISE(error, "for example 250us, 10s or 2h");
-        return ((double)*integer >= row->low && (double)*integer <= row->high) ||
-               REFUSE(error, "--%s takes a time from %s to %s, not '%s'", row->name,
-                      format_time(row->low).text, format_time(row->high).text, text);
-    case QUANTITY:
-        snprintf(number, sizeof(number), "%.*s",
-                 (int)strcspn(text, strcmp(row->value_name, "PERCENT") == 0 ? "%" : ""), text);
-        return (parse_quantity(number, real) && *real >= row->low && *real <= row->high) ||
-               REFUSE(error, "--%s takes a number from %g to %.0f, not '%s'", row->name, row->low,
-                      row->high, text);
-    case CHOICE:
-        return set_choice(row, text, integer, error);
-    case PREFIXES:
-        *prefixes = *prefixes ? *prefixes : allocate(1, sizeof(**prefixes));
-        return prefix_list_add(*prefixes, text, error);
-    case LIST:
-        text_list_append(member, text);
-        return true;
-    default:
-        *(const char **)member = text;
-        return *text || REFUSE(error, "--%s is empty", row->name);
-    }
-}
-
-/* Sets *value to what is attached to the option in the same word, if anything. */
-static const struct option_row *find_row(const char *word, const char **value)
-{
-    size_t length = strcspn(word, "=");
-
-    for (const struct option_row *row = option_rows; row < option_rows + option_count; row++) {
-        if (word[1] == row->letter) {
-            *value = word[2] ? word + 2 : NULL;
-            return row;
-        }
-        if (word[1] == '-' && strlen(row->name) + 2 == length &&
-            strncmp(word + 2, row->name, length - 2) == 0) {
-            *value = word[length] ? word + length + 1 : NULL;
-            return row;
-        }
-    }
-    return NULL;
+    *value = word[2] ? word + 2 : NULL;
+    if (!name)
+        return REFUSE(error, "unknown option '%s'", word);
+    return bindings_find(&options->bindings, job, name, found, error);
 }
 
 /* Advances *words over the option's value, if that is a word of its own. */
-static bool take_option(struct options *options, char ***words, const char *accepted,
-                        struct error *error)
+static bool take_option(struct options *options, enum job job, char ***words, struct error *error)
 {
     const char *word = **words;
-    const char *value = NULL;
-    const struct option_row *row = find_row(word, &value);
+    struct bound_field found;
+    const char *value;
 
-    if (!row)
-        return REFUSE(error, "unknown option '%s'", word);
-    if (!is_accepted(row, accepted))
-        return REFUSE(error, "this command has no option --%s", row->name);
-    void *member = (char *)options + row->at;
+    if (!find_field(options, job, word, &found, &value, error))
+        return false;
+    const struct field *field = found.field;
 
-    options->given[(row - option_rows) / 64] |= UINT64_C(1) << (row - option_rows) % 64;
-    if (row->kind == FLAG) {
-        *(bool *)member = true;
-        return !value || REFUSE(error, "--%s takes no value", row->name);
+    *APPEND(&options->given) = found;
+    if (field->kind != FIELD_FLAG && !value) {
+        value = (*words)[1];
+        if (!value || (text_starts_with(value, "--") && !field->takes_options))
+            return REFUSE(error, "%s needs a value: %s", word, field->value_name);
+        ++*words;
     }
-    if (!value) {
-        value = *++*words;
-        if (!value || (strncmp(value, "--", 2) == 0 && strcmp(row->name, "dpdk-eal") != 0))
-            return REFUSE(error, "%s needs a value: %s", word, row->value_name);
-    }
-    return set_value(row, value, member, error);
+    return field_set(field, found.spec, value, error);
 }
 
-bool options_parse(struct options *options, char **words, const char *accepted, struct error *error)
+bool options_parse(struct options *options, enum job job, struct error *error)
 {
     bool options_ended = false;
 
-    for (; *words; words++) {
-        if (options_ended || (*words)[0] != '-' || (*words)[1] == '\0') {
+    for (char **words = options->words + 2; *words; words++) {
+        if (options_ended || (*words)[0] != '-' || (*words)[1] == '\0')
             text_list_append(&options->arguments, *words);
-        } else if (strcmp(*words, "--") == 0) {
+        else if (strcmp(*words, "--") == 0)
             options_ended = true;
-        } else if (!take_option(options, &words, accepted, error)) {
+        else if (!take_option(options, job, &words, error))
             return false;
-        }
     }
+    options->run.hosts = options->arguments;
+    options->reading.files = options->arguments;
+    return true;
+}
+
+bool options_allow_only(const struct options *options, enum job job, const char *when,
+                        struct error *error)
+{
+    for (size_t i = 0; i < options->given.count; i++)
+        if (!(options->given.items[i].jobs & job))
+            return REFUSE(error, "--%s has no effect %s", options->given.items[i].field->name,
+                          when);
     return true;
 }
 
 void options_free(struct options *options)
 {
+    bindings_free(&options->bindings);
     free(options->arguments.items);
-    free(options->files.items);
-    free(options->vias.items);
-    free(options->froms.items);
-    free(options->groups.items);
-    free(options->allowed);
-}
-
-bool options_given(const struct options *options, const char *name)
-{
-    for (size_t i = 0; i < option_count; i++)
-        if (strcmp(option_rows[i].name, name) == 0)
-            return options->given[i / 64] >> i % 64 & 1;
-    return false;
-}
-
-bool options_allow_only(const struct options *options, const char *accepted, const char *when,
-                        struct error *error)
-{
-    for (size_t i = 0; i < option_count; i++)
-        if ((options->given[i / 64] >> i % 64 & 1) && !is_accepted(&option_rows[i], accepted))
-            return REFUSE(error, "--%s has no effect %s", option_rows[i].name, when);
-    return true;
-}
-
-void options_print_help(const char *command, const char *accepted)
-{
-    for (const struct option_row *row = option_rows; row < option_rows + option_count; row++) {
-        char letter[] = {'-', row->letter, ',', ' ', '\0'};
-        char usage[64];
-        char lead[72];
-
-        if (!is_accepted(row, accepted))
-            continue;
-        snprintf(usage, sizeof(usage), "%s--%s %s", row->letter ? letter : "", row->name,
-                 row->value_name ? row->value_name : "");
-        snprintf(lead, sizeof(lead), "  %-28s  ", usage);
-        print_wrapped(stdout, lead, option_help(row, command));
-    }
+    free(options->given.items);
+    free(options->output.inputs.items);
 }

@@ -5,9 +5,20 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 #include <sys/param.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* A count that cannot be known. It is null in JSON, and a dash in text. */
+#define COUNT_UNKNOWN INT64_MIN
+
+/* Appends a zeroed item to a struct with `items`, `count` and `capacity`, and points to it. */
+#define APPEND(list)                                                                               \
+    ((list)->items =                                                                               \
+         grow((list)->items, &(list)->capacity, (list)->count + 1, sizeof(*(list)->items)),        \
+     (__typeof__((list)->items))memset(&(list)->items[(list)->count++], 0,                         \
+                                       sizeof(*(list)->items)))
 
 /* Set by the program's signal handlers. Every loop that can wait for long ends when it is set. */
 extern volatile sig_atomic_t stop_requested;

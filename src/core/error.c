@@ -13,6 +13,7 @@ void error_set(struct error *error, enum status status, const char *format, ...)
     vsnprintf(error->message, sizeof(error->message), format, arguments);
     va_end(arguments);
     error->status = status;
+    error->number = 0;
     error->remedy[0] = '\0';
 }
 

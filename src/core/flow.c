@@ -1,6 +1,7 @@
 #include "core/flow.h"
 
 #include <arpa/inet.h>
+#include <stdio.h>
 
 #include "core/bytes.h"
 
@@ -38,29 +39,20 @@ uint64_t flow_hash(const struct flow *flow, int from)
                      flow_end_hash(flow, !from));
 }
 
-static json_t *address_json(const struct flow *flow, int end)
+struct address_text flow_address_text(const struct flow *flow, int end)
 {
     const uint8_t *at = flow->addresses[end];
-    char text[INET6_ADDRSTRLEN];
+    struct address_text name;
 
     if (flow->address_size == 6)
-        return json_sprintf("%02x:%02x:%02x:%02x:%02x:%02x", at[0], at[1], at[2], at[3], at[4],
-                            at[5]);
-    return json_string(
-        inet_ntop(flow->address_size == 4 ? AF_INET : AF_INET6, at, text, sizeof(text)));
+        snprintf(name.text, sizeof(name.text), "%02x:%02x:%02x:%02x:%02x:%02x", at[0], at[1], at[2],
+                 at[3], at[4], at[5]);
+    else
+        inet_ntop(flow->address_size == 4 ? AF_INET : AF_INET6, at, name.text, sizeof(name.text));
+    return name;
 }
 
-void flow_describe(const struct flow *flow, json_t *object)
+bool flow_has_ports(const struct flow *flow)
 {
-    bool has_ports = flow->transport == IPPROTO_TCP || flow->transport == IPPROTO_UDP;
-    json_t *vlans = json_array();
-
-    for (int i = 0; i < 2 && flow->vlans[i]; i++)
-        json_array_append_new(vlans, json_integer(flow->vlans[i]));
-    json_object_update_new(
-        object, json_pack("{so so? so so? so so?}", "source", address_json(flow, SOURCE),
-                          "source_port", has_ports ? json_integer(flow->ports[SOURCE]) : NULL,
-                          "destination", address_json(flow, DESTINATION), "destination_port",
-                          has_ports ? json_integer(flow->ports[DESTINATION]) : NULL, "vlans", vlans,
-                          "tunnel", flow->tunnel ? json_integer(flow->tunnel) : NULL));
+    return flow->transport == IPPROTO_TCP || flow->transport == IPPROTO_UDP;
 }

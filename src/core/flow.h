@@ -1,10 +1,10 @@
 /* What passive timing finds: a request and its reply, in one direction of one flow. */
 #pragma once
 
-#include <jansson.h>
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "core/address.h"
 #include "core/hash.h"
 
 /* The numbers are in run files only beside their names. */
@@ -70,5 +70,6 @@ uint64_t flow_network_hash(const struct flow *flow);
 /* Of the flow as it runs from end `from` to the other. */
 uint64_t flow_hash(const struct flow *flow, int from);
 
-/* Adds source, destination, their ports, and any vlans and tunnel to an object. */
-void flow_describe(const struct flow *flow, json_t *object);
+/* An IP or a MAC address. */
+struct address_text flow_address_text(const struct flow *flow, int end);
+bool flow_has_ports(const struct flow *flow);

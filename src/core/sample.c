@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "core/base.h"
-#include "core/text.h"
+#include "core/json.h"
 
 #define STAMP_COLUMNS(point)                                                                       \
     point "_user_ns", point "_kernel_ns", point "_nic_clock_ns", point "_hardware_ns"

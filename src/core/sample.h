@@ -2,10 +2,16 @@
 #pragma once
 
 #include <jansson.h>
+#include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 
 #define STAMP_ABSENT INT64_MIN
+
+static inline double ns_or_nan(int64_t ns)
+{
+    return ns == STAMP_ABSENT ? NAN : (double)ns;
+}
 
 /* In rising order of closeness to the wire. */
 enum stamp_source {

@@ -1,10 +1,131 @@
 #include "core/text.h"
 
 #include <limits.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "core/base.h"
+
+void text_add_list(struct text *text, const char *format, va_list arguments)
+{
+    size_t used = strlen(text->chars);
+
+    vsnprintf(text->chars + used, sizeof(text->chars) - used, format, arguments);
+    text_sanitise(text->chars + used);
+}
+
+void text_add(struct text *text, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    text_add_list(text, format, arguments);
+    va_end(arguments);
+}
+
+void text_add_item(struct text *text, const char *item)
+{
+    if (*text->chars)
+        text_add(text, ", ");
+    text_add(text, "%s", item);
+}
+
+struct text text_of(const char *format, ...)
+{
+    struct text text = {0};
+    va_list arguments;
+
+    va_start(arguments, format);
+    text_add_list(&text, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+struct text error_sentence(const struct error *error)
+{
+    struct text sentence = text_of("%s", error->message);
+
+    if (*error->remedy)
+        text_add(&sentence, "; %s", error->remedy);
+    return sentence;
+}
+
+void text_copy(char *to, size_t size, const char *text)
+{
+    size_t length = strnlen(text, size - 1);
+
+    memmove(to, text, length);
+    to[length] = '\0';
+}
+
+char *text_new_list(const char *format, va_list arguments)
+{
+    char *text;
+
+    if (vasprintf(&text, format, arguments) < 0)
+        abort(); /* as allocate() does */
+    return text;
+}
+
+char *text_new(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    char *text = text_new_list(format, arguments);
+
+    va_end(arguments);
+    return text;
+}
+
+void text_list_append(struct text_list *list, const char *text)
+{
+    *APPEND(list) = text;
+}
+
+const char *texts_add(struct texts *texts, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    char *text = text_new_list(format, arguments);
+
+    va_end(arguments);
+    *APPEND(texts) = text;
+    return text;
+}
+
+bool texts_have(const struct texts *texts, const char *text)
+{
+    for (size_t i = 0; i < texts->count; i++)
+        if (strcmp(texts->items[i], text) == 0)
+            return true;
+    return false;
+}
+
+bool texts_equal(const struct texts *a, const struct texts *b)
+{
+    if (a->count != b->count)
+        return false;
+    for (size_t i = 0; i < a->count; i++)
+        if (strcmp(a->items[i], b->items[i]) != 0)
+            return false;
+    return true;
+}
+
+void texts_free(struct texts *texts)
+{
+    for (size_t i = 0; i < texts->count; i++)
+        free(texts->items[i]);
+    free(texts->items);
+    *texts = (struct texts){0};
+}
+
+bool text_starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
 
 /* The length of the printable UTF-8 character at `at`, or 0. */
 static size_t printable_length(const unsigned char *at)
@@ -79,54 +200,6 @@ const char *text_read_line(char *line, size_t size, const char *path_format, ...
     return line;
 }
 
-json_t *text_json_list(const char *format, va_list arguments)
-{
-    char *text;
-
-    if (vasprintf(&text, format, arguments) < 0)
-        return json_string("");
-    text_sanitise(text);
-    json_t *string = json_string(text);
-
-    free(text);
-    return string;
-}
-
-json_t *text_json(const char *format, ...)
-{
-    va_list arguments;
-
-    va_start(arguments, format);
-    json_t *string = text_json_list(format, arguments);
-
-    va_end(arguments);
-    return string;
-}
-
-void warn_once(json_t *warnings, const char *format, ...)
-{
-    va_list arguments;
-    bool known = false;
-
-    va_start(arguments, format);
-    json_t *warning = text_json_list(format, arguments);
-
-    va_end(arguments);
-    for (size_t i = 0; i < json_array_size(warnings) && !known; i++)
-        known = json_equal(json_array_get(warnings, i), warning);
-    if (!known)
-        json_array_append(warnings, warning);
-    json_decref(warning);
-}
-
-void warn_all(json_t *warnings, const char *subject, const json_t *more)
-{
-    for (size_t i = 0; i < json_array_size(more); i++)
-        if (json_is_string(json_array_get(more, i)))
-            warn_once(warnings, "%s%s%s", subject, *subject ? ": " : "",
-                      json_string_value(json_array_get(more, i)));
-}
-
 bool list_next(struct list_cursor *cursor)
 {
     if (!cursor->rest)
@@ -139,39 +212,4 @@ bool list_next(struct list_cursor *cursor)
         end--;
     snprintf(cursor->item, sizeof(cursor->item), "%.*s", (int)(end - start), start);
     return true;
-}
-
-const char *member_text(const json_t *object, const char *key)
-{
-    const char *text = json_string_value(json_object_get(object, key));
-
-    return text ? text : "";
-}
-
-int64_t member_integer(const json_t *object, const char *key)
-{
-    return json_integer_value(json_object_get(object, key));
-}
-
-double member_number(const json_t *object, const char *key)
-{
-    const json_t *value = json_object_get(object, key);
-
-    return json_is_number(value) ? json_number_value(value) : NAN;
-}
-
-bool member_flag(const json_t *object, const char *key)
-{
-    const json_t *value = json_object_get(object, key);
-
-    return json_is_true(value);
-}
-
-json_t *number_json(double value)
-{
-    if (!isfinite(value))
-        return json_null();
-    if (fabs(value) < 0x1p62 && value == floor(value))
-        return json_integer((json_int_t)value);
-    return json_real(value);
 }

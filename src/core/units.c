@@ -117,6 +117,9 @@ struct label format_count(int64_t count)
     int length = snprintf(digits, sizeof(digits), "%" PRId64, count);
     char *out = label.text;
 
+    if (count == COUNT_UNKNOWN)
+        return (struct label){"-"};
+
     for (int i = 0; i < length; i++) {
         *out++ = digits[i];
         if (is_digit(digits[i]) && i + 1 < length && (length - i - 1) % 3 == 0)
@@ -137,6 +140,20 @@ struct label format_significant(double value)
                  size == 0 ? 0 : 1 + (size < 9.995) + (size < 0.9995), value);
     else
         snprintf(label.text, sizeof(label.text), "%.3g", value);
+    return label;
+}
+
+struct label format_figure(double value)
+{
+    return isfinite(value) ? format_significant(value) : (struct label){"-"};
+}
+
+struct label format_decimals(double value, int decimals)
+{
+    struct label label = {"-"};
+
+    if (isfinite(value))
+        snprintf(label.text, sizeof(label.text), "%.*f", decimals, value);
     return label;
 }
 

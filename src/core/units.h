@@ -31,5 +31,9 @@ struct label format_count(int64_t count);      /* "10,000" */
 struct label format_significant(double value); /* three digits: "7.04", "28.1", "1,204" */
 struct label format_time(double ns);           /* "28.1 µs" */
 
+/* These two, like format_count(), give a dash for what is not known. */
+struct label format_figure(double value); /* as format_significant() */
+struct label format_decimals(double value, int decimals);
+
 /* The unit in which times around `ns` read best. */
 const char *time_unit_for(double ns, double *unit_ns);

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "path/interface.h"
+#include "path/nic.h"
 
 static bool can_multicast(const char *name)
 {
@@ -44,7 +44,7 @@ bool groups_join(int socket, const struct path_settings *settings, struct error 
     setsockopt(socket, SOL_IP, IP_MULTICAST_ALL, &(int){0}, sizeof(int));
     setsockopt(socket, SOL_IPV6, IPV6_MULTICAST_ALL, &(int){0}, sizeof(int));
     for (size_t i = 0; i < settings->group_count; i++)
-        if (!join(socket, &settings->groups[i], settings->interface, error))
+        if (!join(socket, &settings->groups[i], settings->options.interface, error))
             return false;
     return true;
 }
@@ -67,8 +67,8 @@ static bool find_only_interface(bool needs_ipv4, char *name)
 
 bool groups_aim(int socket, const struct path_settings *settings, char *name, struct error *error)
 {
-    if (settings->interface)
-        snprintf(name, IF_NAMESIZE, "%s", settings->interface);
+    if (settings->options.interface)
+        snprintf(name, IF_NAMESIZE, "%s", settings->options.interface);
     else if (!interface_towards(&settings->address, name) &&
              !find_only_interface(settings->address.any.sa_family == AF_INET, name))
         return FAIL(error, "there is no route to %s", address_host_text(&settings->address).text) ||

@@ -8,6 +8,7 @@
 #include "core/address.h"
 #include "core/clock.h"
 #include "core/error.h"
+#include "core/field.h"
 #include "core/prefix.h"
 #include "core/sample.h"
 #include "path/stamp_fault.h"
@@ -27,18 +28,18 @@ enum wait_mode {
     WAIT_MODES,
 };
 
-struct dpdk_settings {
-    const char *device;
-    const char *partner; /* a second device to start with it, for a two-port loop */
-    const char *ip;      /* ADDRESS/PREFIX */
-    const char *gateway;
-    const char *eal;
-    int64_t vlan;
-    int cpu; /* the one that will poll, or -1 */
-    /* Of the kernel's interface, for a device that sits on one. */
-    const char *interface;
-    int mtu;
-    bool promiscuous;
+enum {
+    OWN_OPTION_LIMIT = 8
+};
+
+/* The values of one kind's own options. Only that kind knows which is which. */
+struct own_options {
+    union field_value values[OWN_OPTION_LIMIT];
+};
+
+/* What a user can ask of any path that has the capability. Each has its row in end_fields. */
+struct path_options {
+    const char *interface; /* for multicast, or NULL */
 };
 
 struct path_settings {
@@ -49,11 +50,13 @@ struct path_settings {
     enum stamp_source stamps;    /* the best source to switch on */
     size_t size;                 /* a sender's largest datagram */
     bool streams;                /* a sender's: hold it back when the link is full */
-    const char *interface;       /* for multicast, or NULL */
     const union address *groups; /* for a reflector to join */
     size_t group_count;
     const struct prefix_list *allowed; /* who may connect to a reflector, or NULL */
-    struct dpdk_settings dpdk;
+    int cpu;                           /* the one that will use the path, or -1 */
+    struct path_options options;
+    const struct own_options *own;
+    const struct own_options *partner; /* of the other port of a loop, or NULL */
 };
 
 /* Where a datagram came from: all that is needed to answer it from the address it was sent to. */
@@ -161,12 +164,10 @@ struct path {
     struct nic_offer nic;
 };
 
-struct path_kind {
-    const char *name;
-    unsigned waits; /* a bit for each wait_mode that it has */
-    enum wait_mode default_wait;
-    struct path *(*open)(const struct path_settings *settings, struct error *error);
-};
+static inline bool path_fragments(const struct path *path, size_t size)
+{
+    return path->unfragmented_size > 0 && size > path->unfragmented_size;
+}
 
 static inline int64_t path_now(struct path *path)
 {
@@ -208,8 +209,3 @@ static inline bool path_doze(int64_t *wake_ns, int64_t sleep_ns, int64_t deadlin
     *wake_ns = 0;
     return true;
 }
-
-struct path *udp_path_open(const struct path_settings *settings, struct error *error);
-struct path *uring_path_open(const struct path_settings *settings, struct error *error);
-struct path *tcp_path_open(const struct path_settings *settings, struct error *error);
-struct path *dpdk_path_open(const struct path_settings *settings, struct error *error);

@@ -3,7 +3,7 @@
 
 #include <sys/socket.h>
 
-#include "path/interface.h"
+#include "path/nic.h"
 #include "path/path.h"
 #include "path/stamping_switch.h"
 

@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "path/interface.h"
+#include "path/nic.h"
 
 static void put_back(struct stamping_switch *state)
 {

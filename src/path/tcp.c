@@ -10,7 +10,8 @@
 
 #include "core/base.h"
 #include "path/frame_stream.h"
-#include "path/interface.h"
+#include "path/kind.h"
+#include "path/nic.h"
 #include "path/udp_socket.h"
 
 #define CONNECT_LIMIT_NS (3 * SECOND)
@@ -278,7 +279,7 @@ static bool start_connected(struct tcp_path *self, struct error *error)
     return true;
 }
 
-struct path *tcp_path_open(const struct path_settings *settings, struct error *error)
+static struct path *tcp_path_open(const struct path_settings *settings, struct error *error)
 {
     static const struct path_ops ops = {.send = tcp_send,
                                         .send_burst = tcp_send_burst,
@@ -307,3 +308,11 @@ struct path *tcp_path_open(const struct path_settings *settings, struct error *e
                 &self->path.local.any, &size);
     return &self->path;
 }
+
+const struct path_kind tcp_kind = {
+    .name = "tcp",
+    .waits = WAIT_BIT(WAIT_BLOCK) | WAIT_BIT(WAIT_EPOLL) | WAIT_BIT(WAIT_SPIN),
+    .default_wait = WAIT_BLOCK,
+    .capabilities = PATH_OF_SOCKETS,
+    .open = tcp_path_open,
+};

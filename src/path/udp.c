@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "core/base.h"
+#include "path/kind.h"
 #include "path/udp_socket.h"
 
 /*
@@ -238,7 +239,7 @@ static bool start_busy_polling(struct udp_path *self, struct error *error)
            ADVISE(error, "older kernels need root or CAP_NET_ADMIN; try --wait spin");
 }
 
-struct path *udp_path_open(const struct path_settings *settings, struct error *error)
+static struct path *udp_path_open(const struct path_settings *settings, struct error *error)
 {
     static const struct path_ops ops = {.send = udp_send,
                                         .send_burst = udp_send_burst,
@@ -267,3 +268,12 @@ struct path *udp_path_open(const struct path_settings *settings, struct error *e
     }
     return &self->udp.path;
 }
+
+const struct path_kind udp_kind = {
+    .name = "udp",
+    .waits = WAIT_BIT(WAIT_BLOCK) | WAIT_BIT(WAIT_EPOLL) | WAIT_BIT(WAIT_SPIN) |
+             WAIT_BIT(WAIT_BUSY) | WAIT_BIT(WAIT_SLEEP),
+    .default_wait = WAIT_BLOCK,
+    .capabilities = PATH_OF_SOCKETS | PATH_GROUPS | PATH_INTERFACE,
+    .open = udp_path_open,
+};

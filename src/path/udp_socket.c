@@ -41,6 +41,7 @@ bool socket_explain_bind(const union address *address, int number, struct error 
     else
         error_set(error, STATUS_FAILED, "cannot listen on %s: %s", address_text(address).text,
                   errno_text(number));
+    error->number = number;
     if (number == EACCES)
         return ADVISE(error, "ports below 1024 need root or CAP_NET_BIND_SERVICE; try --port 8620");
     if (number == EADDRINUSE)

@@ -6,6 +6,7 @@
 #include <sys/mman.h>
 
 #include "core/base.h"
+#include "path/kind.h"
 #include "path/udp_socket.h"
 
 enum {
@@ -305,7 +306,7 @@ static bool register_resources(struct uring_path *self, struct error *error)
     return true;
 }
 
-struct path *uring_path_open(const struct path_settings *settings, struct error *error)
+static struct path *uring_path_open(const struct path_settings *settings, struct error *error)
 {
     static const struct path_ops ops = {.send = uring_send,
                                         .send_burst = uring_send_burst,
@@ -342,3 +343,13 @@ no_ring:
     free(self);
     return NULL;
 }
+
+const struct path_kind uring_kind = {
+    .name = "uring",
+    .waits = WAIT_BIT(WAIT_BLOCK) | WAIT_BIT(WAIT_SPIN) | WAIT_BIT(WAIT_BUSY) |
+             WAIT_BIT(WAIT_SLEEP) | WAIT_BIT(WAIT_SQPOLL),
+    .default_wait = WAIT_BLOCK,
+    .capabilities = PATH_OF_SOCKETS | PATH_GROUPS | PATH_INTERFACE,
+    .open = uring_path_open,
+    .tried_against = &udp_kind, /* two rings in one thread would hold up each other's work */
+};

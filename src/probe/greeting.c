@@ -5,8 +5,11 @@
 #include "probe/exchange.h"
 
 enum {
-    GREETING_LIMIT = 100 /* enough for two self-tests in a row over a very lossy path */
+    GREETING_LIMIT = 100, /* enough for two self-tests in a row over a very lossy path */
+    SEARCH_PROBES = 6,
 };
+
+#define SEARCH_PAUSE_NS (50 * MILLISECOND)
 
 /* Lets a slow driver deliver its transmit stamp, and shows whether the NIC's clock advances. */
 #define HARDWARE_PAUSE_NS (5 * MILLISECOND)
@@ -147,8 +150,8 @@ static bool check_demand(const struct path *path, const struct greeting_settings
     return true;
 }
 
-static void warn_of_fallback(json_t *warnings, const char *end, const struct stamp_choice *choice,
-                             enum stamp_source limit)
+static void warn_of_fallback(struct warnings *warnings, const char *end,
+                             const struct stamp_choice *choice, enum stamp_source limit)
 {
     struct fault_report report = stamp_choice_explain(choice);
     bool expected = choice->receive_fault == FAULT_UNSUPPORTED ||
@@ -174,7 +177,7 @@ static void warn_of_fallback(json_t *warnings, const char *end, const struct sta
                   end);
 }
 
-static void warn_of_agreement(json_t *warnings, const struct agreement *agreement,
+static void warn_of_agreement(struct warnings *warnings, const struct agreement *agreement,
                               enum stamp_source limit)
 {
     const struct stamp_choice *near = &agreement->near;
@@ -188,11 +191,11 @@ static void warn_of_agreement(json_t *warnings, const struct agreement *agreemen
         warn_of_fallback(warnings, "the reflector", far, limit);
     }
     if (agreement->answer.greeting.flags & GREETING_SIMULATED_CLOCK)
-        warn_once(warnings, "the reflector's clock is simulated (--fake-clock)");
+        warn_once(warnings, SIMULATED_CLOCK_WARNING);
 }
 
 bool greeting_exchange(struct prober *prober, const struct greeting_settings *settings,
-                       struct agreement *agreement, json_t *warnings, struct error *error)
+                       struct agreement *agreement, struct warnings *warnings, struct error *error)
 {
     struct self_test test;
 
@@ -222,29 +225,19 @@ bool greeting_exchange(struct prober *prober, const struct greeting_settings *se
     return true;
 }
 
-static json_t *faults_json(const struct stamp_choice *choice)
+bool greeting_search(struct prober *prober, const struct greeting_settings *settings,
+                     struct agreement *agreement, struct error *error)
 {
-    return json_pack("{ss ss}", "transmit", stamp_fault_text(choice->transmit_fault)->name,
-                     "receive", stamp_fault_text(choice->receive_fault)->name);
-}
+    const struct stamp_choice plain = {STAMP_USER, STAMP_USER, FAULT_NOT_ASKED, FAULT_NOT_ASKED};
 
-void agreement_describe(const struct agreement *agreement, json_t *conditions)
-{
-    const enum stamp_source sources[STAMP_POINTS] = {
-        agreement->near.transmit, agreement->far.receive, agreement->far.transmit,
-        agreement->near.receive};
-    uint8_t flags = agreement->answer.greeting.flags;
-    const char *far_clock = NULL;
-
-    if (stamp_is_from_nic(agreement->far.receive))
-        far_clock = "nic";
-    else if (agreement->answer.is_twohop)
-        far_clock =
-            host_clock_names[flags & GREETING_RAW_CLOCK ? HOST_CLOCK_RAW : HOST_CLOCK_SYSTEM];
-    json_object_update_new(
-        conditions,
-        json_pack("{so s{so so} sb ss? sb}", "stamps", stamp_sources_json(sources),
-                  "hardware_self_test", "sender", faults_json(&agreement->near), "reflector",
-                  faults_json(&agreement->far), "ptp_shaped", agreement->ptp_shaped, "far_clock",
-                  far_clock, "far_clock_simulated", (flags & GREETING_SIMULATED_CLOCK) != 0));
+    *agreement = (struct agreement){.near = plain, .far = plain};
+    prober_set_form(prober, PROBE_PLAIN, settings->size, STAMP_USER);
+    for (int i = 0; i < SEARCH_PROBES && !stop_requested; i++) {
+        prober_send(prober, STAMP_ABSENT);
+        pause_for(prober, SEARCH_PAUSE_NS);
+    }
+    if (prober->responders->count == 0)
+        return FAIL(error, "no reply from %s", address_text(&settings->target).text) ||
+               ADVISE(error, "start twohop reflect with --join or --broadcast on each host");
+    return responders_end_search(prober->responders, error);
 }

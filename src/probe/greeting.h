@@ -1,10 +1,12 @@
 /* Before a run: finds the far end, tests the stamps at both ends, and settles which to use. */
 #pragma once
 
-#include <jansson.h>
+#include "core/warnings.h"
 
 #include "probe/prober.h"
 #include "probe/self_test.h"
+
+#define SIMULATED_CLOCK_WARNING "the reflector's clock is simulated (--fake-clock)"
 
 struct agreement {
     struct stamp_choice near;
@@ -24,10 +26,11 @@ struct greeting_settings {
 
 /* Leaves the prober set up for the run. Each fallback from `limit` adds a warning. */
 bool greeting_exchange(struct prober *prober, const struct greeting_settings *settings,
-                       struct agreement *agreement, json_t *warnings, struct error *error);
+                       struct agreement *agreement, struct warnings *warnings, struct error *error);
 
-/* Adds what was agreed to a run's conditions. */
-void agreement_describe(const struct agreement *agreement, json_t *conditions);
+/* In place of that for a group, whose responders it finds. They are asked for user stamps only. */
+bool greeting_search(struct prober *prober, const struct greeting_settings *settings,
+                     struct agreement *agreement, struct error *error);
 
 /* How long to wait for a reply whose time is not being measured. */
 int64_t agreement_patience_ns(const struct agreement *agreement, const struct prober *prober);

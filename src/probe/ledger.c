@@ -107,8 +107,19 @@ void ledger_changed(struct ledger *ledger, const struct sample *sample)
         pass_on(ledger, sample);
 }
 
+static void publish_finished(struct ledger *ledger)
+{
+    while (ledger->published < MIN(ledger->next, ledger->measured_to) &&
+           (slot_of(ledger, ledger->published)->flags & (SAMPLE_ANSWERED | SAMPLE_UNSENT)))
+        publish_before(ledger, ledger->published + 1);
+}
+
 void ledger_publish(struct ledger *ledger, int64_t now_ns)
 {
+    if (ledger->passes_on_once) {
+        publish_finished(ledger);
+        return;
+    }
     publish_before(ledger, ledger->highest_answered - REORDERING_ALLOWANCE);
     while (ledger->published < MIN(ledger->next, ledger->measured_to) &&
            now_ns - slot_of(ledger, ledger->published)->at[T1].ns[STAMP_USER] > PUBLISH_AGE_NS)

@@ -2,6 +2,10 @@
  * The sender's account of its probes, numbered from 0 without wrapping, in memory of fixed size.
  * Samples are passed on soon after they are sent, so that little is lost with the process, and
  * again if they change.
+ *
+ * The latest probes are in a ring, indexed by number, so a reply finds its probe at once. A probe
+ * that leaves the ring unanswered moves to a short sorted list of stragglers, where a very late
+ * reply can still find it. Whoever takes the samples keeps the last version of each.
  */
 #pragma once
 
@@ -24,6 +28,7 @@ struct ledger {
     int64_t measured_to;
     int64_t published;
     struct sample_sink sink;
+    bool passes_on_once; /* then a probe is held until it is answered, or leaves the ring */
 
     /* The latest probes that left the window unanswered, in order. */
     struct sample *stragglers;
@@ -37,9 +42,14 @@ void ledger_free(struct ledger *ledger);
 void ledger_begin_measuring(struct ledger *ledger, struct sample_sink sink);
 void ledger_end_measuring(struct ledger *ledger);
 
+static inline bool ledger_measures(const struct ledger *ledger, int64_t number)
+{
+    return number >= ledger->measured_from && number < ledger->measured_to;
+}
+
 static inline bool ledger_is_measured(const struct ledger *ledger, const struct sample *sample)
 {
-    return sample->sequence >= ledger->measured_from && sample->sequence < ledger->measured_to;
+    return ledger_measures(ledger, sample->sequence);
 }
 
 /* A blank sample for the next probe. */

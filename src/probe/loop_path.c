@@ -60,12 +60,12 @@ struct path *loop_path_create(struct path *near, struct path *far, enum stamp_so
     return &loop->near.path;
 }
 
-bool loop_path_shares_clock(struct path *path, const enum stamp_source sources[STAMP_POINTS])
+bool loop_path_shares_clock(struct path *path, enum stamp_source near, enum stamp_source far)
 {
     struct loop_path *loop = (struct loop_path *)path;
-    bool on_nic = stamp_is_from_nic(sources[T4]);
+    bool on_nic = stamp_is_from_nic(near);
 
-    if (on_nic != stamp_is_from_nic(sources[T2]))
+    if (on_nic != stamp_is_from_nic(far))
         return false;
     if (!on_nic)
         return true;

@@ -6,5 +6,5 @@
 /* Takes over both paths. `far` is a reflector's. */
 struct path *loop_path_create(struct path *near, struct path *far, enum stamp_source stamps);
 
-/* True if the stamps from `sources` at both ports are on one clock. */
-bool loop_path_shares_clock(struct path *loop, const enum stamp_source sources[STAMP_POINTS]);
+/* True if the two ports' stamps, from these sources, are on one clock. */
+bool loop_path_shares_clock(struct path *loop, enum stamp_source near, enum stamp_source far);

@@ -72,9 +72,8 @@ struct sample *prober_send(struct prober *prober, int64_t due_ns)
     return sample;
 }
 
-/* The probe that a reply answers, or NULL if it is not a whole reply to a probe of this session. */
-static struct sample *match_reply(struct prober *prober, const struct stamp_reply *reply,
-                                  size_t size)
+/* The probe whose number and time a reply repeats, or NULL. */
+static struct sample *find_probe(struct prober *prober, const struct stamp_reply *reply)
 {
     int64_t latest = prober->ledger.next - 1;
     uint32_t behind = prober->first_sequence + (uint32_t)latest - reply->sender_sequence;
@@ -82,6 +81,17 @@ static struct sample *match_reply(struct prober *prober, const struct stamp_repl
 
     if (!sample || (sample->flags & SAMPLE_UNSENT) ||
         reply->sender_timestamp != ntp_encode(sample->at[T1].ns[STAMP_USER] + sample->t1_offset_ns))
+        return NULL;
+    return sample;
+}
+
+/* The probe that a reply answers, or NULL if it is not a whole reply to a probe of this session. */
+static struct sample *match_reply(struct prober *prober, const struct stamp_reply *reply,
+                                  size_t size)
+{
+    struct sample *sample = find_probe(prober, reply);
+
+    if (!sample)
         return NULL;
     /* A reflector that knows SSIDs returns a probe's whole size. TWAMP-Light's choose their own. */
     bool echoed = reply->ssid == prober->ssid;
@@ -181,6 +191,35 @@ static void take_reply(struct prober *prober, struct sample *sample,
     ledger_changed(ledger, sample);
 }
 
+static void take_group_reply(struct prober *prober, const struct arrival *arrival)
+{
+    struct ledger *ledger = &prober->ledger;
+    struct stamp_reply reply;
+    struct sample *probe = NULL;
+
+    if (stamp_reply_parse(arrival->data, arrival->size, &reply))
+        probe = find_probe(prober, &reply);
+    /* One that has left the ring has been passed on for good. */
+    if (!probe || probe != ledger_recent(ledger, probe->sequence)) {
+        prober->invalid++;
+        return;
+    }
+    int64_t sent_ns = probe->at[T1].ns[STAMP_USER] + probe->t1_offset_ns;
+    const struct group_reply times = {
+        .number = probe->sequence,
+        .t2_ns = stamp_time_decode(reply.receive_timestamp, reply.ptp_format, sent_ns),
+        .t3_ns = stamp_time_decode(reply.timestamp, reply.ptp_format, sent_ns),
+        .t4_ns = arrival->stamps.ns[STAMP_USER],
+    };
+
+    prober->answered++;
+    if (!responders_take(prober->responders, &arrival->peer.address, times))
+        return;
+    probe->flags |= SAMPLE_ANSWERED;
+    ledger->highest_answered = MAX(ledger->highest_answered, probe->sequence);
+    prober->outstanding -= ledger_is_measured(ledger, probe);
+}
+
 bool prober_receive(struct prober *prober, int64_t deadline_ns)
 {
     struct arrival arrival;
@@ -192,6 +231,10 @@ bool prober_receive(struct prober *prober, int64_t deadline_ns)
         if (result != EAGAIN)
             prober->network_error = result;
         return false;
+    }
+    if (prober->responders) {
+        take_group_reply(prober, &arrival);
+        return true;
     }
     if (stamp_reply_parse(arrival.data, arrival.size, &reply))
         sample = match_reply(prober, &reply, arrival.size);

@@ -3,6 +3,7 @@
 
 #include "path/path.h"
 #include "probe/ledger.h"
+#include "probe/responders.h"
 #include "wire/stamp_tlv.h"
 
 enum probe_form {
@@ -26,6 +27,7 @@ struct far_answer {
 struct prober {
     struct path *path;
     struct ledger ledger;
+    struct responders *responders; /* of a group; NULL towards one host */
     enum host_clock clock;
     int64_t timeout_ns;
     uint32_t first_sequence;

@@ -4,7 +4,7 @@
 
 #include "core/base.h"
 #include "core/random.h"
-#include "probe/host.h"
+#include "probe/error_estimate.h"
 #include "probe/reply_limit.h"
 #include "probe/sessions.h"
 #include "probe/stream_receiver.h"
@@ -79,7 +79,7 @@ static bool may_reply(struct reflector *reflector, const struct arrival *request
 static void serve_stream(struct reflector *reflector, const struct arrival *request)
 {
     if (!reflector->streams)
-        reflector->streams = stream_receiver_create(reflector->path);
+        reflector->streams = stream_receiver_create(reflector->path, reflector->settings.read_cost);
     const struct outgoing reply = {request->data, stream_receiver_take(reflector->streams, request),
                                    &request->peer, STAMP_USER, 0};
 

@@ -1,6 +1,7 @@
 /* The STAMP reflector. It is stateless, except towards senders whose TLVs ask for better stamps. */
 #pragma once
 
+#include "core/host_cost.h"
 #include "path/path.h"
 #include "probe/self_test.h"
 
@@ -19,6 +20,7 @@ struct reflector_settings {
     bool answers_broadcast;
     const struct prefix_list *allowed; /* or NULL */
     double max_rate;                   /* of replies to one address; 0 for no limit */
+    cost_reader read_cost;             /* for the reports of throughput tests, or NULL */
 };
 
 struct reflector_counts {

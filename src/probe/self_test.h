@@ -1,6 +1,11 @@
 /*
  * Finds out which stamps a path really has, from a few exchanges: each stamp must arrive, advance,
  * and lie between readings of its clock taken around it. Both ends run one.
+ *
+ * A driver's claim proves nothing: some never deliver a stamp, some repeat an old one, and some
+ * stamp on a clock that stands still. Each of those breaks the order of a reading, the stamp and a
+ * second reading. So every exchange is bracketed in that way, its outcome is counted, and a source
+ * is chosen only if nearly all of its stamps were sound. The host's clock checks the NIC's rate.
  */
 #pragma once
 

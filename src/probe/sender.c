@@ -6,8 +6,7 @@
 #include "core/sample_window.h"
 #include "core/text.h"
 #include "core/units.h"
-#include "probe/greeting.h"
-#include "probe/host.h"
+#include "probe/error_estimate.h"
 #include "probe/pacer.h"
 
 /* A ping-pong run of fixed count would otherwise spend a timeout on each remaining probe. */
@@ -70,6 +69,12 @@ struct sender *sender_create(struct path *path, const struct sender_settings *se
     prober->error_estimate = host_error_estimate();
     prober->far_clock_ns = STAMP_ABSENT;
     ledger_init(&prober->ledger, window);
+    if (path->to_group) {
+        prober->responders = allocate(1, sizeof(*prober->responders));
+        prober->responders->ledger = &prober->ledger;
+        prober->responders->timeout_ns = settings->timeout_ns;
+        prober->ledger.passes_on_once = true;
+    }
     return sender;
 }
 
@@ -91,7 +96,7 @@ static void warm_up(struct sender *sender, int64_t count, bool rings)
     }
 }
 
-bool sender_prepare(struct sender *sender, json_t *warnings, struct error *error)
+bool sender_prepare(struct sender *sender, struct warnings *warnings, struct error *error)
 {
     const struct sender_settings *settings = &sender->settings;
     struct prober *prober = &sender->prober;
@@ -104,7 +109,12 @@ bool sender_prepare(struct sender *sender, json_t *warnings, struct error *error
     };
     int64_t last = MIN(settings->warmup / 2, LAST_WARMUP);
 
-    if (!greeting_exchange(prober, &greeting, &sender->agreement, warnings, error))
+    bool is_greeted =
+        prober->responders
+            ? greeting_search(prober, &greeting, &sender->agreement, error)
+            : greeting_exchange(prober, &greeting, &sender->agreement, warnings, error);
+
+    if (!is_greeted)
         return false;
     warm_up(sender, settings->warmup - last, settings->warms_rings);
     sender->warmup = MAX(settings->warmup, prober->ledger.next + last);
@@ -121,7 +131,7 @@ static uint32_t columns_of(const struct sender *sender)
                        stamp_column_bit(T3, agreement->far.transmit) |
                        stamp_column_bit(T4, agreement->near.receive);
 
-    if (sender->settings.rate > 0)
+    if (sender->settings.rate > 0 || sender->prober.responders)
         columns |= 1U << COLUMN_DUE;
     if (sender->prober.form == PROBE_FOLLOW_UP)
         columns |= stamp_column_bit(T3, STAMP_USER);
@@ -130,39 +140,15 @@ static uint32_t columns_of(const struct sender *sender)
     return columns;
 }
 
-static json_t *positive_or_null(double value)
+struct sender_facts sender_facts(const struct sender *sender)
 {
-    return value > 0 ? number_json(value) : json_null();
-}
-
-void sender_settings_describe(const struct sender_settings *settings, json_t *conditions)
-{
-    const char *pattern = settings->poisson ? "poisson" : "periodic";
-
-    json_object_update_new(
-        conditions,
-        json_pack("{so sI sb so so so ss sI ss}", "target",
-                  text_json("%s", address_text(&settings->target).text), "size",
-                  (json_int_t)settings->size, "short_reply", settings->short_reply, "count",
-                  positive_or_null((double)settings->count), "duration_ns",
-                  positive_or_null((double)settings->duration_ns), "rate",
-                  positive_or_null(settings->rate), "pattern",
-                  settings->rate > 0 ? pattern : "ping-pong", "timeout_ns",
-                  (json_int_t)settings->timeout_ns, "clock", host_clock_names[settings->clock]));
-}
-
-uint32_t sender_describe(const struct sender *sender, json_t *conditions)
-{
-    const struct prober *prober = &sender->prober;
-
-    sender_settings_describe(&sender->settings, conditions);
-    json_object_update_new(conditions, json_pack("{sI sI sI}", "warmup", (json_int_t)sender->warmup,
-                                                 "ssid", (json_int_t)prober->ssid, "window",
-                                                 (json_int_t)prober->ledger.window));
-    if (stamp_is_from_nic(sender->agreement.near.receive))
-        json_object_set_new(conditions, "clock", json_string("nic"));
-    agreement_describe(&sender->agreement, conditions);
-    return columns_of(sender);
+    return (struct sender_facts){.settings = &sender->settings,
+                                 .agreement = &sender->agreement,
+                                 .responders = sender->prober.responders,
+                                 .warmup = sender->warmup,
+                                 .ssid = sender->prober.ssid,
+                                 .window = sender->prober.ledger.window,
+                                 .columns = columns_of(sender)};
 }
 
 static bool take_a_breath(void *context, int64_t now_ns)
@@ -307,6 +293,8 @@ bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook
     warm_up(sender, sender->warmup, false);
     sender->idle = idle;
     prober->invalid = 0;
+    if (prober->responders)
+        sink = responders_sink(prober->responders, sink);
     ledger_begin_measuring(&prober->ledger, sink);
     /* The first probe of a paced run needs a moment in which to be on time. */
     sender->start_ns = path_now(prober->path) + (sender->settings.rate > 0 ? MILLISECOND : 0);
@@ -326,7 +314,7 @@ bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook
     return completed;
 }
 
-json_t *sender_counts(const struct sender *sender, json_t *warnings)
+struct sender_counts sender_counts(const struct sender *sender, struct warnings *warnings)
 {
     const struct prober *prober = &sender->prober;
 
@@ -339,14 +327,16 @@ json_t *sender_counts(const struct sender *sender, json_t *warnings)
     if (!prober->short_reply && prober->longest_reply > 0 && prober->longest_reply < prober->size)
         warn_once(warnings, "the reflector answers %zu-byte probes with %zu bytes", prober->size,
                   prober->longest_reply);
-    return json_pack("{sI sI sI}", "duplicates", (json_int_t)prober->duplicates, "invalid",
-                     (json_int_t)prober->invalid, "skipped", (json_int_t)sender->skipped);
+    if (prober->responders && prober->responders->latecomers > 0)
+        warn_once(warnings, "a responder that first answered during the run is left out");
+    return (struct sender_counts){prober->duplicates, prober->invalid, sender->skipped};
 }
 
 void sender_destroy(struct sender *sender)
 {
     if (!sender)
         return;
+    responders_destroy(sender->prober.responders);
     ledger_free(&sender->prober.ledger);
     free(sender);
 }

@@ -1,10 +1,14 @@
-/* The STAMP sender: a greeting, a warm-up, the measured probes, and a wait for the last replies. */
+/*
+ * The STAMP sender: a greeting, a warm-up, the measured probes, and a wait for the last replies.
+ * It sends to one host or to a group alike.
+ */
 #pragma once
 
-#include <jansson.h>
+#include "core/warnings.h"
 
 #include "path/path.h"
 #include "probe/exchange.h"
+#include "probe/greeting.h"
 
 struct sender_settings {
     union address target;
@@ -25,7 +29,23 @@ struct sender_settings {
     uint32_t first_sequence;
 };
 
-void sender_settings_describe(const struct sender_settings *settings, json_t *conditions);
+/* What a prepared sender has settled on. It points into the sender. */
+struct sender_facts {
+    const struct sender_settings *settings;
+    const struct agreement *agreement;
+    const struct responders *responders; /* of a group, or NULL */
+    int64_t warmup;
+    uint16_t ssid;
+    size_t window;
+    uint32_t columns; /* of a sample, that it will fill */
+};
+
+/* The counts that belong to no sample. */
+struct sender_counts {
+    int64_t duplicates; /* each responder of a group has its own */
+    int64_t invalid;
+    int64_t skipped; /* probes that were due and never attempted */
+};
 
 struct sender;
 
@@ -34,10 +54,9 @@ struct sender *sender_create(struct path *path, const struct sender_settings *se
                              struct error *error);
 
 /* Greets the far end, settles the stamp sources, and does all but the end of the warm-up. */
-bool sender_prepare(struct sender *sender, json_t *warnings, struct error *error);
+bool sender_prepare(struct sender *sender, struct warnings *warnings, struct error *error);
 
-/* Adds the settings and what was agreed to `conditions`. Returns the columns that it will fill. */
-uint32_t sender_describe(const struct sender *sender, json_t *conditions);
+struct sender_facts sender_facts(const struct sender *sender);
 
 /*
  * Runs to the end, or until a signal or `idle` stops it. `idle` is called often: in ping-pong, only
@@ -46,8 +65,7 @@ uint32_t sender_describe(const struct sender *sender, json_t *conditions);
 bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook idle,
                 struct error *error);
 
-/* The counts that belong to no sample: duplicates, invalid, and probes that were never attempted.
- */
-json_t *sender_counts(const struct sender *sender, json_t *warnings);
+/* After the run. It warns of what the far end or the network did wrong. */
+struct sender_counts sender_counts(const struct sender *sender, struct warnings *warnings);
 
 void sender_destroy(struct sender *sender);

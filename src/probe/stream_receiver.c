@@ -5,7 +5,6 @@
 
 #include "core/base.h"
 #include "core/random.h"
-#include "probe/host_counters.h"
 #include "wire/stream_packet.h"
 
 /* A stream that is silent for so long may lose its place to a new one. */
@@ -29,16 +28,23 @@ struct stream {
 
 struct stream_receiver {
     struct path *path;
+    cost_reader read_cost;
     int64_t identity;
     struct stream *latest;
     struct stream streams[STREAM_LIMIT];
 };
 
-struct stream_receiver *stream_receiver_create(struct path *path)
+static struct host_cost no_cost(void)
+{
+    return (struct host_cost){0};
+}
+
+struct stream_receiver *stream_receiver_create(struct path *path, cost_reader read_cost)
 {
     struct stream_receiver *receiver = allocate(1, sizeof(*receiver));
 
     receiver->path = path;
+    receiver->read_cost = read_cost ? read_cost : no_cost;
     receiver->identity = (int64_t)(random_seed() >> 3);
     receiver->latest = receiver->streams;
     return receiver;
@@ -63,7 +69,7 @@ static struct stream *start(struct stream_receiver *receiver, uint64_t id, int64
     if (oldest)
         *oldest = (struct stream){id, limit > 0 ? limit : INT64_MAX, .data_ns = now_ns,
                                   .report.receiver = receiver->identity,
-                                  .cost_at_start = host_counters_now()};
+                                  .cost_at_start = receiver->read_cost()};
     return oldest;
 }
 
@@ -117,7 +123,9 @@ static void answer_control(struct stream_receiver *receiver, struct stream *stre
     struct stream_report unknown = {.receiver = receiver->identity};
 
     if (stream && type == STREAM_STOP && (!stream->stopped || stream->used_ns <= stream->data_ns)) {
-        stream->report.cost = host_counters_since(&stream->cost_at_start);
+        const struct host_cost now = receiver->read_cost();
+
+        stream->report.cost = host_cost_between(&stream->cost_at_start, &now);
         stream->stopped = true;
     }
     if (stream) {

@@ -1,11 +1,13 @@
 /* The reflector's side of throughput tests: it counts streams, and never originates one. */
 #pragma once
 
+#include "core/host_cost.h"
 #include "path/path.h"
 
 struct stream_receiver;
 
-struct stream_receiver *stream_receiver_create(struct path *path);
+/* Without `read_cost`, its reports give no cost. */
+struct stream_receiver *stream_receiver_create(struct path *path, cost_reader read_cost);
 
 /* Takes a marked packet. Returns the size of the reply that it has made in its place, or 0. */
 size_t stream_receiver_take(struct stream_receiver *receiver, const struct arrival *arrival);

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "analysis/stats/distribution.h"
 #include "analysis/clock/one_way.h"
+#include "analysis/stats/distribution.h"
 #include "core/base.h"
 #include "core/clock.h"
 #include "core/random.h"

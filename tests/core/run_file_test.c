@@ -51,18 +51,18 @@ static void check_sample(void *context, const struct sample *sample)
 /* The number of samples, all of which must be right; -1 if the file is refused. */
 static int read_samples(const struct input *input, bool *warned)
 {
-    json_t *warnings = json_array();
+    struct warnings warnings = {0};
     struct run_file file;
     struct error error;
     int count = -1;
 
-    if (run_file_open(&file, input, warnings, &error)) {
+    if (run_file_open(&file, input, &warnings, &error)) {
         count = 0;
         saved_run_replay(&file.runs[0], (struct sample_sink){check_sample, &count});
     }
-    *warned = json_array_size(warnings) > 0;
+    *warned = warnings.sentences.count > 0;
     run_file_close(&file);
-    json_decref(warnings);
+    warnings_free(&warnings);
     return count;
 }
 

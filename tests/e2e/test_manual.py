@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from support.hosts import BUILD, ROOT, finish, needs_dpdk
+from support.hosts import BUILD, ROOT, Host, finish, needs_dpdk
 
 # These change the machine, or are the tests. scripts/test-install tries those that install.
 NOT_RUN = re.compile(r"(sudo )?(scripts/|meson|apt-get|systemctl|systemd-|dpdk-hugepages|modprobe)")
@@ -122,15 +122,21 @@ def test_commands_run_and_print_what_is_shown(new_host, page):
         assert words_of_heading(shown.splitlines()[0]) in printed
 
 
+@pytest.fixture(scope="module")
+def options():
+    """Of all the commands."""
+    names = re.findall(r"^  (\w+)  ", Host().run("--help").stdout.split("Examples")[0], re.M)
+    return {option for name in names
+            for option in re.findall(r"--([a-z-]+)", Host().run(name, "--help").stdout)}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_and_options_exist(page):
+def test_links_and_options_exist(page, options):
     for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / name if name else page
         assert target.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
-    table = (ROOT / "src/cli/option_table.c").read_text()
-    options = re.findall(r'^    {"([a-z-]+)", ', table, re.M)
     others = {"full-rtt", "full-log", "nonblocked", "sanitize", "collector"}
     assert set(re.findall(r"`--([a-z-]+)", page.read_text())) <= {*options, *others}

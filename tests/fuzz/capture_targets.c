@@ -2,9 +2,11 @@
 #include <stdlib.h>
 
 #include "analysis/stats/flows.h"
-#include "capture/sources/file_source.h"
+#include "capture/decode/decoder.h"
 #include "capture/match/matcher.h"
 #include "capture/match/sightings.h"
+#include "capture/match/timer.h"
+#include "capture/sources/file_source.h"
 #include "fuzz.h"
 #include "wire/stamp_packet.h"
 
@@ -79,9 +81,12 @@ static void fuzz_capture_file(const struct target *target, struct input input)
 {
     struct decoder *decoder = decoder_create(SWITCH_NONE);
 
-    file_source_read((const char *[]){as_file(input)}, 1,
-                     (struct packet_sink){decode_packet, decoder}, &(struct source_counts){0},
-                     warnings, &(struct error){0});
+    const char *name = as_file(input);
+    struct source *source = file_source_open(&name, 1, NULL, &(struct error){0});
+
+    source->ops->read(source, (struct packet_sink){decode_packet, decoder}, warnings,
+                      &(struct error){0});
+    source_close(source);
     decoder_finish(decoder, warnings);
 }
 

@@ -1,13 +1,15 @@
 /* Fuzzes run files, other tools' results, tables of exchanges and plans. */
 #include <netdb.h>
+#include <stdlib.h>
 
+#include "analysis/import/library.h"
+#include "analysis/import/saved_clocks.h"
+#include "analysis/json/results_json.h"
 #include "analysis/report/charts.h"
 #include "analysis/report/findings.h"
-#include "analysis/import/saved_runs.h"
-#include "analysis/clock/skew.h"
-#include "cli/plan.h"
-#include "cli/plan_file.h"
 #include "fuzz.h"
+#include "measure/plan/matrix.h"
+#include "remote/notice.h"
 
 /* The linker sends twohop's calls here, so that no made-up host name reaches a name server. */
 int numeric_lookup(const char *host, const char *service, const struct addrinfo *hints,
@@ -24,49 +26,63 @@ int numeric_lookup(const char *host, const char *service, const struct addrinfo 
     return real_lookup(host, service, &numeric, found);
 }
 
-/* Run files and other tools' results, as far as the report's charts and findings. */
+static void draw(void *drawn, struct result *result, const struct run_samples *samples)
+{
+    drawn_runs_take(drawn, result, samples);
+}
+
+/* Run files and other tools' results, as far as their JSON and the report's charts and findings. */
 static void fuzz_results(const struct target *target, struct input input)
 {
     const struct import_hints hints = {.unit_ns = (int64_t)(input.size & 1),
                                        .measure = input.size % 3};
-    struct charting charting = {0};
-    json_t *runs = library_read((const char *[]){as_file(input)}, 1, &hints,
-                                &(struct library_visitor){charting_visit, &charting}, warnings,
-                                &(struct error){0});
+    const char *name = as_file(input);
+    struct drawn_runs drawn = {0};
+    struct results results = {0};
 
-    json_decref(charting_finish(&charting, runs));
-    json_decref(findings_of(runs, NULL));
-    json_decref(runs);
+    library_read(&(struct text_list){&name, 1, 1}, &hints, &(struct library_visitor){draw, &drawn},
+                 &results, warnings, &(struct error){0});
+    struct charts charts = charts_of(&results, &drawn);
+    struct texts findings = findings_of(&results, &(struct baseline){0});
+
+    json_decref(results_json(&results));
+    texts_free(&findings);
+    charts_free(&charts);
+    drawn_runs_free(&drawn);
+    results_free(&results);
 }
 
 static void fuzz_plan(const struct target *target, struct input input)
 {
-    const struct options overrides = options_defaults();
+    struct plan_spec spec = {0};
+    struct plan_file file;
+    struct plan plan = {.file = &file, .spec = &spec};
     struct error error = {0};
-    json_t *sections = plan_file_read(as_file(input), &error);
-    json_t *hosts = sections ? plan_hosts("plan", sections, &error) : NULL;
 
-    json_decref(hosts ? plan_cells("plan", sections, hosts, &overrides, &error) : NULL);
-    json_decref(hosts);
-    json_decref(sections);
+    fields_reset(plan_fields, &spec);
+    if (plan_file_read(&file, &input, &error) && plan_hosts_read(&plan.hosts, &file, &error))
+        plan_make_cells(&plan, warnings, &error);
+    plan_free(&plan);
+    plan_file_free(&file);
 }
 
 static void fuzz_saved(const struct target *target, struct input input)
 {
-    json_t *result = json_object();
-    struct exchanges exchanges;
-    struct error error;
+    skew_result_destroy(input_analyse_clocks(&input, input.size & 1, warnings, &(struct error){0}));
+}
 
-    json_decref(input_summarise(&input, warnings, &error));
-    if (exchanges_read(&exchanges, &input, warnings, &error))
-        skew_analyse(&exchanges, input.size & 1, result, warnings, &error);
-    exchanges_free(&exchanges);
-    json_decref(result);
+static void fuzz_notices(const struct target *target, struct input input)
+{
+    char *printed = strndup(input.size > 0 ? (const char *)input.bytes : "", input.size);
+
+    notice_find(printed);
+    free(printed);
 }
 
 const struct target file_targets[] = {
     {"results", .run = fuzz_results},
     {"plan", .run = fuzz_plan},
     {"saved", .run = fuzz_saved},
+    {"notices", .run = fuzz_notices},
     {0},
 };

@@ -7,7 +7,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-json_t *warnings;
+struct warnings *const warnings = &(struct warnings){0};
 static const struct target *chosen;
 
 bool next_record(struct input *input, struct record *record)
@@ -53,13 +53,13 @@ int LLVMFuzzerInitialize(int *count, char ***words)
     }
     if (!chosen)
         exit(name != NULL);
-    warnings = json_array();
+
     return 0;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     chosen->run(chosen, (struct input){"input", bytes, size, false});
-    json_array_clear(warnings);
+    warnings_free(warnings);
     return 0;
 }

@@ -1,7 +1,7 @@
 /* What the libFuzzer targets share. */
 #pragma once
 
-#include <jansson.h>
+#include "core/warnings.h"
 
 #include "core/base.h"
 #include "core/input.h"
@@ -24,7 +24,7 @@ struct target {
 /* Each list ends with a target that has no name. */
 extern const struct target capture_targets[], probe_targets[], file_targets[];
 
-extern json_t *warnings;
+extern struct warnings *const warnings;
 
 /* Frees the last record's bytes, and returns false at the end of the input. */
 bool next_record(struct input *input, struct record *record);

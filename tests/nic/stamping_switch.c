@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "path/interface.h"
+#include "path/nic.h"
 
 int main(int count, char **words)
 {

@@ -4,11 +4,13 @@
 #include <stdlib.h>
 
 #include "analysis/import/saved_runs.h"
+#include "analysis/json/run_json.h"
 #include "analysis/stats/summary.h"
 #include "core/base.h"
 #include "core/random.h"
 #include "core/run_file/run_writer.h"
 #include "core/text.h"
+#include "measure/probe/header.h"
 #include "wire/stamp_packet.h"
 
 enum {
@@ -197,29 +199,37 @@ static bool go_on(void *context, int64_t now_ns)
 
 static void record(struct world *world, struct sender *sender, struct sim_result *result)
 {
-    json_t *conditions = json_pack("{ss ss}", "path", "sim", "label", "sim");
-    uint32_t columns = sender_describe(sender, conditions);
-    struct input input;
+    const struct sender_facts facts = sender_facts(sender);
+    json_t *header = json_pack("{ss ss}", "path", "sim", "label", "sim");
+    struct results saved = {0};
+
+    header_add_sender(header, &facts);
+    struct conditions conditions = conditions_read(header);
 
     world->writer = run_writer_create(NULL, false, &result->error);
     world->summary = summary_create(false);
-    run_writer_begin(world->writer, conditions, columns);
-    summary_begin_round(world->summary, conditions);
+    run_writer_begin(world->writer, header, facts.columns);
+    summary_begin_round(world->summary, &conditions);
     result->done = sender_run(sender, (struct sample_sink){keep, world},
                               (struct idle_hook){go_on, NULL}, &result->error);
-    json_object_update_new(conditions, sender_counts(sender, result->warnings));
-    json_object_set_new(conditions, "complete", json_true());
-    run_writer_amend(world->writer, conditions);
-    summary_end_round(world->summary, conditions);
-    result->run = summary_json(world->summary, result->warnings);
-    input_from_descriptor(&input, run_writer_descriptor(world->writer), "sim", &result->error);
-    json_t *saved = input_summarise(&input, result->warnings, &result->error);
+    const struct sender_counts counts = sender_counts(sender, &result->warnings);
+    const struct run_ending ending = {true, counts.duplicates, counts.invalid, counts.skipped,
+                                      .error = ""};
+    json_t *members = run_ending_json(&ending, &result->warnings);
 
-    result->saved_run = json_incref(json_array_get(saved, 0));
-    json_object_del(result->saved_run, "run"); /* its place in the file */
-    json_decref(saved);
-    json_decref(conditions);
-    input_close(&input);
+    run_writer_amend(world->writer, members);
+    summary_end_round(world->summary, &ending, &result->warnings);
+    struct run_result live = summary_result(world->summary, &result->warnings);
+
+    descriptor_summarise(run_writer_descriptor(world->writer), &saved, &result->warnings,
+                         &result->error);
+    result->run = run_json(&live);
+    result->saved_run = run_json(&saved.items->run);
+    run_result_free(&live);
+    results_free(&saved);
+    conditions_free(&conditions);
+    json_decref(members);
+    json_decref(header);
     summary_destroy(world->summary);
     run_writer_destroy(world->writer);
 }
@@ -238,8 +248,8 @@ const struct sim_result *sim_run(struct sim *sim)
 
     json_decref(result.run);
     json_decref(result.saved_run);
-    json_decref(result.warnings);
-    result = (struct sim_result){.warnings = json_array()};
+    warnings_free(&result.warnings);
+    result = (struct sim_result){0};
     world->sim = sim;
     for (int far = 0; far < 2; far++)
         world->ends[far] = (struct sim_end){.path = {.ops = &ops,
@@ -252,7 +262,7 @@ const struct sim_result *sim_run(struct sim *sim)
         &(struct reflector_settings){.stamps = STAMP_HARDWARE, .fake = sim->far_clock});
     struct sender *sender = sender_create(&world->ends[0].path, &sim->sender, &result.error);
 
-    if (sender && sender_prepare(sender, result.warnings, &result.error))
+    if (sender && sender_prepare(sender, &result.warnings, &result.error))
         record(world, sender, &result);
     sender_destroy(sender);
     reflector_destroy(world->reflector);
@@ -276,8 +286,8 @@ const char *sim_stamp(const struct sim_result *result, const char *point)
 
 bool sim_warned(const struct sim_result *result, const char *words)
 {
-    for (size_t i = 0; i < json_array_size(result->warnings); i++)
-        if (strstr(json_string_value(json_array_get(result->warnings, i)), words))
+    for (size_t i = 0; i < result->warnings.sentences.count; i++)
+        if (strstr(result->warnings.sentences.items[i], words))
             return true;
     return false;
 }

@@ -57,7 +57,7 @@ struct sim_result {
     struct error error;
     json_t *run;
     json_t *saved_run; /* as it was read back from a run file */
-    json_t *warnings;
+    struct warnings warnings;
 };
 
 /* A ping-pong run of `count` probes with user stamps, without a greeting or a warm-up. */

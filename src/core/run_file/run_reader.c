@@ -58,9 +58,9 @@ static json_t *block_json(const struct block *block)
 }
 
 /* Where each stored column goes in a sample; -1 for one that this version does not know. */
-static size_t map_columns(const json_t *conditions, int places[COLUMN_LIMIT], uint32_t *known)
+static size_t map_columns(const json_t *header, int places[COLUMN_LIMIT], uint32_t *known)
 {
-    const json_t *names = json_object_get(conditions, "columns");
+    const json_t *names = json_object_get(header, "columns");
     size_t count = json_array_size(names);
 
     *known = 0;
@@ -104,16 +104,16 @@ static bool check_header(const struct input *input, struct error *error)
 /* Returns the run that the blocks after this one belong to, or NULL if it is unreadable. */
 static struct saved_run *add_run(struct run_file *file, size_t *capacity, const struct block *block)
 {
-    json_t *conditions = block_json(block);
+    json_t *header = block_json(block);
     int places[COLUMN_LIMIT];
 
-    if (!conditions)
+    if (!header)
         return NULL;
     file->runs = grow(file->runs, capacity, file->count + 1, sizeof(*file->runs));
     struct saved_run *run = &file->runs[file->count++];
 
-    *run = (struct saved_run){.conditions = conditions, .blocks = block->payload + block->size};
-    map_columns(conditions, places, &run->columns);
+    *run = (struct saved_run){.conditions.header = header, .blocks = block->payload + block->size};
+    map_columns(header, places, &run->columns);
     return run;
 }
 
@@ -123,13 +123,13 @@ static void extend_run(struct saved_run *run, const struct block *block)
 
     if (amendment) {
         json_object_del(amendment, "columns");
-        json_object_update_new(run->conditions, amendment);
+        json_object_update_new(run->conditions.header, amendment);
     }
     run->damaged |= block->damaged;
     run->size = (size_t)(block->payload + block->size - run->blocks);
 }
 
-bool run_file_open(struct run_file *file, const struct input *input, json_t *warnings,
+bool run_file_open(struct run_file *file, const struct input *input, struct warnings *warnings,
                    struct error *error)
 {
     struct saved_run *run = NULL;
@@ -152,6 +152,12 @@ bool run_file_open(struct run_file *file, const struct input *input, json_t *war
         else if (run)
             extend_run(run, &block);
     }
+    for (size_t i = 0; i < file->count; i++) {
+        json_t *amended = file->runs[i].conditions.header;
+
+        file->runs[i].conditions = conditions_read(amended);
+        json_decref(amended);
+    }
     if (file->count == 0)
         return REFUSE(error, "%s is cut off or damaged before its first run", input->name);
     if (damaged > 0)
@@ -165,7 +171,7 @@ bool run_file_open(struct run_file *file, const struct input *input, json_t *war
 void run_file_close(struct run_file *file)
 {
     for (size_t i = 0; i < file->count; i++)
-        json_decref(file->runs[i].conditions);
+        conditions_free(&file->runs[i].conditions);
     free(file->runs);
     *file = (struct run_file){0};
 }
@@ -190,7 +196,7 @@ void saved_run_replay(const struct saved_run *run, struct sample_sink sink)
     const uint8_t *at = run->blocks;
     int places[COLUMN_LIMIT];
     uint32_t known;
-    size_t count = map_columns(run->conditions, places, &known);
+    size_t count = map_columns(run->conditions.header, places, &known);
     union sample_row row;
     struct block block;
 
@@ -258,7 +264,7 @@ static void pass_through_window(const struct saved_run *run, struct sample_sink 
 {
     struct sample_window window;
 
-    sample_window_init(&window, member_integer(run->conditions, "window"), settled, straggler);
+    sample_window_init(&window, run->conditions.window, settled, straggler);
     saved_run_replay(run, (struct sample_sink){put_in_window, &window});
     sample_window_finish(&window);
 }
@@ -273,12 +279,4 @@ void saved_run_settle(const struct saved_run *run, struct sample_sink sink)
         qsort(settling.stragglers, settling.count, sizeof(struct sample), by_sequence);
     pass_through_window(run, (struct sample_sink){put_final, &settling}, nowhere);
     free(settling.stragglers);
-}
-
-const char *saved_run_series_name(const struct saved_run *run, int64_t series)
-{
-    const char *name = json_string_value(
-        json_array_get(json_object_get(run->conditions, "series"), (size_t)series));
-
-    return name ? name : member_text(run->conditions, "label");
 }

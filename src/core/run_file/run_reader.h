@@ -1,15 +1,12 @@
 /* Reads the runs in a run file, keeping whatever is whole in one that was cut or damaged. */
 #pragma once
 
-#include <jansson.h>
-
-#include "core/error.h"
 #include "core/input.h"
-#include "core/sample.h"
+#include "core/run_file/conditions.h"
 
 /* One run. It points into the input, which must outlive it. */
 struct saved_run {
-    json_t *conditions; /* with every amendment applied */
+    struct conditions conditions; /* with every amendment applied */
     const uint8_t *blocks;
     size_t size;
     bool damaged;     /* some of its blocks are */
@@ -24,7 +21,7 @@ struct run_file {
 bool run_file_recognise(const struct input *input);
 
 /* Finds the runs. Damage becomes a warning, unless it leaves no run at all. */
-bool run_file_open(struct run_file *file, const struct input *input, json_t *warnings,
+bool run_file_open(struct run_file *file, const struct input *input, struct warnings *warnings,
                    struct error *error);
 void run_file_close(struct run_file *file);
 
@@ -33,6 +30,3 @@ void saved_run_replay(const struct saved_run *run, struct sample_sink sink);
 
 /* Passes on each sequence once, in order, as it finally stood. */
 void saved_run_settle(const struct saved_run *run, struct sample_sink sink);
-
-/* The name of a passive run's series, or else the run's label. */
-const char *saved_run_series_name(const struct saved_run *run, int64_t series);

@@ -2,6 +2,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -63,6 +66,27 @@ struct run_writer *run_writer_create(const char *path, bool overwrite, struct er
         munmap(writer->file, sizeof(*writer->file));
     free(writer);
     return NULL;
+}
+
+struct run_writer *run_writer_create_spool(const struct run_writer *beside, struct error *error)
+{
+    const int flags = O_TMPFILE | O_RDWR | O_APPEND | O_CLOEXEC;
+    struct run_writer *spool = run_writer_create(NULL, false, error);
+    char path[PATH_MAX];
+
+    if (!spool || !beside->path)
+        return spool;
+    snprintf(path, sizeof(path), "%s", beside->path);
+    int descriptor = open(dirname(path), flags, 0600);
+
+    if (descriptor < 0)
+        descriptor = open("/var/tmp", flags, 0600);
+    /* Where no file system takes one, it stays in memory. */
+    if (descriptor >= 0) {
+        close(spool->descriptor);
+        spool->descriptor = descriptor;
+    }
+    return spool;
 }
 
 int run_writer_descriptor(const struct run_writer *writer)
@@ -162,6 +186,21 @@ void run_writer_put(struct run_writer *writer, const struct sample *sample)
 void run_writer_amend(struct run_writer *writer, const json_t *conditions)
 {
     write_json(writer, BLOCK_INFO, conditions);
+}
+
+void run_writer_append(struct run_writer *writer, struct run_writer *spool)
+{
+    off_t at = RUN_HEADER_SIZE;
+    ssize_t size;
+
+    write_samples(writer);
+    write_samples(spool);
+    while ((size = pread(spool->descriptor, spool->block, sizeof(spool->block), at)) > 0) {
+        write_all(writer, spool->block, (size_t)size);
+        at += size;
+    }
+    if (!writer->file->failure)
+        writer->file->failure = size < 0 ? errno : spool->file->failure;
 }
 
 bool run_writer_flush(struct run_writer *writer, struct error *error)

@@ -24,6 +24,11 @@ void run_writer_put(struct run_writer *writer, const struct sample *sample);
 /* Adds to the current run's conditions, replacing members of the same name. */
 void run_writer_amend(struct run_writer *writer, const json_t *conditions);
 
+/* A writer whose file has no name, in the folder of `beside` or among the temporary files. */
+struct run_writer *run_writer_create_spool(const struct run_writer *beside, struct error *error);
+/* Copies all the runs of another writer to the end of this one's file. */
+void run_writer_append(struct run_writer *writer, struct run_writer *spool);
+
 /* Hands all samples to the kernel. Returns false if this or any earlier write failed. */
 bool run_writer_flush(struct run_writer *writer, struct error *error);
 

@@ -1,0 +1,24 @@
+/* What the user says of a plain table, where its heading does not. */
+#pragma once
+
+#include <stdint.h>
+
+enum measure {
+    MEASURE_UNSAID,
+    MEASURE_ROUND_TRIP,
+    MEASURE_ONE_WAY,
+};
+
+enum decimal_mark {
+    DECIMAL_UNSAID,
+    DECIMAL_POINT,
+    DECIMAL_COMMA,
+};
+
+/* Zero says nothing. */
+struct import_hints {
+    const char *column;
+    int64_t unit_ns;
+    enum measure measure;
+    enum decimal_mark decimal;
+};

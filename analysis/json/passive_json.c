@@ -1,0 +1,169 @@
+#include "analysis/json/passive_json.h"
+
+#include "analysis/json/clock_json.h"
+#include "analysis/json/distribution_json.h"
+
+static const char *const address_keys[] = {[SOURCE] = "source", [DESTINATION] = "destination"};
+static const char *const port_keys[] = {
+    [SOURCE] = "source_port", [DESTINATION] = "destination_port"};
+
+json_t *protocols_json(const struct protocol_result protocols[PROTOCOLS])
+{
+    json_t *object = json_object();
+
+    for (int protocol = 0; protocol < PROTOCOLS; protocol++) {
+        if (!protocol_was_seen(&protocols[protocol]))
+            continue;
+        json_t *own = set_object(object, protocol_names[protocol]);
+
+        set_member(own, "rtt", distribution_json(&protocols[protocol].rtt));
+        set_integer(own, "unanswered", protocols[protocol].unanswered);
+    }
+    return object;
+}
+
+static void add_flow(json_t *object, const struct flow_result *flow)
+{
+    set_text(object, "protocol", flow->protocol);
+    for (int end = SOURCE; end <= DESTINATION; end++) {
+        set_text(object, address_keys[end], flow->addresses[end]);
+        set_integer(object, port_keys[end], flow->ports[end]);
+    }
+    json_t *vlans = set_array(object, "vlans");
+
+    for (size_t i = 0; i < COUNT_OF(flow->vlans) && flow->vlans[i]; i++)
+        json_array_append_new(vlans, json_integer(flow->vlans[i]));
+    set_positive(object, "tunnel", flow->tunnel);
+    set_member(object, "rtt", distribution_json(&flow->rtt));
+    set_integer(object, "unanswered", flow->unanswered);
+}
+
+json_t *flows_json(const struct flow_list *flows)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < flows->count; i++)
+        add_flow(append_object(list), &flows->items[i]);
+    return list;
+}
+
+static void read_flow(const json_t *object, struct flow_result *flow)
+{
+    const json_t *vlans = json_object_get(object, "vlans");
+
+    for (int end = SOURCE; end <= DESTINATION; end++) {
+        TEXT_COPY(flow->addresses[end], member_text(object, address_keys[end]));
+        flow->ports[end] = member_count(object, port_keys[end]);
+    }
+    for (size_t i = 0; i < COUNT_OF(flow->vlans); i++)
+        flow->vlans[i] = (uint16_t)json_integer_value(json_array_get(vlans, i));
+    flow->tunnel = (uint32_t)member_integer(object, "tunnel");
+    flow->rtt = distribution_from_json(json_object_get(object, "rtt"));
+    flow->unanswered = member_integer(object, "unanswered");
+}
+
+struct flow_list flows_from_header(const json_t *header, const char *protocol)
+{
+    const json_t *list = json_object_get(header, "flows");
+    struct flow_list flows = {0};
+
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        if (strcmp(member_text(json_array_get(list, i), "protocol"), protocol) != 0)
+            continue;
+        struct flow_result *flow = APPEND(&flows);
+
+        TEXT_COPY(flow->protocol, protocol);
+        read_flow(json_array_get(list, i), flow);
+    }
+    return flows;
+}
+
+static void add_packet_counts(json_t *object, const struct packet_counts *counts)
+{
+    set_integer(object, "packets", counts->packets);
+    set_integer(object, "dropped", counts->dropped);
+    set_integer(object, "truncated", counts->truncated);
+    set_integer(object, "duplicates", counts->duplicates);
+    set_integer(object, "unstamped", counts->unstamped);
+    set_integer(object, "undecoded", counts->undecoded);
+}
+
+json_t *capture_json(const struct capture_result *capture)
+{
+    json_t *object = json_object();
+
+    set_text(object, "source", capture->source.chars);
+    set_text(object, "stamps", capture->stamps);
+    add_packet_counts(object, &capture->packets);
+    if (host_cost_is_known(&capture->cost))
+        set_member(object, "host_cost", host_cost_json(&capture->cost));
+    set_integer(object, "repeated", capture->pairing.repeated);
+    set_integer(object, "ambiguous", capture->pairing.ambiguous);
+    set_integer(object, "reordered", capture->pairing.reordered);
+    set_integer(object, "reversed", capture->pairing.reversed);
+    set_integer(object, "evicted", capture->pairing.evicted);
+    set_member(object, "protocols", protocols_json(capture->protocols));
+    set_integer(object, "flow_count", capture->flows.total);
+    set_integer(object, "flows_evicted", capture->flows.evicted);
+    set_member(object, "flows", flows_json(&capture->flows));
+    return object;
+}
+
+json_t *capture_ending_json(const struct capture_result *capture)
+{
+    json_t *object = json_object();
+
+    set_integer(object, "packets", capture->packets.packets);
+    set_integer(object, "dropped", capture->packets.dropped);
+    set_integer(object, "truncated", capture->packets.truncated);
+    set_integer(object, "flow_count", capture->flows.total);
+    set_member(object, "flows", flows_json(&capture->flows));
+    return object;
+}
+
+json_t *transit_ending_json(const struct transit_result *transit)
+{
+    json_t *object = json_object();
+
+    set_text(object, "first", transit->first.chars);
+    set_text(object, "second", transit->second.chars);
+    set_integer(object, "packets", transit->packets.packets);
+    set_integer(object, "dropped", transit->packets.dropped);
+    set_integer(object, "matched", transit->matched);
+    set_integer(object, "only_first", transit->only_first);
+    set_integer(object, "only_second", transit->only_second);
+    set_integer(object, "ambiguous", transit->ambiguous);
+    return object;
+}
+
+json_t *transit_json(const struct transit_result *transit)
+{
+    json_t *object = transit_ending_json(transit);
+
+    if (transit->stamps) {
+        set_text(object, "stamps", transit->stamps);
+        add_packet_counts(object, &transit->packets);
+    }
+    if (transit->has_delays)
+        json_object_update_new(object, one_way_json(&transit->delays));
+    return object;
+}
+
+struct transit_result *transit_from_header(const json_t *header, bool *synchronised)
+{
+    struct transit_result *transit = allocate(1, sizeof(*transit));
+
+    *synchronised = member_flag(header, "synchronised");
+    transit->first = text_of("%s", member_text(header, "first"));
+    transit->second = text_of("%s", member_text(header, "second"));
+    transit->packets = (struct packet_counts){member_count(header, "packets"),
+                                              member_count(header, "dropped"),
+                                              COUNT_UNKNOWN,
+                                              COUNT_UNKNOWN,
+                                              COUNT_UNKNOWN,
+                                              COUNT_UNKNOWN};
+    transit->only_first = member_count(header, "only_first");
+    transit->only_second = member_count(header, "only_second");
+    transit->ambiguous = member_count(header, "ambiguous");
+    return transit;
+}

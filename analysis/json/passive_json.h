@@ -1,0 +1,17 @@
+/* The results of capture and transit as JSON, and the parts of them that a run's header keeps. */
+#pragma once
+
+#include "analysis/results/passive_result.h"
+#include "core/json.h"
+
+json_t *capture_json(const struct capture_result *capture);
+json_t *transit_json(const struct transit_result *transit);
+json_t *protocols_json(const struct protocol_result protocols[PROTOCOLS]);
+json_t *flows_json(const struct flow_list *flows);
+
+/* What cannot be worked out from the samples again, for the end of a saved run; and back. */
+json_t *capture_ending_json(const struct capture_result *capture);
+json_t *transit_ending_json(const struct transit_result *transit);
+struct flow_list flows_from_header(const json_t *header, const char *protocol);
+/* It has no count of matches and no delays yet. Sets *synchronised as the run had it. */
+struct transit_result *transit_from_header(const json_t *header, bool *synchronised);

@@ -1,0 +1,56 @@
+#include "analysis/json/period_json.h"
+
+#include "analysis/json/clock_json.h"
+#include "analysis/json/distribution_json.h"
+#include "analysis/json/passive_json.h"
+
+static json_t *start_line(int64_t at_ns)
+{
+    json_t *object = json_object();
+
+    set_integer(object, "schema", JSON_SCHEMA);
+    set_flag(object, "interim", true);
+    set_integer(object, "at_ns", at_ns);
+    return object;
+}
+
+static void add_clocks(json_t *object, const struct probe_period *period)
+{
+    if (period->skew) {
+        set_member(object, "clock", clock_json(&period->skew->delays.clock));
+        set_member(object, "forward", distribution_json(&period->skew->delays.forward));
+        set_member(object, "reverse", distribution_json(&period->skew->delays.reverse));
+    } else {
+        set_member(object, "clock", NULL);
+        set_member(object, "forward", NULL);
+        set_member(object, "reverse", NULL);
+    }
+    set_flag(object, "far_clock_simulated", period->far_clock_simulated);
+    set_member(object, "warnings", texts_json(&period->warnings.sentences));
+}
+
+json_t *probe_period_json(const struct probe_period *period)
+{
+    json_t *object = start_line(period->at_ns);
+
+    set_integer(object, "sent", period->counts.sent);
+    set_integer(object, "unsent", period->counts.unsent);
+    set_integer(object, "received", period->counts.received);
+    set_integer(object, "unanswered", period->counts.unanswered);
+    set_integer(object, "late", period->counts.late);
+    set_member(object, "rtt", distribution_json(&period->rtt));
+    set_member(object, "network_rtt", distribution_json_or_null(&period->network_rtt));
+    if (period->compares_clocks)
+        add_clocks(object, period);
+    return object;
+}
+
+json_t *capture_period_json(const struct capture_period *period)
+{
+    json_t *object = start_line(period->at_ns);
+
+    set_integer(object, "packets", period->packets);
+    set_integer(object, "dropped", period->dropped);
+    set_member(object, "protocols", protocols_json(period->protocols));
+    return object;
+}

@@ -1,0 +1,7 @@
+/* A period of a long run, as its line of JSON. */
+#pragma once
+
+#include "analysis/results/period_result.h"
+
+json_t *probe_period_json(const struct probe_period *period);
+json_t *capture_period_json(const struct capture_period *period);

@@ -1,0 +1,63 @@
+#include "analysis/report/html.h"
+
+#include <math.h>
+
+#include "core/base.h"
+#include "core/text.h"
+#include "core/units.h"
+
+void html_text(FILE *page, const char *before, const char *text, const char *after)
+{
+    struct text clean = text_of("%s", text);
+
+    fputs(before, page);
+    for (const char *at = clean.chars; *at; at++) {
+        if (strchr("<>&\"'", *at))
+            fprintf(page, "&#%d;", *at);
+        else
+            fputc(*at, page);
+    }
+    fputs(after, page);
+}
+
+static void start_table(const struct html_table *table)
+{
+    const char *at = table->columns;
+
+    html_text(table->page, "<h2>", table->heading, "</h2>\n<div class=\"wide\"><table><tr>");
+    do {
+        int length = (int)strcspn(at, "|");
+
+        fprintf(table->page, "<th>%.*s</th>", length, at);
+        at += length;
+    } while (*at++);
+}
+
+void html_row(struct html_table *table, const char *name)
+{
+    if (table->rows++ == 0)
+        start_table(table);
+    fputs("</tr>\n<tr>", table->page);
+    html_cell(table, name);
+}
+
+void html_cell(struct html_table *table, const char *text)
+{
+    html_text(table->page, "<td>", text, "</td>");
+}
+
+void html_count(struct html_table *table, int64_t count)
+{
+    html_cell(table, count == COUNT_UNKNOWN ? "–" : format_count(count).text);
+}
+
+void html_figure(struct html_table *table, double value)
+{
+    html_cell(table, isfinite(value) ? format_significant(value).text : "–");
+}
+
+void html_table_end(struct html_table *table)
+{
+    if (table->rows > 0)
+        fputs("</tr></table></div>\n", table->page);
+}

@@ -1,0 +1,132 @@
+#include "analysis/report/page_tables.h"
+
+#include <math.h>
+
+#include "analysis/report/html.h"
+
+static void put_size(struct html_table *table, int64_t size)
+{
+    html_count(table, size > 0 ? size : COUNT_UNKNOWN);
+}
+
+static void put_microseconds(struct html_table *table, double ns)
+{
+    html_figure(table, ns / 1e3);
+}
+
+/* A whole number needs no decimals. */
+static void put_number(struct html_table *table, double value)
+{
+    if (value == floor(value) && fabs(value) < 0x1p62)
+        html_count(table, (int64_t)value);
+    else
+        html_figure(table, value);
+}
+
+static void put_baseline(FILE *page, const struct baseline *baseline)
+{
+    struct html_table table = {page, "Above the baseline (µs of round trip)",
+                               .columns = "run|bytes|median|baseline|added|95% from|to|added %"};
+
+    for (size_t i = 0; i < baseline->count; i++) {
+        const struct baseline_row *row = &baseline->rows[i];
+
+        html_row(&table, row->name);
+        put_size(&table, row->size);
+        put_microseconds(&table, row->median_ns);
+        put_microseconds(&table, row->baseline_ns);
+        put_microseconds(&table, row->added_ns);
+        put_microseconds(&table, row->added.low);
+        put_microseconds(&table, row->added.high);
+        put_number(&table, row->added_percent);
+    }
+    html_table_end(&table);
+}
+
+static void put_round_trips(FILE *page, const struct results *results)
+{
+    static const enum statistic shown[] = {STAT_MEDIAN, STAT_P99, STAT_P99_9, STAT_P99_99,
+                                           STAT_MAX,    STAT_MIN, STAT_MEAN};
+    struct html_table table = {
+        page, "Full round trips (µs)",
+        .columns = "run|bytes|median|p99|p99.9|p99.99|max|min|mean|jitter MAD|replies|lost"};
+
+    for (size_t i = 0; i < results->count; i++) {
+        const struct run_result *run = &results->items[i].run;
+
+        if (!result_has_round_trips(&results->items[i]))
+            continue;
+        html_row(&table, results->items[i].name);
+        put_size(&table, run->size);
+        for (size_t column = 0; column < COUNT_OF(shown); column++)
+            put_microseconds(&table, distribution_get(&run->rtt, shown[column]));
+        put_microseconds(&table, run->jitter.mad);
+        html_count(&table, run->counts.received);
+        html_count(&table, run->counts.lost);
+    }
+    html_table_end(&table);
+}
+
+static void put_stream(struct html_table *table, const struct stream_result *stream)
+{
+    for (size_t i = 0; i < stream->receivers.count; i++) {
+        const struct receiver_result *receiver = &stream->receivers.items[i];
+
+        html_row(table, stream->path);
+        html_cell(table, receiver->address);
+        put_size(table, stream->size);
+        put_number(table, stream->offered_per_s);
+        html_count(table, receiver->delivery.received);
+        put_number(table, receiver->delivery.packets_per_s);
+        put_number(table, receiver->delivery.mbps);
+        put_number(table, receiver->delivery.lost_percent);
+    }
+}
+
+static void put_streams(FILE *page, const struct results *results)
+{
+    struct html_table table = {
+        page, "Streams",
+        .columns = "path|receiver|bytes|offered/s|received|packets/s|Mbit/s|lost %"};
+
+    for (size_t i = 0; i < results->count; i++) {
+        const struct throughput_result *throughput = results->items[i].throughput;
+
+        for (size_t j = 0; throughput && j < throughput->streams.count; j++)
+            put_stream(&table, &throughput->streams.items[j]);
+    }
+    html_table_end(&table);
+}
+
+static void put_transits(FILE *page, const struct results *results)
+{
+    struct html_table table = {page, "One way, between two points (µs)",
+                               .columns = "from|to|matched|forward median|p99|reverse median|p99"};
+    const struct distribution none = distribution_none();
+
+    for (size_t i = 0; i < results->count; i++) {
+        const struct transit_result *transit = results->items[i].transit;
+
+        if (!transit)
+            continue;
+        const struct distribution *forward = transit->has_delays ? &transit->delays.forward : &none;
+        const struct distribution *reverse = transit->has_delays ? &transit->delays.reverse : &none;
+
+        html_row(&table, transit->first.chars);
+        html_cell(&table, transit->second.chars);
+        html_count(&table, transit->matched);
+        put_microseconds(&table, forward->median);
+        put_microseconds(&table, forward->percentiles[P99]);
+        put_microseconds(&table, reverse->median);
+        put_microseconds(&table, reverse->percentiles[P99]);
+    }
+    html_table_end(&table);
+}
+
+void page_write_tables(FILE *page, const struct results *results, const struct baseline *baseline)
+{
+    put_baseline(page, baseline);
+    put_round_trips(page, results);
+    put_streams(page, results);
+    put_transits(page, results);
+}

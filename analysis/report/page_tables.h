@@ -1,0 +1,8 @@
+/* The tables of figures on the report's page. */
+#pragma once
+
+#include <stdio.h>
+
+#include "analysis/results/baseline.h"
+
+void page_write_tables(FILE *page, const struct results *results, const struct baseline *baseline);

@@ -1,0 +1,36 @@
+/* The charts of single samples: timeline, histogram, density, quantiles and tail. */
+#pragma once
+
+#include "analysis/report/chart.h"
+#include "analysis/results/results.h"
+
+struct shapes {
+    struct points timeline;
+    struct histogram histogram;
+    struct points density;
+    struct points quantiles;
+    struct points tail;
+};
+
+struct drawn_run {
+    char *name;
+    int64_t size;
+    struct shapes latency;
+    struct shapes jitter;
+};
+
+/* The shapes of the first run of each name. Zero, with any bandwidth, is the start. */
+struct drawn_runs {
+    double bandwidth_ns;
+    struct drawn_run items[COLOURS];
+    size_t count;
+    bool left_out; /* there were more runs than that */
+};
+
+/* Keeps only the shapes, so that the samples need not stay in memory. */
+void drawn_runs_take(struct drawn_runs *drawn, const struct result *result,
+                     const struct run_samples *samples);
+void drawn_runs_free(struct drawn_runs *drawn);
+
+void add_sample_charts(struct charts *charts, struct texts *palette,
+                       const struct drawn_runs *drawn);

@@ -1,0 +1,17 @@
+#include "analysis/results/passive_result.h"
+
+#include <stdlib.h>
+
+void capture_result_destroy(struct capture_result *result)
+{
+    if (result)
+        free(result->flows.items);
+    free(result);
+}
+
+void transit_result_destroy(struct transit_result *result)
+{
+    if (result)
+        one_way_free(&result->delays);
+    free(result);
+}

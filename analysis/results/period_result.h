@@ -1,0 +1,41 @@
+/* The figures of one period of a long run. */
+#pragma once
+
+#include "analysis/clock/skew.h"
+#include "analysis/stats/flows.h"
+#include "analysis/stats/periods.h"
+
+struct probe_period {
+    int64_t at_ns; /* its end, from the start of the run */
+    struct period_counts counts;
+    struct distribution rtt;
+    struct distribution network_rtt;
+
+    /* The rest is for a run that compares the clocks. */
+    bool compares_clocks;
+    bool far_clock_simulated;
+    struct skew_result *skew; /* NULL if the period has too few exchanges */
+    struct warnings warnings;
+};
+
+/* The one that the period ends with. Without clocks, nothing of it is known. */
+static inline struct segment_result period_latest_segment(const struct probe_period *period)
+{
+    if (!period->skew)
+        return (struct segment_result){.drift_ppm = NAN,
+                                       .drift_low_ppm = NAN,
+                                       .drift_high_ppm = NAN,
+                                       .offset_ns = STAMP_ABSENT,
+                                       .offset_low_ns = STAMP_ABSENT,
+                                       .offset_high_ns = STAMP_ABSENT};
+    const struct clock_result *clock = &period->skew->delays.clock;
+
+    return clock->segments[clock->segment_count - 1];
+}
+
+struct capture_period {
+    int64_t at_ns;
+    int64_t packets; /* these two are totals so far */
+    int64_t dropped;
+    struct protocol_result protocols[PROTOCOLS];
+};

@@ -1,0 +1,86 @@
+#include "analysis/results/results.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+struct result *results_add(struct results *results, struct run_result run)
+{
+    struct result *result = APPEND(results);
+
+    result->run = run;
+    result->place = COUNT_UNKNOWN;
+    return result;
+}
+
+void results_free(struct results *results)
+{
+    for (size_t i = 0; i < results->count; i++) {
+        struct result *result = &results->items[i];
+
+        run_result_free(&result->run);
+        free(result->flows.items);
+        transit_result_destroy(result->transit);
+        throughput_result_destroy(result->throughput);
+        skew_result_destroy(result->skew);
+        free(result->file);
+        free(result->name);
+    }
+    free(results->items);
+    *results = (struct results){0};
+}
+
+const struct one_way *result_clocks(const struct result *result)
+{
+    if (result->skew)
+        return &result->skew->delays;
+    if (result->transit && result->transit->has_delays)
+        return &result->transit->delays;
+    return NULL;
+}
+
+static double round_median_ns(const struct standing *standing, size_t round)
+{
+    return round < standing->rounds ? standing->round_medians_ns[round] : NAN;
+}
+
+/* Of the rounds' medians, divided by those of `reference` if there is one. */
+static struct interval interval_over_rounds(const struct standing *own,
+                                            const struct standing *reference, double estimate)
+{
+    double *values = allocate(own->rounds, sizeof(*values));
+    size_t count = 0;
+
+    for (size_t round = 0; round < own->rounds; round++) {
+        double value = round_median_ns(own, round);
+
+        if (reference)
+            value /= round_median_ns(reference, round);
+        if (isfinite(value))
+            values[count++] = value;
+    }
+    struct interval interval = interval_holding(median_interval(values, count), estimate);
+
+    free(values);
+    return interval;
+}
+
+void results_compare(struct results *results)
+{
+    const struct run_result *first = NULL;
+
+    for (size_t i = 0; i < results->count; i++) {
+        struct run_result *run = &results->items[i].run;
+        struct standing *standing = &run->standing;
+
+        if (!first && run->rtt.median > 0)
+            first = run;
+        standing->median = interval_over_rounds(standing, NULL, run->rtt.median);
+        standing->ratio = NAN;
+        standing->ratio_interval = (struct interval){NAN, NAN};
+        if (!first)
+            continue;
+        standing->ratio = run->rtt.median / first->rtt.median;
+        standing->ratio_interval =
+            interval_over_rounds(standing, &first->standing, standing->ratio);
+    }
+}

@@ -1,0 +1,51 @@
+#include "analysis/stats/run_result.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+struct run_result run_result_blank(const struct conditions *conditions)
+{
+    const struct distribution none = distribution_none();
+    struct run_result run = {
+        .conditions = conditions_copy(conditions),
+        .size = conditions->size,
+        .counts = {COUNT_UNKNOWN, COUNT_UNKNOWN, COUNT_UNKNOWN, COUNT_UNKNOWN, COUNT_UNKNOWN,
+                   COUNT_UNKNOWN, COUNT_UNKNOWN, COUNT_UNKNOWN, COUNT_UNKNOWN},
+        .achieved_rate = NAN,
+        .stamps = {STAMP_NONE, STAMP_NONE, STAMP_NONE, STAMP_NONE},
+        .rtt = none,
+        .jitter = none,
+        .rtt_from_schedule = none,
+        .send_error = none,
+        .forward = none,
+        .reverse = none,
+    };
+
+    TEXT_COPY(run.label, conditions->label);
+    for (int part = 0; part < PARTS; part++)
+        run.parts[part] = none;
+    return run;
+}
+
+void run_result_free(struct run_result *run)
+{
+    conditions_free(&run->conditions);
+    free(run->standing.round_medians_ns);
+    run->standing = (struct standing){0};
+}
+
+struct hop run_hop(const struct run_result *run)
+{
+    /* With a short reply the two hops differ, and neither is half. */
+    if (run->conditions.short_reply)
+        return (struct hop){NAN, NAN, NAN, NAN};
+    return (struct hop){.mean_ns = run->rtt.mean / 2,
+                        .median_ns = run->rtt.median / 2,
+                        .stddev_low_ns = run->rtt.stddev / 2,
+                        .stddev_high_ns = run->rtt.stddev * M_SQRT1_2};
+}
+
+double run_jitter_share(const struct run_result *run)
+{
+    return run->jitter.mad / run->rtt.median;
+}

@@ -1,0 +1,26 @@
+/* What the timer is told, and what it counts. The matchers share both. */
+#pragma once
+
+#include "core/flow.h"
+
+/* A private protocol: replies repeat an identifier from their request. Port 0 is none. */
+struct custom_protocol {
+    uint16_t port;
+    size_t offset;
+    size_t length;
+};
+
+struct timer_settings {
+    int64_t timeout_ns;
+    struct custom_protocol custom;
+    struct passive_sink sink;
+};
+
+struct timer_counts {
+    int64_t repeated;      /* requests and segments that were sent again */
+    int64_t ambiguous;     /* replies that could belong to either sending */
+    int64_t reordered;     /* replies ahead of their request in the capture, with a later stamp */
+    int64_t reversed;      /* replies with a stamp before their request's */
+    int64_t self_answered; /* multicast DNS queries */
+    int64_t evicted;
+};

@@ -1,0 +1,44 @@
+#include "measure/passive/transit.h"
+#include "analysis/json/passive_json.h"
+#include "cli/command.h"
+#include "cli/print/passive.h"
+
+static bool run(struct options *options, struct console *console, struct error *error)
+{
+    struct capture_points points;
+    struct transit_result *result;
+
+    if (!capture_points_name(&points, &options->arguments, error))
+        return false;
+    if (!points.are_live && !options_allow_only(options, JOB_TRANSIT_FILE, "on files", error))
+        return false;
+    bool done = transit_measure(&points, &options->capture, &options->output, &console->observer,
+                                &result, error);
+    enum form form = console_form(console, done, error);
+
+    if (result && form == FORM_JSON)
+        console_add_members(console, transit_json(result));
+    if (result && form == FORM_TEXT)
+        print_transit(result);
+    transit_result_destroy(result);
+    return done;
+}
+
+const struct command transit_command = {
+    .name = "transit",
+    .job = JOB_TRANSIT,
+    .usage = "A [B]",
+    .fewest_arguments = 1,
+    .most_arguments = 2,
+    .reads_arguments = true,
+    .summary = "measure one-way delay between two capture points",
+    .description = "Finds the same packets at two points, through routers and NAT, and gives their "
+                   "delay in each direction; forward is from A to B. A point is a capture file, "
+                   "FILE:N for interface N of a pcapng, or a live interface. One pcapng with two "
+                   "interfaces can stand alone. Two files are taken to have two clocks, whose "
+                   "offset and drift are estimated, unless they are --synchronised.",
+    .examples = "  twohop transit hosta.pcap hostb.pcap\n"
+                "  twohop transit both.pcapng:0 both.pcapng:2\n"
+                "  twohop transit eth1 eth2 --duration 10s\n",
+    .run = run,
+};

@@ -1,0 +1,213 @@
+#include "cli/print/clock.h"
+
+#include "cli/print/table.h"
+#include "cli/print/terminal.h"
+#include "core/clock.h"
+#include "core/units.h"
+
+enum {
+    ROW_LIMIT = 12
+};
+
+/* The mean of the directions that have a delay: fmin() and fmax() pass over one that is NaN. */
+static double typical_delay_ns(const struct one_way *delays)
+{
+    double forward_ns = fabs(delays->forward.median);
+    double reverse_ns = fabs(delays->reverse.median);
+
+    return (fmin(forward_ns, reverse_ns) + fmax(forward_ns, reverse_ns)) / 2;
+}
+
+/* Every digit down to the nanosecond, which a double would lose for clocks decades apart. */
+static void add_exact_time(struct table *table, int64_t ns)
+{
+    static const struct {
+        uint64_t ns;
+        int digits;
+        const char *name;
+    } units[] = {{SECOND, 9, "s"}, {MILLISECOND, 6, "ms"}, {MICROSECOND, 3, "µs"}};
+    uint64_t size_ns = ns < 0 ? -(uint64_t)ns : (uint64_t)ns;
+    size_t unit = 0;
+
+    while (unit + 1 < COUNT_OF(units) && size_ns < units[unit].ns)
+        unit++;
+    table_cell(table, "%s%s.%0*d %s", ns < 0 ? "-" : "",
+               format_count((int64_t)(size_ns / units[unit].ns)).text, units[unit].digits,
+               (int)(size_ns % units[unit].ns), units[unit].name);
+}
+
+static void add_segment(struct table *table, const struct segment_result *segment)
+{
+    double drift_bound = fmax(segment->drift_ppm - segment->drift_low_ppm,
+                              segment->drift_high_ppm - segment->drift_ppm);
+    int64_t offset_bound_ns = MAX(difference(segment->offset_ns, segment->offset_low_ns),
+                                  difference(segment->offset_high_ns, segment->offset_ns));
+
+    table_row(table, "%s-%s", format_count(segment->first).text, format_count(segment->last).text);
+    table_decimals(table, segment->drift_ppm, 3);
+    if (isfinite(drift_bound))
+        table_cell(table, "±%s", format_significant(drift_bound).text);
+    else
+        table_cell(table, "-");
+    if (segment->offset_ns != STAMP_ABSENT)
+        add_exact_time(table, segment->offset_ns);
+    else
+        table_cell(table, "-");
+    if (segment->offset_ns != STAMP_ABSENT && segment->offset_low_ns != STAMP_ABSENT)
+        table_cell(table, "±%s", format_time((double)offset_bound_ns).text);
+    else
+        table_cell(table, "-");
+}
+
+void print_clock(const struct clock_result *clock)
+{
+    struct table table = {0};
+
+    table_heading(&table, "samples|drift (ppm)|bound|offset at first|bound");
+    for (size_t i = 0; i < MIN(clock->segment_count, ROW_LIMIT); i++)
+        add_segment(&table, &clock->segments[i]);
+    table_print(&table);
+    for (size_t i = 0; i < MIN(clock->step_count, ROW_LIMIT); i++)
+        print_paragraph("A clock stepped at sample %s: the offset changed by %s.",
+                        format_count(clock->steps[i].at).text,
+                        format_time(clock->steps[i].size_ns).text);
+    if (clock->segment_count > ROW_LIMIT)
+        print_paragraph("--json lists all %zu segments and %zu steps.", clock->segment_count,
+                        clock->step_count);
+}
+
+static void add_time(struct table *table, double ns)
+{
+    table_cell(table, "%s", isfinite(ns) ? format_time(ns).text : "-");
+}
+
+static void print_timeline(const struct one_way *delays)
+{
+    struct table table = {0};
+
+    table_heading(&table, "median at|naive forward|naive reverse|forward|reverse|their sum");
+    for (size_t i = 0; i < delays->timeline_count; i++) {
+        const struct moment *moment = &delays->timeline[i];
+
+        table_row(&table, "%s", format_time((double)moment->at_ns).text);
+        add_time(&table, moment->naive_forward_ns);
+        add_time(&table, moment->naive_reverse_ns);
+        add_time(&table, moment->forward_ns);
+        add_time(&table, moment->reverse_ns);
+        add_time(&table, moment->forward_ns + moment->reverse_ns);
+    }
+    table_print(&table);
+    putchar('\n');
+}
+
+void print_one_way_delays(const struct one_way *delays, const struct skew_result *skew)
+{
+    struct table table = {0};
+    double unit_ns;
+    const char *unit = table_unit(typical_delay_ns(delays), &unit_ns);
+
+    if (delays->timeline_count > 0 && !delays->synchronised)
+        print_timeline(delays);
+    table_distribution_heading(&table, text_of("(%s)", unit).chars);
+    if (delays->forward.count > 0)
+        table_distribution(&table, "forward", &delays->forward, unit_ns);
+    if (delays->reverse.count > 0)
+        table_distribution(&table, "reverse", &delays->reverse, unit_ns);
+    if (skew) {
+        table_distribution(&table, "network_rtt", &skew->network_rtt, unit_ns);
+        table_distribution(&table, "rtt", &skew->rtt, unit_ns);
+    }
+    table_print(&table);
+}
+
+static const struct segment_result *longest_segment(const struct clock_result *clock)
+{
+    const struct segment_result *longest = clock->segments;
+
+    for (const struct segment_result *at = clock->segments;
+         at < clock->segments + clock->segment_count; at++)
+        if (at->last - at->first > longest->last - longest->first)
+            longest = at;
+    return longest;
+}
+
+static void print_drift_in_words(const struct one_way *delays, bool both_ways)
+{
+    const struct segment_result *segment = longest_segment(&delays->clock);
+    const char *verb = segment->drift_ppm > 0 ? "gains" : "loses";
+    double each_second_ns = fabs(segment->drift_ppm) * 1000;
+    double delay_ns = typical_delay_ns(delays);
+
+    if (!isfinite(each_second_ns))
+        print_paragraph("There is too little data to tell the drift.");
+    else if (each_second_ns < 0.5)
+        print_paragraph("The clocks keep the same rate, to three decimals of a ppm.");
+    else if (!both_ways)
+        print_paragraph("The far clock %s %s a second.", verb, format_time(each_second_ns).text);
+    else
+        print_paragraph(
+            "The far clock %s %s a second, so its drift exceeds the one-way delay of %s "
+            "after %s s. A round trip is timed on one clock, and is free of it.",
+            verb, format_time(each_second_ns).text, format_time(delay_ns).text,
+            format_significant(delay_ns / each_second_ns).text);
+    if (segment->drift_low_ppm < 0 && segment->drift_high_ppm > 0)
+        print_paragraph("The drift's bound includes zero; a longer run narrows it.");
+    if (delays->clock.segment_count > delays->clock.step_count + 1)
+        print_paragraph("The rate wandered, or both routes changed, so the fit is in segments.");
+}
+
+void print_clock_conclusion(const struct one_way *delays)
+{
+    bool both_ways = delays->naive_forward.count > 0 && delays->naive_reverse.count > 0;
+    double lowest_ns =
+        fmin(ns_or_nan(delays->naive_forward.min), ns_or_nan(delays->naive_reverse.min));
+
+    if (delays->synchronised) {
+        print_paragraph("The clocks are taken as synchronised: forward and reverse are plain "
+                        "differences, and any offset is in them.");
+        return;
+    }
+    print_drift_in_words(delays, both_ways);
+    if (lowest_ns < 0)
+        print_paragraph("A naive delay of %s is impossible, which proves that the clocks differ.",
+                        format_time(lowest_ns).text);
+    if (both_ways)
+        print_paragraph("The offset, forward and reverse assume equal minimum delays both ways. No "
+                        "number of probes can check that; the bounds hold whatever the asymmetry.");
+    else
+        print_paragraph("With packets in one direction only, the offset cannot be known: the delay "
+                        "shown is its variation above the quickest packets.");
+}
+
+static void print_skew_title(const struct skew_result *skew)
+{
+    const struct conditions *conditions = &skew->conditions;
+    const char *const *names = stamp_source_names;
+    struct label used = format_count(skew->exchanges);
+    struct label all = format_count(skew->samples);
+    struct text far = text_of("The ");
+
+    if (!skew->has_run) {
+        print_title("The far clock against the near one, from %s of %s rows", used.text, all.text);
+        return;
+    }
+    if (conditions->far_clock_simulated)
+        text_add(&far, "simulated ");
+    if (*conditions->far_clock)
+        text_add(&far, "%s ", conditions->far_clock);
+    print_title("%sclock of %s against the sender's %s clock, from %s of %s probes (stamps: %s, "
+                "%s, %s, %s)",
+                far.chars, conditions->target, conditions->clock, used.text, all.text,
+                names[skew->stamps[T1]], names[skew->stamps[T2]], names[skew->stamps[T3]],
+                names[skew->stamps[T4]]);
+}
+
+void print_skew(const struct skew_result *skew)
+{
+    print_skew_title(skew);
+    print_clock(&skew->delays.clock);
+    putchar('\n');
+    print_one_way_delays(&skew->delays, skew);
+    putchar('\n');
+    print_clock_conclusion(&skew->delays);
+}

@@ -1,0 +1,14 @@
+/* Clocks and one-way delays as text. */
+#pragma once
+
+#include "analysis/clock/skew.h"
+
+/* The segments and the steps. */
+void print_clock(const struct clock_result *clock);
+/* Naive and corrected delays at a few moments, and then their distributions. `skew` may be NULL. */
+void print_one_way_delays(const struct one_way *delays, const struct skew_result *skew);
+/* What it means, in words. */
+void print_clock_conclusion(const struct one_way *delays);
+
+/* All three, under a title. */
+void print_skew(const struct skew_result *skew);

@@ -1,0 +1,138 @@
+#include "cli/print/passive.h"
+
+#include "cli/print/clock.h"
+#include "cli/print/table.h"
+#include "cli/print/terminal.h"
+#include "core/base.h"
+#include "core/units.h"
+
+/* `more` has the job's own rare counts. */
+static void print_packet_counts(const struct packet_counts *counts, const struct text *more)
+{
+    struct text rare = {0};
+
+    text_add_rare_count(&rare, "truncated", counts->truncated);
+    text_add_rare_count(&rare, "duplicates", counts->duplicates);
+    text_add_rare_count(&rare, "unstamped", counts->unstamped);
+    text_add_rare_count(&rare, "undecoded", counts->undecoded);
+    print_paragraph("Packets %s, dropped %s%s%s.", format_count(counts->packets).text,
+                    counts->dropped == COUNT_UNKNOWN ? "not recorded"
+                                                     : format_count(counts->dropped).text,
+                    rare.chars, more->chars);
+}
+
+static void add_row(struct table *table, const char *name, const struct distribution *rtt,
+                    int64_t unanswered)
+{
+    static const enum statistic shown[] = {STAT_MIN, STAT_MEDIAN, STAT_P99, STAT_MAX, STATISTICS};
+
+    table_row(table, "%s", name);
+    table_count(table, rtt->count);
+    table_count(table, unanswered);
+    table_statistics(table, rtt, shown, 1000);
+}
+
+static void print_protocols(const struct protocol_result protocols[PROTOCOLS])
+{
+    struct table table = {0};
+
+    table_heading(&table, "protocol|count|unanswered|min|median|p99|max");
+    for (int i = 0; i < PROTOCOLS; i++)
+        if (protocol_was_seen(&protocols[i]))
+            add_row(&table, protocol_names[i], &protocols[i].rtt, protocols[i].unanswered);
+    table_print(&table);
+}
+
+static struct text end_text(const struct flow_result *flow, int end)
+{
+    const char *address = flow->addresses[end];
+
+    if (flow->ports[end] == COUNT_UNKNOWN)
+        return text_of("%s", address);
+    if (strchr(address, ':'))
+        return text_of("[%s]:%d", address, (int)flow->ports[end]);
+    return text_of("%s:%d", address, (int)flow->ports[end]);
+}
+
+/* Two lines for each, since two IPv6 addresses leave no room for figures. */
+static void add_flow(struct table *table, const struct flow_result *flow)
+{
+    struct text ends =
+        text_of("%s > %s", end_text(flow, SOURCE).chars, end_text(flow, DESTINATION).chars);
+
+    if (flow->vlans[0])
+        text_add(&ends, " vlan %u", flow->vlans[0]);
+    if (flow->vlans[0] && flow->vlans[1])
+        text_add(&ends, ".%u", flow->vlans[1]);
+    if (flow->tunnel)
+        text_add(&ends, " tunnel %u", flow->tunnel);
+    add_row(table, flow->protocol, &flow->rtt, flow->unanswered);
+    table_line(table, "  %s", ends.chars);
+}
+
+static void print_flows(const struct flow_list *flows)
+{
+    size_t rows = MIN(flows->count, FLOW_ROWS);
+    struct table table = {0};
+
+    print_title("Flows with the highest median, %zu of %s, as requester > responder:", rows,
+                format_count(flows->total).text);
+    table_heading(&table, "flow|count|unanswered|min|median|p99|max");
+    for (size_t i = 0; i < rows; i++)
+        add_flow(&table, &flows->items[i]);
+    table_print(&table);
+}
+
+void print_capture(const struct capture_result *capture)
+{
+    const struct protocol_result *protocols = capture->protocols;
+    struct text rare = {0};
+
+    if (capture->flows.total > 0) {
+        print_title("From the tap to the responder and back, on %s, by %s stamps (µs)",
+                    capture->source.chars, capture->stamps);
+        print_protocols(protocols);
+        putchar('\n');
+        print_flows(&capture->flows);
+        putchar('\n');
+    } else {
+        print_paragraph("There is no request of a known protocol on %s.", capture->source.chars);
+    }
+    text_add_rare_count(&rare, "repeated", capture->pairing.repeated);
+    text_add_rare_count(&rare, "ambiguous", capture->pairing.ambiguous);
+    text_add_rare_count(&rare, "reordered", capture->pairing.reordered);
+    text_add_rare_count(&rare, "reversed", capture->pairing.reversed);
+    text_add_rare_count(&rare, "evicted", capture->pairing.evicted);
+    print_packet_counts(&capture->packets, &rare);
+    if (protocol_was_seen(&protocols[PROTOCOL_TCP_HANDSHAKE]))
+        print_paragraph(
+            "tcp_handshake is from the SYN to the final ACK, and so covers both sides of the tap.");
+    if (protocol_was_seen(&protocols[PROTOCOL_TCP_ACK]) ||
+        protocol_was_seen(&protocols[PROTOCOL_RTPS_ACKNACK]))
+        print_paragraph("The time to an acknowledgement includes any timer that delayed it.");
+}
+
+void print_transit(const struct transit_result *transit)
+{
+    struct text rare = {0};
+
+    if (transit->matched == COUNT_UNKNOWN)
+        return;
+    print_title("One-way delay from %s to %s (forward) and back (reverse)", transit->first.chars,
+                transit->second.chars);
+    if (transit->has_delays && !transit->delays.synchronised) {
+        print_clock(&transit->delays.clock);
+        putchar('\n');
+    }
+    if (transit->has_delays) {
+        print_one_way_delays(&transit->delays, NULL);
+        putchar('\n');
+    }
+    print_paragraph("Matched %s, only at the first point %s, only at the second %s.",
+                    format_count(transit->matched).text, format_count(transit->only_first).text,
+                    format_count(transit->only_second).text);
+    text_add_rare_count(&rare, "ambiguous", transit->ambiguous);
+    print_packet_counts(&transit->packets, &rare);
+    if (transit->has_delays)
+        print_clock_conclusion(&transit->delays);
+}

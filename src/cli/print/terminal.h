@@ -1,0 +1,23 @@
+/* What goes to the terminal apart from tables: paragraphs, progress, warnings and errors. */
+#pragma once
+
+#include <stdio.h>
+
+#include "core/warnings.h"
+
+/* Prints `lead`, then the text folded to 80 columns and indented as far as the lead is long. */
+void print_wrapped(FILE *file, const char *lead, const char *text);
+/* Sanitised and folded, on stdout. */
+void print_paragraph(const char *format, ...) PRINTF_LIKE(1);
+/* The same, with an empty line after it: the title of a table. */
+void print_title(const char *format, ...) PRINTF_LIKE(1);
+
+/* Appends a comma, the name and the count, unless the count is 0 or not known. */
+void text_add_rare_count(struct text *text, const char *name, int64_t count);
+
+/* One line on stderr that overwrites itself. Nothing is shown unless that is a terminal. */
+void progress_show(const char *line);
+void progress_clear(void);
+
+void print_warnings(const struct warnings *warnings);
+void print_error(const struct error *error);

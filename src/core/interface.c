@@ -1,0 +1,119 @@
+#include "core/interface.h"
+
+#include <errno.h>
+#include <linux/ethtool.h>
+#include <linux/rtnetlink.h>
+#include <linux/sockios.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+static int control(const char *name, unsigned long request, struct ifreq *argument)
+{
+    if (strlen(name) >= IF_NAMESIZE)
+        return ENODEV;
+    int descriptor = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+
+    if (descriptor < 0)
+        return errno;
+    memcpy(argument->ifr_name, name, strlen(name) + 1);
+    int result = ioctl(descriptor, request, argument) == 0 ? 0 : errno;
+
+    close(descriptor);
+    return result;
+}
+
+int interface_request(const char *name, unsigned long request, void *data)
+{
+    return control(name, request, &(struct ifreq){.ifr_data = data});
+}
+
+int interface_mtu(const char *name)
+{
+    struct ifreq argument = {0};
+
+    return control(name, SIOCGIFMTU, &argument) == 0 ? argument.ifr_mtu : -1;
+}
+
+int interface_flags(const char *name)
+{
+    struct ifreq argument = {0};
+
+    return control(name, SIOCGIFFLAGS, &argument) == 0 ? (unsigned short)argument.ifr_flags : -1;
+}
+
+int interface_speed_mbps(const char *name)
+{
+    struct ethtool_cmd settings = {.cmd = ETHTOOL_GSET};
+
+    if (interface_request(name, SIOCETHTOOL, &settings) != 0)
+        return 0;
+    uint32_t speed = (uint32_t)settings.speed_hi << 16 | settings.speed;
+
+    return speed <= INT32_MAX && speed != UINT16_MAX ? (int)speed : 0;
+}
+
+static unsigned route_interface(const struct nlmsghdr *answer, size_t size)
+{
+    size_t at = NLMSG_SPACE(sizeof(struct rtmsg));
+    unsigned index = 0;
+
+    while (answer->nlmsg_type == RTM_NEWROUTE && at + RTA_LENGTH(sizeof(index)) <= size) {
+        const struct rtattr *attribute = (const void *)((const char *)answer + at);
+
+        if (attribute->rta_len < sizeof(*attribute))
+            break;
+        if (attribute->rta_type == RTA_OIF)
+            memcpy(&index, RTA_DATA(attribute), sizeof(index));
+        at += RTA_ALIGN(attribute->rta_len);
+    }
+    return index;
+}
+
+bool interface_towards(const union address *destination, char name[IF_NAMESIZE])
+{
+    bool v6 = destination->any.sa_family == AF_INET6;
+    size_t length = v6 ? sizeof(struct in6_addr) : sizeof(struct in_addr);
+    struct {
+        struct nlmsghdr header;
+        struct rtmsg route;
+        struct rtattr attribute;
+        uint8_t rest[1024];
+    } message = {
+        .header = {.nlmsg_len = (uint32_t)NLMSG_LENGTH(sizeof(struct rtmsg) + RTA_LENGTH(length)),
+                   .nlmsg_type = RTM_GETROUTE,
+                   .nlmsg_flags = NLM_F_REQUEST},
+        .route = {.rtm_family = (uint8_t)destination->any.sa_family},
+        .attribute = {(uint16_t)RTA_LENGTH(length), RTA_DST},
+    };
+    ssize_t size = -1;
+
+    if (v6 && destination->v6.sin6_scope_id)
+        return if_indextoname(destination->v6.sin6_scope_id, name) != NULL;
+    memcpy(message.rest, v6 ? (const void *)&destination->v6.sin6_addr : &destination->v4.sin_addr,
+           length);
+    int descriptor = socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, NETLINK_ROUTE);
+
+    if (descriptor < 0)
+        return false;
+    if (send(descriptor, &message, message.header.nlmsg_len, 0) > 0)
+        size = recv(descriptor, &message, sizeof(message), MSG_DONTWAIT);
+    close(descriptor);
+    return size > 0 && if_indextoname(route_interface(&message.header, (size_t)size), name);
+}
+
+bool interface_ipv4_text(const char *name, char *text, size_t size)
+{
+    struct ifreq address = {0};
+    struct ifreq mask = {0};
+
+    if (control(name, SIOCGIFADDR, &address) != 0 || control(name, SIOCGIFNETMASK, &mask) != 0)
+        return false;
+    union address own = {.any = address.ifr_addr};
+    union address bits = {.any = mask.ifr_netmask};
+
+    snprintf(text, size, "%s/%d", address_host_text(&own).text,
+             __builtin_popcount(bits.v4.sin_addr.s_addr));
+    return true;
+}

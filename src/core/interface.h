@@ -1,0 +1,21 @@
+/* What the kernel knows about a network interface, apart from its stamps. */
+#pragma once
+
+#include <net/if.h>
+#include <stdbool.h>
+
+#include "core/address.h"
+
+/* An ioctl whose argument is ifr_data. Returns 0 or an errno value. */
+int interface_request(const char *name, unsigned long request, void *data);
+
+/* These two return -1 if there is no such interface. */
+int interface_mtu(const char *name);
+int interface_flags(const char *name);
+/* 0 if it is not known. */
+int interface_speed_mbps(const char *name);
+
+/* The interface that a datagram to `destination` leaves by. */
+bool interface_towards(const union address *destination, char name[IF_NAMESIZE]);
+/* The interface's first IPv4 address, as ADDRESS/PREFIX. */
+bool interface_ipv4_text(const char *name, char *text, size_t size);

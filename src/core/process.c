@@ -1,0 +1,158 @@
+#include "core/process.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "core/base.h"
+
+/* What a child hands back, in memory that it shares with its parent. */
+struct handover {
+    bool returned;
+    bool done;
+    struct error error;
+    char context[];
+};
+
+static void request_stop(int signal_number)
+{
+    stop_requested = 1;
+}
+
+void process_catch_signals(void)
+{
+    static bool are_caught;
+    struct sigaction action = {.sa_handler = request_stop};
+    struct sigaction hangup;
+
+    if (are_caught)
+        return;
+    are_caught = true;
+
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    /* nohup has switched it off. */
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
+        sigaction(SIGHUP, &action, NULL);
+}
+
+/* The kernel signals the end of the pipe, so the measuring loop has nothing to watch. */
+bool process_stop_at_eof(struct error *error)
+{
+    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+
+    process_catch_signals();
+    signal(SIGINT, SIG_IGN);
+    if (isatty(STDIN_FILENO) || fcntl(STDIN_FILENO, F_SETOWN, getpid()) != 0 ||
+        fcntl(STDIN_FILENO, F_SETSIG, SIGTERM) != 0 ||
+        fcntl(STDIN_FILENO, F_SETFL, fcntl(STDIN_FILENO, F_GETFL) | O_ASYNC) != 0)
+        return REFUSE(error, "--until-eof needs a pipe or a socket on standard input");
+    return poll(&input, 1, 0) == 0 || FAIL(error, "standard input ended before the start") ||
+           ADVISE(error, "a --via prefix must keep its input open: no ssh -n, and docker exec -i");
+}
+
+const char *process_sibling(const char *name, char path[PATH_MAX])
+{
+    ssize_t length = readlink("/proc/self/exe", path, PATH_MAX - NAME_MAX - 1);
+    const char *slash = length > 0 ? memrchr(path, '/', (size_t)length) : NULL;
+
+    snprintf(path + (slash ? slash - path + 1 : 0), NAME_MAX, "%s", name);
+    return path;
+}
+
+pid_t process_fork(void)
+{
+    pid_t parent = getpid();
+
+    fflush(NULL);
+    pid_t child = fork();
+
+    if (child == 0 && (prctl(PR_SET_PDEATHSIG, SIGTERM) != 0 || getppid() != parent))
+        _exit(STATUS_FAILED);
+    return child;
+}
+
+int process_await(pid_t child)
+{
+    int status;
+
+    for (;;) {
+        if (stop_requested)
+            kill(child, SIGTERM);
+        if (waitpid(child, &status, 0) == child)
+            return status;
+        if (errno != EINTR)
+            return -1;
+    }
+}
+
+static bool explain_abnormal_end(int status, struct error *error)
+{
+    if (status != -1 && WIFSIGNALED(status))
+        return FAIL(error, "the measuring process ended abnormally: %s",
+                    strsignal(WTERMSIG(status)));
+    return FAIL(error, "the measuring process ended abnormally: a library gave up");
+}
+
+bool process_call(bool (*work)(void *context, struct error *error), void *context, size_t size,
+                  struct error *error)
+{
+    size_t shared_size = sizeof(struct handover) + size;
+    struct handover *shared =
+        mmap(NULL, shared_size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+    if (shared == MAP_FAILED)
+        return FAIL(error, "cannot map memory: %s", errno_text(errno));
+    pid_t child = process_fork();
+
+    if (child == 0) {
+        shared->done = work(context, &shared->error);
+        memcpy(shared->context, context, size);
+        shared->returned = true;
+        _exit(0);
+    }
+    int status = child < 0 ? -1 : process_await(child);
+    bool done = shared->returned && shared->done;
+
+    if (child < 0) {
+        error_set(error, STATUS_FAILED, "the measuring process did not start: %s",
+                  errno_text(errno));
+    } else if (!shared->returned) {
+        explain_abnormal_end(status, error);
+    } else {
+        memcpy(context, shared->context, size);
+        if (!done)
+            *error = shared->error;
+    }
+    munmap(shared, shared_size);
+    return done;
+}
+
+bool process_shell(struct error *error, const char *format, ...)
+{
+    char command[2 * PATH_MAX] = "PATH=$PATH:/usr/sbin:/sbin; exec 2>&1; ";
+    size_t used = strlen(command);
+    char first[300] = "";
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(command + used, sizeof(command) - used, format, arguments);
+    va_end(arguments);
+    FILE *output = popen(command, "re"); // NOLINT(cert-env33-c): no user's text is in it
+
+    if (!output)
+        return FAIL(error, "cannot start a shell: %s", errno_text(errno));
+    if (fgets(first, sizeof(first), output))
+        while (fgetc(output) != EOF)
+            continue;
+    first[strcspn(first, "\n")] = '\0';
+    return pclose(output) == 0 || FAIL(error, "%s", first);
+}

@@ -1,0 +1,97 @@
+#include "core/run_file/conditions.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/base.h"
+
+/* Small enough that sums of them cannot overflow, whatever a file holds. */
+static int64_t stored_count(const json_t *header, const char *key)
+{
+    return MIN(MAX(member_integer(header, key), 0), INT64_C(1) << 48);
+}
+
+static enum run_kind kind_of(const json_t *header, const char *path)
+{
+    if (json_is_object(json_object_get(header, "throughput")))
+        return RUN_STREAMS;
+    if (json_is_array(json_object_get(header, "series")))
+        return strcmp(path, "transit") == 0 ? RUN_TRANSIT : RUN_CAPTURE;
+    return json_object_get(header, "imported") ? RUN_IMPORTED : RUN_PROBES;
+}
+
+struct conditions conditions_read(json_t *header)
+{
+    struct conditions conditions = {
+        .header = json_incref(header),
+        .figures_only = json_object_get(header, "summary") != NULL,
+        .path = member_text(header, "path"),
+        .label = member_text(header, "label"),
+        .target = member_text(header, "target"),
+        .group = member_text(header, "group"),
+        .source = member_text(header, "source"),
+        .driver = member_text(header, "driver"),
+        .crosses_kernel = member_flag(header, "crosses_kernel"),
+        .size = stored_count(header, "size"),
+        .rate = fmax(member_number(header, "rate"), 0),
+        .poisson = strcmp(member_text(header, "pattern"), "poisson") == 0,
+        .short_reply = member_flag(header, "short_reply"),
+        .timeout_ns = member_integer(header, "timeout_ns"),
+        .window = member_integer(header, "window"),
+        .clock = member_text(header, "clock"),
+        .far_clock = member_text(header, "far_clock"),
+        .far_clock_simulated = member_flag(header, "far_clock_simulated"),
+        .shared_clock = member_flag(header, "shared_clock"),
+        .row = json_object_get(header, "round") ? stored_count(header, "row") : NOT_COMPARED,
+        .reflector_started = member_flag(header, "reflector_started"),
+        .sweep = member_flag(header, "sweep"),
+        .sizes_raised = member_flag(header, "sizes_raised"),
+        .skew = member_flag(header, "skew"),
+        .loop = member_flag(header, "loop"),
+        .ending = {.complete = member_flag(header, "complete"),
+                   .duplicates = stored_count(header, "duplicates"),
+                   .invalid = stored_count(header, "invalid"),
+                   .skipped = stored_count(header, "skipped"),
+                   .cost = host_cost_from_json(json_object_get(header, "host_cost")),
+                   .error = member_text(header, "error")},
+    };
+
+    conditions.kind = kind_of(header, conditions.path);
+    stamp_sources_from_json(json_object_get(header, "stamps"), conditions.stamps);
+    return conditions;
+}
+
+struct conditions conditions_copy(const struct conditions *conditions)
+{
+    json_incref(conditions->header);
+    return *conditions;
+}
+
+void conditions_free(struct conditions *conditions)
+{
+    json_decref(conditions->header);
+    conditions->header = NULL;
+}
+
+const char *conditions_series_name(const struct conditions *conditions, int64_t series)
+{
+    const json_t *names = json_object_get(conditions->header, "series");
+    const char *name = json_string_value(json_array_get(names, (size_t)series));
+
+    return name ? name : conditions->label;
+}
+
+json_t *run_ending_json(const struct run_ending *ending, const struct warnings *warnings)
+{
+    json_t *members = json_object();
+
+    set_integer(members, "duplicates", ending->duplicates);
+    set_integer(members, "invalid", ending->invalid);
+    set_integer(members, "skipped", ending->skipped);
+    set_member(members, "warnings", texts_json(&warnings->sentences));
+    set_member(members, "host_cost", host_cost_json(&ending->cost));
+    set_flag(members, "complete", ending->complete);
+    if (*ending->error)
+        set_text(members, "error", ending->error);
+    return members;
+}

@@ -1,0 +1,79 @@
+/*
+ * How a run was measured, from its header in the run file. A live run is read through its header
+ * too, so that it gives the same figures as its file will.
+ */
+#pragma once
+
+#include "core/host_cost.h"
+#include "core/json.h"
+#include "core/sample.h"
+
+enum run_kind {
+    RUN_PROBES,
+    RUN_IMPORTED, /* from another tool's result */
+    RUN_CAPTURE,
+    RUN_TRANSIT,
+    RUN_STREAMS, /* a throughput test, which has figures and no samples */
+};
+
+enum {
+    NOT_COMPARED = -1
+};
+
+/* What is learnt only at the end of a run, and belongs to no sample. */
+struct run_ending {
+    bool complete;
+    int64_t duplicates;
+    int64_t invalid;
+    int64_t skipped; /* probes that were due and never attempted */
+    struct host_cost cost;
+    const char *error; /* or "" */
+};
+
+/* A text is "" where the header has none. */
+struct conditions {
+    /* Owns the texts. It also holds the facts that are only shown, and never computed with. */
+    json_t *header;
+
+    enum run_kind kind;
+    bool figures_only; /* another tool's summary */
+    const char *path;
+    const char *label;
+    const char *target;
+    const char *group;  /* the address that was probed, if the target is one of its responders */
+    const char *source; /* the sender's address, or what was captured */
+    const char *driver;
+    bool crosses_kernel;
+
+    int64_t size; /* 0 if it is not known */
+    double rate;  /* 0 for one probe at a time */
+    bool poisson;
+    bool short_reply;
+    int64_t timeout_ns;
+    int64_t window; /* how far back a record can amend an earlier one */
+
+    enum stamp_source stamps[STAMP_POINTS];
+    const char *clock;
+    const char *far_clock;
+    bool far_clock_simulated;
+    bool shared_clock; /* both ends stamp on one clock */
+
+    int64_t row; /* of the comparison that this is a round of, or NOT_COMPARED */
+    bool reflector_started;
+    bool sweep;
+    bool sizes_raised;
+    bool skew;
+    bool loop;
+
+    struct run_ending ending;
+};
+
+/* Keeps a reference to the header, whose members must then stay. NULL gives empty conditions. */
+struct conditions conditions_read(json_t *header);
+struct conditions conditions_copy(const struct conditions *conditions);
+void conditions_free(struct conditions *conditions);
+
+/* The name of a passive run's series, or else the run's label. */
+const char *conditions_series_name(const struct conditions *conditions, int64_t series);
+/* The members of the block that ends a run. */
+json_t *run_ending_json(const struct run_ending *ending, const struct warnings *warnings);

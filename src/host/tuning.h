@@ -1,0 +1,21 @@
+/* What the measuring thread asks of the host: a CPU, a priority, and no idle states. */
+#pragma once
+
+#include <stdint.h>
+
+#include "core/error.h"
+
+struct tuning {
+    int64_t cpu; /* negative for any */
+    bool realtime;
+    bool stay_awake;
+};
+
+/* It also makes the calling thread's sleeps exact. */
+bool tuning_apply(const struct tuning *tuning, struct error *error);
+/* Finds out whether it can be applied, and leaves it off. */
+bool tuning_check(const struct tuning *tuning, struct error *error);
+void tuning_release(void);
+
+/* Moves the calling thread off the pinned CPU, if there is any other. */
+void tuning_step_aside(void);

@@ -1,0 +1,41 @@
+/* doctor: what this host can measure, and what would spoil it. It changes nothing. */
+#pragma once
+
+#include "host/checks.h"
+#include "path/nic.h"
+#include "path/registry.h"
+
+struct path_trial {
+    const char *name;
+    bool works;
+    enum stamp_source stamps; /* the best that passed the self-test */
+    struct error error;       /* if it does not work */
+};
+
+struct interface_report {
+    char name[IF_NAMESIZE];
+    struct interface_abilities abilities;
+};
+
+struct interface_reports {
+    struct interface_report *items;
+    size_t count;
+    size_t capacity;
+};
+
+struct doctor_result {
+    struct host_facts host;
+    double clock_read_ns;
+    struct path_trial paths[PATH_KIND_LIMIT];
+    size_t path_count;
+    struct interface_reports interfaces;
+    struct host_checks checks;
+};
+
+/*
+ * `only` names one interface, or is NULL for all that are up. `no_hand_over` says why this is not
+ * the program that has the paths which this one lacks, or is NULL. It fills nothing if it fails.
+ */
+bool doctor_examine(const char *only, const struct error *no_hand_over,
+                    struct doctor_result *result, struct error *error);
+void doctor_result_free(struct doctor_result *result);

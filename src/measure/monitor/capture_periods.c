@@ -1,0 +1,83 @@
+#include "measure/monitor/capture_periods.h"
+
+void capture_periods_add(struct capture_periods *periods, const struct passive_sample *sample)
+{
+    periods->tallies[sample->protocol].list_limit = TALLY_LIVE_LIMIT;
+    if (sample->reply_ns == STAMP_ABSENT)
+        periods->unanswered[sample->protocol]++;
+    else
+        tally_add(&periods->tallies[sample->protocol], sample->reply_ns - sample->request_ns);
+}
+
+static void count_packets(struct capture_periods *periods, int64_t packets, int64_t dropped)
+{
+    struct monitor *monitor = &periods->monitor;
+
+    metrics_count(
+        &monitor->metrics,
+        (struct metric){"twohop_capture_packets_total", "Packets read.", &monitor->labels},
+        packets - periods->packets);
+    metrics_count(&monitor->metrics,
+                  (struct metric){"twohop_capture_dropped_packets_total",
+                                  "Packets that the kernel or the NIC dropped.", &monitor->labels},
+                  dropped - periods->dropped);
+    periods->packets = packets;
+    periods->dropped = dropped;
+}
+
+bool capture_period_is_over(struct capture_periods *periods, int64_t now_ns)
+{
+    if (!periods->started) {
+        periods->end_ns = sum_of(now_ns, periods->monitor.period_ns);
+        count_packets(periods, 0, 0);
+        monitor_save(&periods->monitor);
+    }
+    periods->started = true;
+    return difference(now_ns, periods->end_ns) >= 0;
+}
+
+static void count_protocol(struct capture_periods *periods, int protocol)
+{
+    struct metrics *metrics = &periods->monitor.metrics;
+    struct text labels = periods->monitor.labels;
+
+    metric_add_label(&labels, "protocol", protocol_names[protocol]);
+    metrics_observe(metrics,
+                    (struct metric){"twohop_capture_rtt_seconds",
+                                    "From the tap to the responder and back.", &labels},
+                    &periods->tallies[protocol]);
+    metrics_count(
+        metrics,
+        (struct metric){"twohop_capture_unanswered_total", "Requests without a reply.", &labels},
+        periods->unanswered[protocol]);
+}
+
+void capture_period_report(struct capture_periods *periods, int64_t now_ns, int64_t packets,
+                           int64_t dropped)
+{
+    struct monitor *monitor = &periods->monitor;
+    struct observer *observer = monitor->observer;
+    /* Unsigned, since the times in a file can be anything. */
+    uint64_t period_ns = (uint64_t)monitor->period_ns;
+    uint64_t passed = (uint64_t)MAX(difference(now_ns, periods->end_ns), 0) / period_ns + 1;
+    struct capture_period period = {.at_ns = (int64_t)((uint64_t)(periods->number + 1) * period_ns),
+                                    .packets = packets,
+                                    .dropped = dropped};
+
+    for (int protocol = 0; protocol < PROTOCOLS; protocol++) {
+        struct protocol_result *result = &period.protocols[protocol];
+
+        result->rtt = tally_distribution(&periods->tallies[protocol]);
+        result->unanswered = periods->unanswered[protocol];
+        if (protocol_was_seen(result) && monitor->output->prometheus)
+            count_protocol(periods, protocol);
+        tally_clear(&periods->tallies[protocol]);
+        periods->unanswered[protocol] = 0;
+    }
+    count_packets(periods, packets, dropped);
+    monitor_save(monitor);
+    if (monitor_reports(monitor) && observer->capture_period)
+        monitor->failed = !observer->capture_period(observer, &period, &monitor->error);
+    periods->number += (int64_t)passed;
+    periods->end_ns = sum_of(periods->end_ns, (int64_t)(passed * period_ns));
+}

@@ -1,0 +1,26 @@
+/* The figures and the metrics of each period of a capture. */
+#pragma once
+
+#include "core/flow.h"
+#include "measure/monitor/monitor.h"
+
+/* With its monitor open, and zero otherwise, it is at its start. */
+struct capture_periods {
+    struct monitor monitor;
+    bool started;
+    int64_t end_ns;
+    int64_t number;
+    int64_t packets;
+    int64_t dropped;
+    struct tally tallies[PROTOCOLS];
+    int64_t unanswered[PROTOCOLS];
+};
+
+void capture_periods_add(struct capture_periods *periods, const struct passive_sample *sample);
+
+/* True if a period is over. The first call starts the first period. */
+bool capture_period_is_over(struct capture_periods *periods, int64_t now_ns);
+
+/* Reports the period, and starts the one that holds `now_ns`. The counts are totals so far. */
+void capture_period_report(struct capture_periods *periods, int64_t now_ns, int64_t packets,
+                           int64_t dropped);

@@ -1,0 +1,45 @@
+/* How a measurement speaks while it runs. Nothing in src/measure prints. */
+#pragma once
+
+#include "analysis/results/period_result.h"
+#include "core/address.h"
+
+struct reflector_start {
+    union address address;
+    const char *path;
+    const char *wait;
+    bool authenticated;
+    bool as_root;
+    bool clock_is_simulated;
+};
+
+struct capture_start {
+    const char *const *interfaces;
+    size_t count;
+    const char *stamps; /* NULL for a switch's */
+};
+
+struct cell_start {
+    const char *name;
+    size_t number; /* from 1 */
+    size_t total;
+    int64_t left_ns; /* an estimate, or 0 */
+};
+
+/* Any function may be NULL, so zero is an observer that only collects the warnings. */
+struct observer {
+    struct warnings warnings;
+
+    /* A passing line, which the next one replaces. */
+    void (*progress)(struct observer *observer, const char *line);
+    void (*reflecting)(struct observer *observer, const struct reflector_start *start);
+    void (*capturing)(struct observer *observer, const struct capture_start *start);
+    void (*cell_starts)(struct observer *observer, const struct cell_start *start);
+    /* If one of these two fails, the run ends. */
+    bool (*probe_period)(struct observer *observer, const struct probe_period *period,
+                         struct error *error);
+    bool (*capture_period)(struct observer *observer, const struct capture_period *period,
+                           struct error *error);
+};
+
+void observer_progress(struct observer *observer, const char *format, ...) PRINTF_LIKE(2);

@@ -1,0 +1,15 @@
+/* capture: round trips in other people's traffic, on an interface or in files. */
+#pragma once
+
+#include "analysis/results/passive_result.h"
+#include "measure/observer.h"
+#include "measure/spec/capture_spec.h"
+#include "measure/spec/output_spec.h"
+
+/*
+ * The spec has either an interface or files. Sets *result, or leaves it NULL. It can be there even
+ * if the capture fails.
+ */
+bool capture_measure(const struct capture_spec *spec, const struct output_spec *output,
+                     struct observer *observer, struct capture_result **result,
+                     struct error *error);

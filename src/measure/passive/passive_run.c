@@ -1,0 +1,62 @@
+#include "measure/passive/passive_run.h"
+
+#include "core/base.h"
+#include "core/units.h"
+
+struct passive_stamps passive_stamps_of(const struct capture_spec *spec, bool is_live,
+                                        enum stamp_source source)
+{
+    if (spec->switch_stamps != SWITCH_NONE)
+        return (struct passive_stamps){switch_format_names[spec->switch_stamps], STAMP_HARDWARE};
+    return (struct passive_stamps){is_live ? stamp_source_names[source] : "file", source};
+}
+
+void passive_begin_run(struct run_writer *writer, const char *path, json_t *header,
+                       struct passive_stamps stamps, unsigned points)
+{
+    uint32_t columns = 1U << COLUMN_SERIES;
+
+    for (enum stamp_point point = T1; point < STAMP_POINTS; point++)
+        if (points >> point & 1)
+            columns |= stamp_column_bit(point, stamps.source);
+    set_text(header, "stamp_source", stamps.name);
+    set_text(header, "path", path);
+    set_text(header, "label", path);
+    set_text(header, "version", TWOHOP_VERSION);
+    set_integer(header, "window", 1);
+    run_writer_begin(writer, header, columns);
+    json_decref(header);
+}
+
+bool passive_end_run(struct run_writer *writer, json_t *ending, const struct warnings *warnings,
+                     struct error *error)
+{
+    set_flag(ending, "complete", true);
+    set_member(ending, "warnings", texts_json(&warnings->sentences));
+    run_writer_amend(writer, ending);
+    json_decref(ending);
+    return run_writer_flush(writer, error);
+}
+
+bool passive_count_packets(const struct decode_counts *decoded, const struct source_counts *source,
+                           struct passive_stamps stamps, struct packet_counts *counts,
+                           struct warnings *warnings, struct error *error)
+{
+    *counts =
+        (struct packet_counts){.packets = decoded->packets,
+                               .dropped = source->knows_drops ? source->dropped : COUNT_UNKNOWN,
+                               .truncated = decoded->truncated + source->cut,
+                               .duplicates = decoded->duplicates,
+                               .unstamped = decoded->unstamped,
+                               .undecoded = decoded->undecoded};
+    if (source->dropped > 0)
+        warn_once(
+            warnings,
+            "the capture dropped %s packets, so some that were sent or answered seem not to be",
+            format_count(source->dropped).text);
+    if (decoded->unstamped == 0 || decoded->datagrams > 0)
+        return true;
+    return FAIL(error, "no packet has a usable stamp (source: %s)", stamps.name) ||
+           ADVISE(error, "check --switch-stamps and that the snap length keeps any trailer; if the "
+                         "NIC stamps nothing, use --stamps kernel");
+}

@@ -1,0 +1,28 @@
+/* What capture and transit share: their run file, and their account of the packets. */
+#pragma once
+
+#include "analysis/results/passive_result.h"
+#include "capture/decode/decoder.h"
+#include "core/run_file/run_writer.h"
+#include "measure/spec/capture_spec.h"
+
+/* Where the times of a passive run come from. */
+struct passive_stamps {
+    const char *name;         /* "kernel" or "hardware" if live; a switch's format; or "file" */
+    enum stamp_source source; /* the columns that they are saved in */
+};
+
+/* `source` is the tap's. */
+struct passive_stamps passive_stamps_of(const struct capture_spec *spec, bool is_live,
+                                        enum stamp_source source);
+
+/* Each takes over its JSON. The samples have their stamps at the points in the mask. */
+void passive_begin_run(struct run_writer *writer, const char *path, json_t *header,
+                       struct passive_stamps stamps, unsigned points);
+bool passive_end_run(struct run_writer *writer, json_t *ending, const struct warnings *warnings,
+                     struct error *error);
+
+/* Fails if there were packets, and none had a stamp. It fills the counts either way. */
+bool passive_count_packets(const struct decode_counts *decoded, const struct source_counts *source,
+                           struct passive_stamps stamps, struct packet_counts *counts,
+                           struct warnings *warnings, struct error *error);

@@ -1,0 +1,34 @@
+/*
+ * A plan's folder. A cell writes NAME.partial, which becomes NAME.run once it is whole, and the
+ * record cells.json says what settings and hosts each such file came from.
+ */
+#pragma once
+
+#include <limits.h>
+
+#include "measure/plan/cell.h"
+
+struct plan_folder {
+    char name[PATH_MAX / 2];
+    json_t *record;
+};
+
+struct file_name {
+    char text[PATH_MAX];
+};
+
+/*
+ * Makes the folder if need be, and refuses one that has a cell's file from other settings. With
+ * `force`, each such file becomes NAME.old instead, until a new one takes its place. The caller
+ * closes the folder even if this fails.
+ */
+bool plan_folder_open(struct plan_folder *folder, const char *name, const struct cells *cells,
+                      bool force, struct error *error);
+
+bool plan_folder_has_result(const struct plan_folder *folder, const struct cell *cell);
+struct file_name plan_folder_partial_file(const struct plan_folder *folder,
+                                          const struct cell *cell);
+/* Makes the partial file the cell's result. */
+bool plan_folder_keep(struct plan_folder *folder, const struct cell *cell, struct error *error);
+
+void plan_folder_close(struct plan_folder *folder);

@@ -1,0 +1,183 @@
+#include "measure/probe/probing.h"
+
+#include "core/process.h"
+#include "core/random.h"
+#include "host/privileges.h"
+#include "measure/far_end.h"
+#include "measure/files/output_file.h"
+#include "path/groups.h"
+#include "probe/loop_path.h"
+
+enum {
+    DEFAULT_COUNT = 10000,
+    DEFAULT_WARMUP = 100,
+};
+
+void probing_settle_length(struct run_spec *spec, bool is_monitored)
+{
+    if (spec->count == NOT_GIVEN && spec->duration_ns == NOT_GIVEN && !is_monitored)
+        spec->count = DEFAULT_COUNT;
+}
+
+static struct sender_settings sender_settings_of(const struct run_spec *spec,
+                                                 const union address *target)
+{
+    enum stamp_source stamps = end_spec_stamps_limit(&spec->near);
+
+    return (struct sender_settings){
+        .target = *target,
+        .size = (size_t)run_spec_size(spec),
+        .short_reply = spec->short_reply,
+        .count = MAX(spec->count, 0),
+        .duration_ns = MAX(spec->duration_ns, 0),
+        .rate = spec->rate,
+        .poisson = spec->poisson,
+        .seed = random_seed(),
+        .warmup = spec->warmup == NOT_GIVEN ? DEFAULT_WARMUP : spec->warmup,
+        .warms_rings = spec->warmup == NOT_GIVEN,
+        .timeout_ns = spec->timeout_ns == NOT_GIVEN ? SECOND : spec->timeout_ns,
+        .stamps = stamps,
+        .stamps_demanded = spec->near.stamps == stamps,
+        .clock = (enum host_clock)spec->near.clock,
+    };
+}
+
+static void warn_of_conditions(const struct probing *probing, struct path *path,
+                               const struct sender_facts *facts, struct warnings *warnings)
+{
+    enum wait_mode wait = probing->spec.near.choice.wait;
+
+    if (wait == WAIT_BUSY && !path->ops->polls_device(path))
+        warn_once(warnings,
+                  "the kernel knows of no queue of %s to poll, so busy only spins or blocks",
+                  path->interface);
+    if (probing->spec.near.tuning.realtime && (wait == WAIT_SPIN || wait == WAIT_BUSY))
+        warn_once(warnings,
+                  "a real-time thread that spins is paused for 50 ms each second, unless the "
+                  "sysctl kernel.sched_rt_runtime_us is -1; such pauses are in the tail");
+    if (path_fragments(path, facts->settings->size) && !probing->role.sweep)
+        warn_once(warnings, "each probe is fragmented: one frame holds %zu bytes",
+                  path->unfragmented_size);
+    if (path->nic.rate_tolerance_ppm > 0 && stamp_is_from_nic(facts->agreement->near.receive))
+        warn_once(warnings,
+                  "the NIC's clock counts ticks; their rate was calibrated against the host's "
+                  "clock, to within %.1f ppm",
+                  path->nic.rate_tolerance_ppm);
+}
+
+static bool describe_and_record(struct probing *probing, struct path *path, struct sender *sender,
+                                json_t *header, struct warnings *warnings, struct error *error)
+{
+    const struct sender_facts facts = sender_facts(sender);
+    const struct agreement *agreement = facts.agreement;
+
+    header_add_sender(header, &facts);
+    if (probing->role.loop)
+        set_flag(header, "shared_clock",
+                 loop_path_shares_clock(path, agreement->near.receive, agreement->far.receive));
+    warn_of_conditions(probing, path, &facts, warnings);
+    return recording_run(&probing->recording, sender, header, warnings, error);
+}
+
+bool probing_run_on(struct probing *probing, struct path *path, const union address *target,
+                    struct error *error)
+{
+    const struct sender_settings settings = sender_settings_of(&probing->spec, target);
+    struct sender *sender = sender_create(path, &settings, error);
+    struct warnings warnings = {0};
+
+    if (!sender)
+        return false;
+    /* Before the warm-up, since reading the host's facts cools the caches. */
+    json_t *header = header_of_run(&probing->spec, &probing->role, path);
+
+    set_flag(header, "memory_locked", process_lock_memory(false));
+    bool done = sender_prepare(sender, &warnings, error) &&
+                describe_and_record(probing, path, sender, header, &warnings, error);
+
+    json_decref(header);
+    warnings_free(&warnings);
+    sender_destroy(sender);
+    return done;
+}
+
+static bool run_towards(struct probing *probing, union address target, struct error *error)
+{
+    const struct run_spec *spec = &probing->spec;
+    struct reflectors reflectors = {0};
+    struct path *path = NULL;
+
+    if (is_group(&target) && !probing->may_go_to_group)
+        return REFUSE(error, "%s is a group, and only ping and throughput can address one",
+                      address_host_text(&target).text);
+    if (reflectors_start(&reflectors, spec, &target, error))
+        path = end_spec_open(
+            &spec->near,
+            (struct path_settings){.address = target, .size = (size_t)run_spec_size(spec)}, error);
+    /* After the path is open, so that the threads of io_uring and DPDK do not share the CPU. */
+    bool done = path && tuning_apply(&spec->near.tuning, error) &&
+                probing_run_on(probing, path, &target, error);
+
+    path_close(path);
+    tuning_release();
+    reflectors_stop(&reflectors);
+    return done;
+}
+
+/* A name can have several addresses. They are tried in turn, until a run begins. */
+bool probing_run(struct probing *probing, struct error *error)
+{
+    const struct address_list *targets = &probing->targets;
+    unsigned capabilities = probing->spec.near.choice.kind->capabilities;
+
+    if (!tuning_check(&probing->spec.near.tuning, error))
+        return false;
+    for (size_t i = 0; i < targets->count; i++) {
+        bool is_usable = targets->items[i].any.sa_family == AF_INET || (capabilities & PATH_IPV6);
+
+        /* The last is tried all the same, so that the path says what is wrong with it. */
+        if (!is_usable && i + 1 < targets->count)
+            continue;
+        if (run_towards(probing, targets->items[i], error))
+            return true;
+        if (probing->recording.began || stop_requested || !(capabilities & PATH_MANY_LINKS))
+            break;
+    }
+    return false;
+}
+
+static bool run_monitored(struct probing *probing, const struct output_spec *output,
+                          bool (*run)(struct probing *, struct error *), struct error *error)
+{
+    const struct run_spec *spec = &probing->spec;
+    struct probe_monitor own = {.compares_clocks = probing->role.skew,
+                                .synchronised = probing->synchronised};
+    struct monitor *monitor = &own.monitor;
+
+    monitor_open(monitor, output, probing->recording.observer);
+    metric_add_label(&monitor->labels, "command", probing->role.skew ? "skew" : "ping");
+    metric_add_label(&monitor->labels, "target", spec->hosts.items[0]);
+    metric_add_label(&monitor->labels, "path", end_spec_label(&spec->near, NULL).chars);
+    metric_add_label(&monitor->labels, "size", text_of("%d", (int)run_spec_size(spec)).chars);
+    probe_monitor_start(&own);
+    probing->recording.monitor = &own;
+    bool done = !monitor->failed && run(probing, error);
+
+    probing->recording.monitor = NULL;
+    return monitor_close(monitor, error) && done;
+}
+
+bool probing_run_to_output(struct probing *probing, const struct output_spec *output,
+                           bool (*run)(struct probing *, struct error *), struct error *error)
+{
+    process_catch_signals();
+    probing_settle_length(&probing->spec, output_is_monitored(output));
+    if (!output_open_run_file(output, &probing->recording.writer, error))
+        return false;
+    bool done = output_is_monitored(output) ? run_monitored(probing, output, run, error)
+                                            : run(probing, error);
+
+    run_writer_destroy(probing->recording.writer);
+    probing->recording.writer = NULL;
+    return done;
+}

@@ -1,0 +1,28 @@
+/*
+ * Takes samples from the sender, and does the slow work on them out of its way: the run file, the
+ * statistics and the progress line.
+ */
+#pragma once
+
+#include "measure/monitor/monitor.h"
+#include "measure/probe/track.h"
+#include "probe/exchange.h"
+
+struct recorder_settings {
+    const struct track *tracks; /* a sample's series is its index here, if there are several */
+    size_t track_count;
+    const struct monitor *monitor; /* of the periods, or NULL */
+    struct observer *observer;
+    const char *label;
+    /* A ping-pong run has pauses in which to do the work. A paced one needs a second thread. */
+    bool threaded;
+};
+
+struct recorder;
+
+struct recorder *recorder_create(const struct recorder_settings *settings);
+struct sample_sink recorder_sink(struct recorder *recorder);
+/* Ends the run if the file or a period cannot be written. */
+struct idle_hook recorder_idle_hook(struct recorder *recorder);
+/* Passes on what is left. */
+void recorder_destroy(struct recorder *recorder);

@@ -1,0 +1,171 @@
+#include "measure/probe/recording.h"
+
+#include <stdlib.h>
+
+#include "host/counters.h"
+#include "host/privileges.h"
+#include "measure/probe/header.h"
+#include "measure/probe/recorder.h"
+
+enum {
+    EXACT_SUMMARY_LIMIT = 10 * 1000 * 1000
+};
+
+struct tracks {
+    struct track items[RESPONDER_LIMIT];
+    size_t count;
+};
+
+static void begin_summary(struct recording *recording, struct track *track,
+                          const struct sender_facts *facts, const struct conditions *conditions)
+{
+    int64_t count = facts->settings->count;
+
+    track->summary = summary_create(count == 0 || count > EXACT_SUMMARY_LIMIT || facts->responders);
+    if (recording->exchanges)
+        summary_keep_exchanges(track->summary, recording->exchanges);
+    summary_begin_round(track->summary, conditions);
+    /* For each of many responders, that would be far more than it needs. */
+    if (!facts->responders)
+        summary_reserve(track->summary);
+}
+
+/* A file holds its runs one after another, so each responder after the first waits in a spool. */
+static bool begin_track(struct recording *recording, struct tracks *tracks,
+                        const struct sender_facts *facts, json_t *header, struct error *error)
+{
+    struct track *track = &tracks->items[tracks->count++];
+
+    if (recording->writer) {
+        track->writer = tracks->count == 1 ? recording->writer
+                                           : run_writer_create_spool(recording->writer, error);
+        if (!track->writer)
+            return false;
+        run_writer_begin(track->writer, header, facts->columns);
+        if (!run_writer_flush(track->writer, error))
+            return false;
+    }
+    struct conditions conditions = conditions_read(header);
+
+    if (recording->results)
+        begin_summary(recording, track, facts, &conditions);
+    if (recording->monitor)
+        track->periods = probe_monitor_periods(recording->monitor, &conditions);
+    conditions_free(&conditions);
+    return true;
+}
+
+static bool begin_tracks(struct recording *recording, struct tracks *tracks,
+                         const struct sender_facts *facts, json_t *header, struct error *error)
+{
+    const struct responders *responders = facts->responders;
+    bool done = true;
+
+    if (!responders)
+        return begin_track(recording, tracks, facts, header, error);
+    for (size_t i = 0; i < responders->count && done; i++) {
+        json_t *own = json_copy(header);
+
+        header_add_responder(own, &facts->settings->target, &responders->items[i].address);
+        done = begin_track(recording, tracks, facts, own, error);
+        json_decref(own);
+    }
+    return done;
+}
+
+static void add_result(struct recording *recording, struct summary *summary, bool is_one_of_many)
+{
+    struct warnings own = {0};
+    struct result *result = results_add(recording->results, summary_result(summary, &own));
+
+    warn_all(&recording->observer->warnings, is_one_of_many ? result->run.conditions.target : "",
+             &own);
+    if (*result->run.conditions.group)
+        result->place = (int64_t)recording->results->count - 1;
+    warnings_free(&own);
+}
+
+static void end_track(struct recording *recording, const struct tracks *tracks, size_t index,
+                      const struct run_ending *ending, const struct warnings *warnings)
+{
+    const struct track *track = &tracks->items[index];
+
+    if (track->periods)
+        periods_finish(track->periods);
+    if (track->summary) {
+        summary_end_round(track->summary, ending, warnings);
+        add_result(recording, track->summary, tracks->count > 1);
+    }
+    if (track->writer) {
+        json_t *members = run_ending_json(ending, warnings);
+
+        run_writer_amend(track->writer, members);
+        json_decref(members);
+        if (index > 0)
+            run_writer_append(recording->writer, track->writer);
+    }
+}
+
+static void free_tracks(struct tracks *tracks)
+{
+    for (size_t i = 0; i < tracks->count; i++) {
+        summary_destroy(tracks->items[i].summary);
+        if (i > 0)
+            run_writer_destroy(tracks->items[i].writer);
+    }
+    free(tracks);
+}
+
+static bool send_and_record(struct recording *recording, const struct tracks *tracks,
+                            struct sender *sender, const char *label, struct host_cost *cost,
+                            struct error *error)
+{
+    const struct recorder_settings settings = {
+        .tracks = tracks->items,
+        .track_count = tracks->count,
+        .monitor = recording->monitor ? &recording->monitor->monitor : NULL,
+        .observer = recording->observer,
+        .label = label,
+        .threaded = sender_facts(sender).settings->rate > 0,
+    };
+    struct recorder *recorder = recorder_create(&settings);
+
+    process_lock_memory(false);
+    const struct host_cost before = host_counters_now();
+    bool done = sender_run(sender, recorder_sink(recorder), recorder_idle_hook(recorder), error);
+
+    *cost = host_counters_since(&before);
+    recorder_destroy(recorder);
+    return done;
+}
+
+bool recording_run(struct recording *recording, struct sender *sender, json_t *header,
+                   struct warnings *warnings, struct error *error)
+{
+    const struct sender_facts facts = sender_facts(sender);
+    struct tracks *tracks = allocate(1, sizeof(*tracks));
+    struct run_ending ending = {.complete = true};
+
+    set_member(header, "warnings", texts_json(&warnings->sentences));
+    if (!begin_tracks(recording, tracks, &facts, header, error)) {
+        free_tracks(tracks);
+        return false;
+    }
+    recording->began = true;
+    bool done = send_and_record(recording, tracks, sender, member_text(header, "label"),
+                                &ending.cost, error);
+    const struct sender_counts counts = sender_counts(sender, warnings);
+
+    if (stop_requested && (facts.settings->count > 0 || facts.settings->duration_ns > 0))
+        warn_once(warnings, "the run was interrupted; the figures cover what was measured");
+    ending.error = done ? "" : error->message;
+    ending.invalid = counts.invalid;
+    ending.skipped = counts.skipped;
+    for (size_t i = 0; i < tracks->count; i++) {
+        ending.duplicates =
+            facts.responders ? facts.responders->items[i].duplicates : counts.duplicates;
+        end_track(recording, tracks, i, &ending, warnings);
+    }
+    free_tracks(tracks);
+    return (!recording->writer || run_writer_flush(recording->writer, error)) && done;
+}

@@ -1,0 +1,25 @@
+/* The measured part of a run: from its header, through its samples, to its figures. */
+#pragma once
+
+#include "analysis/results/results.h"
+#include "core/run_file/run_writer.h"
+#include "measure/monitor/probe_periods.h"
+#include "probe/sender.h"
+
+/* Where a run goes. All but the observer may be NULL. */
+struct recording {
+    struct observer *observer;
+    struct run_writer *writer;
+    struct results *results; /* gets the figures, worked out as the samples come */
+    struct probe_monitor *monitor;
+    struct exchanges *exchanges; /* for comparing the clocks */
+
+    bool began; /* set once the run has been recorded as started, whatever happens next */
+};
+
+/*
+ * Runs a sender that has been prepared. `warnings` has those that came before, and is saved with
+ * the run. Even if it fails, what was measured is saved and summarised.
+ */
+bool recording_run(struct recording *recording, struct sender *sender, json_t *header,
+                   struct warnings *warnings, struct error *error);

@@ -1,0 +1,171 @@
+#include "measure/probe/reflect.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "core/process.h"
+#include "host/counters.h"
+#include "host/privileges.h"
+#include "measure/probe/fake_clock.h"
+#include "probe/exchange.h"
+#include "wire/stamp_packet.h"
+
+enum {
+    GROUP_LIMIT = 16
+};
+
+/* The spec, in the forms that the path and the reflector take. */
+struct service {
+    struct end_spec end;
+    union address address;
+    union address groups[GROUP_LIMIT];
+    size_t group_count;
+    struct prefix_list allowed;
+    struct reflector_settings settings;
+};
+
+static bool choose_address(const struct reflector_spec *spec, union address *address,
+                           struct error *error)
+{
+    uint16_t port = spec->port == NOT_GIVEN ? STAMP_PORT : (uint16_t)spec->port;
+    struct address_list list = {0};
+
+    address_set_port(list.items, port);
+    if (spec->bind && !address_resolve(spec->bind, port, &list, error))
+        return false;
+    *address = list.items[0];
+    return spec->port == NOT_GIVEN || address_port(address) == port ||
+           REFUSE(error, "--bind and --port name different ports");
+}
+
+static bool choose_groups(const struct reflector_spec *spec, struct service *service,
+                          struct error *error)
+{
+    bool can_join = service->end.choice.kind->capabilities & PATH_GROUPS;
+    struct address_list found;
+
+    if ((spec->groups.count > 0 || spec->broadcast) && (spec->bind || !can_join))
+        return REFUSE(error,
+                      "--join and --broadcast cannot go with --bind, and need one of the paths %s",
+                      path_kind_names(PATH_GROUPS).chars);
+    if (spec->groups.count > GROUP_LIMIT)
+        return REFUSE(error, "--join takes at most %d groups", GROUP_LIMIT);
+    for (size_t i = 0; i < spec->groups.count; i++) {
+        if (!address_resolve(spec->groups.items[i], 0, &found, error))
+            return false;
+        if (!address_is_multicast(found.items))
+            return REFUSE(error, "%s is not a multicast group", spec->groups.items[i]);
+        service->groups[service->group_count++] = found.items[0];
+    }
+    return true;
+}
+
+static bool plan_service(const struct reflector_spec *spec, struct service *service,
+                         struct error *error)
+{
+    struct end_spec *end = &service->end;
+
+    service->settings = (struct reflector_settings){.stamps = end_spec_stamps_limit(end),
+                                                    .clock = (enum host_clock)end->clock,
+                                                    .answers_multicast = spec->groups.count > 0,
+                                                    .answers_broadcast = spec->broadcast,
+                                                    .max_rate = spec->max_rate,
+                                                    .read_cost = host_counters_now};
+    for (size_t i = 0; i < spec->allowed.count; i++) {
+        if (!prefix_list_add(&service->allowed, spec->allowed.items[i], error))
+            return false;
+        service->settings.allowed = &service->allowed;
+    }
+    return end_spec_prepare(end, error) && end_spec_check_idle(end, error) &&
+           end_spec_check_capabilities(end, error) &&
+           fake_clock_parse(end->fake_clock, &service->settings.fake, error) &&
+           choose_address(spec, &service->address, error) && choose_groups(spec, service, error);
+}
+
+static bool refuse_hardware(const struct path *path, const struct stamp_choice *choice,
+                            struct error *error)
+{
+    struct fault_report report = stamp_choice_explain(choice);
+
+    return FAIL(error, "no hardware stamps on %s: %s",
+                path->interface[0] ? path->interface : "this host", report.cause) ||
+           ADVISE(error, "%s", report.remedy);
+}
+
+/* A demand that the path does not even claim to meet fails at once, and not with the first sender.
+ */
+static bool check_offer(const struct end_spec *end, const struct path *path, struct error *error)
+{
+    const struct nic_offer *nic = &path->nic;
+    const struct stamp_choice faults = {.receive_fault = nic->receive,
+                                        .transmit_fault = nic->transmit};
+    bool is_offered =
+        nic->receive == FAULT_NONE && (nic->transmit == FAULT_NONE || nic->clock_before_send);
+
+    if (end->stamps == STAMP_KERNEL && !path->kernel_stamps)
+        return FAIL(error, "no kernel stamps on this path") || ADVISE(error, "use --stamps best");
+    return end->stamps != STAMP_HARDWARE || is_offered || refuse_hardware(path, &faults, error);
+}
+
+/* Locks memory, gives up root where the path allows it, and says that all is ready. */
+static void settle_in(const struct service *service, const struct path *path,
+                      struct observer *observer)
+{
+    const struct path_choice *choice = &service->end.choice;
+    unsigned capabilities = choice->kind->capabilities;
+    struct reflector_start start = {.address = path->local,
+                                    .path = choice->kind->name,
+                                    .wait = choice->wait_text,
+                                    .authenticated = path->authenticated,
+                                    .clock_is_simulated = service->settings.fake.on};
+
+    process_lock_memory(!(capabilities & PATH_FIXED_MEMORY));
+    if (capabilities & PATH_DROPS_ROOT)
+        start.as_root = !process_give_up_root();
+    else
+        start.as_root = geteuid() == 0;
+    if (observer->reflecting)
+        observer->reflecting(observer, &start);
+}
+
+static bool serve(const struct service *service, struct path *path, struct observer *observer,
+                  struct reflect_result *result, struct error *error)
+{
+    struct reflector *reflector = reflector_create(path, &service->settings);
+    const struct reflector_counts *counts = reflector_counts(reflector);
+    bool demands_hardware = service->end.stamps == STAMP_HARDWARE;
+    bool done = true;
+
+    settle_in(service, path, observer);
+    while (!stop_requested && done) {
+        reflector_serve(reflector, monotonic_ns() + WAIT_SLICE_NS);
+        if (demands_hardware && counts->failed_self_tests > 0 && counts->hardware_sessions == 0)
+            done = refuse_hardware(path, &counts->last_failure, error);
+    }
+    *result = (struct reflect_result){true, *counts, service->settings.fake.on};
+    reflector_destroy(reflector);
+    return done;
+}
+
+bool reflect_serve(const struct end_spec *end, const struct reflector_spec *spec,
+                   struct observer *observer, struct reflect_result *result, struct error *error)
+{
+    struct service service = {.end = *end};
+
+    *result = (struct reflect_result){0};
+    if (!plan_service(spec, &service, error))
+        return false;
+    process_catch_signals();
+    struct path *path = end_spec_open(&service.end,
+                                      (struct path_settings){.listen = true,
+                                                             .address = service.address,
+                                                             .groups = service.groups,
+                                                             .group_count = service.group_count,
+                                                             .allowed = service.settings.allowed},
+                                      error);
+    bool done = path && tuning_apply(&end->tuning, error) && check_offer(end, path, error) &&
+                serve(&service, path, observer, result, error);
+
+    path_close(path);
+    return done;
+}

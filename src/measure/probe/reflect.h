@@ -1,0 +1,16 @@
+/* reflect: answers probes and counts streams, until it is asked to stop. */
+#pragma once
+
+#include "measure/observer.h"
+#include "measure/spec/end_spec.h"
+#include "measure/spec/reflector_spec.h"
+#include "probe/reflector.h"
+
+struct reflect_result {
+    bool has_served; /* if not, it has nothing else */
+    struct reflector_counts counts;
+    bool clock_is_simulated;
+};
+
+bool reflect_serve(const struct end_spec *end, const struct reflector_spec *spec,
+                   struct observer *observer, struct reflect_result *result, struct error *error);

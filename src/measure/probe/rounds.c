@@ -1,0 +1,99 @@
+#include "measure/probe/rounds.h"
+
+#include <stdlib.h>
+
+#include "analysis/import/saved_runs.h"
+#include "core/process.h"
+#include "measure/files/output_file.h"
+
+/* How a row's latest turn went. */
+struct outcome {
+    bool failed;
+    struct error error;
+};
+
+static bool run_turn(void *probing, struct error *error)
+{
+    return probing_run(probing, error);
+}
+
+/* Each turn has a process of its own: some paths start once in a process, and keep their device. */
+static void take_turn(struct probing *turn, struct outcome *outcome)
+{
+    outcome->failed = !process_call(run_turn, turn, sizeof(*turn), &outcome->error);
+    if (!outcome->failed || turn->recording.began || stop_requested)
+        return;
+    json_t *header = header_of_failure(&turn->spec, &turn->role, &outcome->error);
+
+    run_writer_begin(turn->recording.writer, header, 0);
+    json_decref(header);
+}
+
+static bool take_rounds(const struct probing *rows, struct outcome *outcomes, size_t count,
+                        int64_t rounds, struct recording recording, struct error *error)
+{
+    for (int64_t round = 0; round < rounds; round++) {
+        for (size_t place = 0; place < count && !stop_requested; place++) {
+            /* Each round starts one row later, so no path always follows the same other. */
+            size_t row = (place + (size_t)round) % count;
+            struct probing turn = rows[row];
+
+            if (outcomes[row].failed)
+                continue;
+            observer_progress(recording.observer, "round %d of %d", (int)round + 1, (int)rounds);
+            turn.recording = recording;
+            turn.role.is_round = true;
+            turn.role.round = round;
+            turn.role.row = (int64_t)row;
+            take_turn(&turn, &outcomes[row]);
+            if (!run_writer_flush(recording.writer, error))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool summarise(struct run_writer *writer, const struct outcome *first,
+                      struct results *results, struct warnings *warnings, struct error *error)
+{
+    if (run_writer_has_run(writer) &&
+        !descriptor_summarise(run_writer_descriptor(writer), results, warnings, error))
+        return false;
+    for (size_t i = 0; i < results->count; i++) {
+        if (results->items[i].run.counts.received == 0)
+            continue;
+        if (stop_requested)
+            warn_once(warnings, "the comparison was interrupted");
+        return true;
+    }
+    if (stop_requested || !first->failed)
+        return FAIL(error, "interrupted before the first measured probe");
+    *error = first->error;
+    return false;
+}
+
+bool rounds_run(const struct probing *rows, size_t count, int64_t rounds,
+                const struct output_spec *output, struct observer *observer,
+                struct results *results, struct error *error)
+{
+    struct run_writer *writer;
+    struct error later;
+
+    process_catch_signals();
+    if (!tuning_check(&rows->spec.near.tuning, error) ||
+        !output_open_run_file(output, &writer, error))
+        return false;
+    /* The turns hand their samples over in a run file, so there is one even without -o. */
+    if (!writer)
+        writer = run_writer_create(NULL, false, error);
+    if (!writer)
+        return false;
+    struct outcome *outcomes = allocate(count, sizeof(*outcomes));
+    bool done = take_rounds(rows, outcomes, count, rounds,
+                            (struct recording){.observer = observer, .writer = writer}, error);
+
+    done &= summarise(writer, outcomes, results, &observer->warnings, done ? error : &later);
+    run_writer_destroy(writer);
+    free(outcomes);
+    return done;
+}

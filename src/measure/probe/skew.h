@@ -1,0 +1,22 @@
+/* skew: the offset and the drift between two clocks, from probes or from a file. */
+#pragma once
+
+#include "measure/observer.h"
+#include "measure/spec/output_spec.h"
+#include "measure/spec/run_spec.h"
+
+struct skew_spec {
+    struct text_list files;
+    bool synchronised;
+};
+
+extern const struct field skew_fields[];
+
+/* Sets *result, or leaves it NULL. It can be there even if the run fails. */
+bool skew_measure(const struct run_spec *run, const struct skew_spec *spec,
+                  const struct output_spec *output, struct observer *observer,
+                  struct skew_result **result, struct error *error);
+
+/* From the spec's first file. NULL if it fails. */
+struct skew_result *skew_read(const struct skew_spec *spec, struct warnings *warnings,
+                              struct error *error);

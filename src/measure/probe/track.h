@@ -1,0 +1,26 @@
+/*
+ * Where the samples from one far end go: its run in the run file, its summary and its periods. A
+ * run has one track, or to a group one for each responder.
+ */
+#pragma once
+
+#include "analysis/stats/periods.h"
+#include "analysis/stats/summary.h"
+#include "core/run_file/run_writer.h"
+
+/* Any may be NULL. */
+struct track {
+    struct run_writer *writer;
+    struct summary *summary;
+    struct periods *periods;
+};
+
+static inline void track_put(const struct track *track, const struct sample *sample)
+{
+    if (track->writer)
+        run_writer_put(track->writer, sample);
+    if (track->summary)
+        summary_sink(track->summary).put(track->summary, sample);
+    if (track->periods)
+        periods_put(track->periods, sample);
+}

@@ -1,0 +1,98 @@
+#include "measure/reading/reading.h"
+
+#include <stdlib.h>
+
+#include "analysis/import/library.h"
+#include "analysis/report/charts.h"
+#include "analysis/report/findings.h"
+#include "measure/files/output_file.h"
+
+/* What is wanted of each run's samples. */
+struct wishes {
+    bool compares;
+    struct drawn_runs *drawn; /* or NULL */
+};
+
+static void visit(void *context, struct result *result, const struct run_samples *samples)
+{
+    const struct wishes *wishes = context;
+
+    if (wishes->compares)
+        baseline_take_samples(result, samples);
+    if (wishes->drawn)
+        drawn_runs_take(wishes->drawn, result, samples);
+}
+
+/* The baseline is read with the other files, so that its names do not clash with theirs. */
+static bool read_all(const struct reading_spec *spec, struct wishes *wishes,
+                     struct results *results, struct warnings *warnings, struct error *error)
+{
+    const struct import_hints hints = reading_spec_hints(spec);
+    const struct library_visitor visitor = {visit, wishes};
+    bool needs_samples = wishes->compares || wishes->drawn;
+    struct text_list paths = {0};
+
+    for (size_t i = 0; i < spec->files.count; i++)
+        text_list_append(&paths, spec->files.items[i]);
+    if (spec->baseline)
+        text_list_append(&paths, spec->baseline);
+    bool done =
+        library_read(&paths, &hints, needs_samples ? &visitor : NULL, results, warnings, error);
+
+    free(paths.items);
+    return done;
+}
+
+bool reading_gather(const struct reading_spec *spec, bool draws, struct report *report,
+                    struct warnings *warnings, struct error *error)
+{
+    struct drawn_runs drawn = {.bandwidth_ns = (double)spec->bandwidth_ns};
+    struct wishes wishes = {spec->baseline != NULL, draws ? &drawn : NULL};
+    struct results all = {0};
+
+    if (spec->fail_above >= 0 && !spec->baseline)
+        return REFUSE(error, "--fail-above needs --baseline");
+    bool done = read_all(spec, &wishes, &all, warnings, error);
+
+    if (done && draws)
+        report->charts = charts_of(&all, &drawn);
+    for (size_t i = 0; i < all.count; i++) {
+        struct results *to =
+            all.items[i].file_number < spec->files.count ? &report->runs : &report->floor;
+
+        *APPEND(to) = all.items[i];
+    }
+    free(all.items);
+    if (done && spec->baseline)
+        done = baseline_compare(&report->runs, &report->floor, &report->baseline, warnings, error);
+    if (drawn.left_out)
+        warn_once(warnings,
+                  "samples are drawn for the first size of each run only, and for %d runs at most",
+                  COLOURS);
+    drawn_runs_free(&drawn);
+    return done;
+}
+
+bool reading_write_page(const struct reading_spec *spec, const struct output_spec *output,
+                        struct report *report, struct warnings *warnings, struct error *error)
+{
+    if (!output->path)
+        return REFUSE(error, "report needs -o FILE.html");
+    if (!output_file_is_free(output->path, output, error) ||
+        !reading_gather(spec, true, report, warnings, error))
+        return false;
+    FILE *page = output_file_open(output->path, output, error);
+
+    if (!page)
+        return false;
+    report->findings = findings_of(&report->runs, &report->baseline);
+    page_write(page, report, warnings);
+    return output_file_close(page, output->path, error);
+}
+
+bool reading_check_limit(const struct reading_spec *spec, const struct report *report,
+                         struct error *error)
+{
+    return spec->fail_above < 0 ||
+           baseline_check_limit(&report->baseline, &report->runs, spec->fail_above, error);
+}

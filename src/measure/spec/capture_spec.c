@@ -1,0 +1,43 @@
+#include "measure/spec/capture_spec.h"
+
+#include <sched.h>
+
+#include "capture/decode/switch_stamps.h"
+#include "measure/spec/end_spec.h"
+
+#define AT(member) offsetof(struct capture_spec, member)
+#define JOBS_CAPTURE (JOB_CAPTURE | JOB_CAPTURE_FILE)
+
+const struct field capture_fields[] = {
+    {"interface", "NAME", FIELD_TEXT, AT(interface), "capture on this interface", JOB_CAPTURE,
+     .letter = 'i'},
+    {"read", "FILE", FIELD_LIST, AT(files), "read this file; - is standard input", JOBS_CAPTURE,
+     .letter = 'r', .file = FILE_READ},
+    {"filter", "EXPRESSION", FIELD_TEXT, AT(filter),
+     "take only the packets that pass, as in tcpdump", .jobs = JOBS_PASSIVE},
+    {"count", "N", FIELD_COUNT, AT(count), "stop after so many packets", JOBS_PASSIVE, .low = 1,
+     .high = 1e15, .initial = NOT_GIVEN},
+    {"duration", "T", FIELD_TIME, AT(duration_ns), "stop after this long, such as 10s or 2h",
+     JOBS_PASSIVE_LIVE, .low = MILLISECOND, .high = 10 * YEAR_NS, .initial = NOT_GIVEN},
+    {"write", "FILE", FIELD_TEXT, AT(write), "also save the packets, as a nanosecond pcap",
+     JOB_CAPTURE, .letter = 'w', .file = FILE_WRITTEN},
+    {"match", "SPEC", FIELD_TEXT, AT(match),
+     "time a private protocol, such as port=9000,offset=4,length=8", .jobs = JOBS_CAPTURE},
+    {"timeout", "T", FIELD_TIME, AT(timeout_ns),
+     "a request is unanswered after this long (default 30s)", JOBS_CAPTURE, .low = MICROSECOND,
+     .high = 3600 * SECOND, .initial = NOT_GIVEN},
+    {"synchronised", NULL, FIELD_FLAG, AT(synchronised),
+     "trust the clocks, and give plain one-way delay", .jobs = JOB_TRANSIT | JOB_TRANSIT_FILE},
+    {"stamps", "SOURCE", FIELD_CHOICE, AT(stamps), "kernel, hardware, or best (the default)",
+     JOBS_PASSIVE_LIVE, .choices = stamps_choices, .initial = NOT_GIVEN},
+    {"switch-stamps", "FORMAT", FIELD_CHOICE, AT(switch_stamps),
+     "use a switch's stamps: arista, metamako, exablaze or erspan", JOBS_PASSIVE,
+     .choices = switch_format_names},
+    {"cpu", "N", FIELD_COUNT, AT(tuning.cpu), "pin to this CPU", JOBS_PASSIVE_LIVE,
+     .high = CPU_SETSIZE - 1, .initial = NOT_GIVEN},
+    {"realtime", NULL, FIELD_FLAG, AT(tuning.realtime), "run at real-time priority",
+     .jobs = JOBS_PASSIVE_LIVE},
+    {"stay-awake", NULL, FIELD_FLAG, AT(tuning.stay_awake), "keep the CPUs out of idle states",
+     .jobs = JOBS_PASSIVE_LIVE},
+    {0},
+};

@@ -1,0 +1,26 @@
+/* What capture and transit listen to. */
+#pragma once
+
+#include "host/tuning.h"
+#include "measure/spec/bindings.h"
+
+/* A number is NOT_GIVEN until it is given. */
+struct capture_spec {
+    const char *interface;
+    struct text_list files;
+    const char *filter;
+    const char *write;
+    const char *match;
+    int64_t switch_stamps; /* a switch_format */
+    int64_t stamps;        /* as an end's */
+    bool synchronised;
+    int64_t count;
+    int64_t duration_ns;
+    int64_t timeout_ns;
+    struct tuning tuning;
+
+    bool keeps_root;  /* for a caller that has more to write afterwards */
+    size_t flow_rows; /* how many flows the caller wants listed */
+};
+
+extern const struct field capture_fields[];

@@ -1,0 +1,57 @@
+/* One end of a measurement: its path, how it waits, its stamps, and what it asks of its host. */
+#pragma once
+
+#include "host/tuning.h"
+#include "measure/spec/bindings.h"
+#include "measure/spec/key_file.h"
+#include "path/registry.h"
+
+enum {
+    STAMPS_BEST = STAMP_SOURCES
+};
+
+extern const char *const stamps_choices[];
+
+struct end_spec {
+    const char *path; /* PATH or PATH:WAIT */
+    const char *wait;
+    int64_t stamps; /* a stamp_source, STAMPS_BEST or NOT_GIVEN */
+    int64_t clock;  /* a host_clock */
+    const char *fake_clock;
+    const char *key_file;
+    struct tuning tuning;
+    struct path_options options;
+    struct own_options own[PATH_KIND_LIMIT]; /* in the order of path_kinds */
+
+    /* These two follow from the fields, by end_spec_prepare(). */
+    struct path_choice choice;
+    struct key key;
+};
+
+extern const struct field end_fields[];
+
+/* Binds the fields of this end, with those of every path. */
+void end_spec_bind(struct bindings *bindings, struct end_spec *end);
+struct end_spec end_spec_defaults(void);
+
+/* Chooses the path, and reads the key unless that has been done. */
+bool end_spec_prepare(struct end_spec *end, struct error *error);
+
+/* Refuses a field that is set and that the chosen path cannot obey. */
+bool end_spec_check_capabilities(const struct end_spec *end, struct error *error);
+/* The first of a kind's own options that is set, or NULL. `rows` is one of the kind's tables. */
+const struct field *end_spec_own_option_set(const struct end_spec *end, size_t kind,
+                                            const struct field *rows);
+/* Refuses the options of any path other than the chosen one, and a --wait that is overruled. */
+bool end_spec_check_idle(const struct end_spec *end, struct error *error);
+/* The program that must take over for the path that is named, or whose options are set; or NULL. */
+const char *end_spec_needs_program(const struct end_spec *end);
+
+/* The best source that --stamps allows. */
+enum stamp_source end_spec_stamps_limit(const struct end_spec *end);
+/* The name of its row in a table, such as "udp:spin" or "dpdk memif". `driver` may be NULL. */
+struct text end_spec_label(const struct end_spec *end, const char *driver);
+
+/* Opens its path. `settings` has what the spec does not: the address, and the use. */
+struct path *end_spec_open(const struct end_spec *end, struct path_settings settings,
+                           struct error *error);

@@ -1,0 +1,30 @@
+/* Which saved results to read, and how. */
+#pragma once
+
+#include "analysis/import/import_hints.h"
+#include "measure/spec/bindings.h"
+
+enum export_format {
+    FORMAT_CSV,
+    FORMAT_SUMMARY,
+    FORMAT_SVG,
+    FORMAT_PNG,
+    FORMAT_GNUPLOT,
+};
+
+struct reading_spec {
+    struct text_list files;
+    const char *baseline;
+    double fail_above;    /* in percent, or NOT_GIVEN */
+    int64_t bandwidth_ns; /* 0 unless given, as are the rest */
+    const char *column;
+    int64_t unit;
+    int64_t measure;
+    int64_t decimal;
+    int64_t format; /* an export_format */
+};
+
+extern const struct field reading_fields[];
+
+struct reading_spec reading_spec_defaults(void);
+struct import_hints reading_spec_hints(const struct reading_spec *spec);

@@ -1,0 +1,15 @@
+/* Whom a reflector answers, and where. */
+#pragma once
+
+#include "measure/spec/bindings.h"
+
+struct reflector_spec {
+    const char *bind;
+    int64_t port; /* or NOT_GIVEN */
+    struct text_list groups;
+    bool broadcast;
+    struct text_list allowed; /* each a list of prefixes with commas */
+    double max_rate;
+};
+
+extern const struct field reflector_fields[];

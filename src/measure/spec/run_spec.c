@@ -1,0 +1,122 @@
+#include "measure/spec/run_spec.h"
+
+#include <sched.h>
+
+#include "wire/stamp_auth.h"
+#include "wire/stamp_tlv.h"
+
+#define AT(member) offsetof(struct run_spec, member)
+
+enum {
+    DEFAULT_SIZE = 64
+};
+
+const struct field run_fields[] = {
+    {"count", "N", FIELD_COUNT, AT(count), "probes to measure, after the warm-up (default 10000)",
+     JOBS_SENDING, .low = 1, .high = 1e15, .initial = NOT_GIVEN},
+    {"duration", "T", FIELD_TIME, AT(duration_ns), "stop after this long, such as 10s or 2h",
+     JOBS_SENDING, .low = MILLISECOND, .high = 10 * YEAR_NS, .initial = NOT_GIVEN},
+    {"rate", "PER_SECOND", FIELD_QUANTITY, AT(rate),
+     "send on a schedule, instead of one probe at a time", JOBS_SENDING, .low = 0.001, .high = 1e8},
+    {"size", "BYTES", FIELD_COUNT, AT(size),
+     "UDP payload, 44 to 65507 (default 64; with a key 152, and at least 112)",
+     JOBS_SENDING & ~JOB_SWEEP, .low = STAMP_BASE_SIZE, .high = STAMP_SIZE_LIMIT,
+     .initial = NOT_GIVEN},
+    {"poisson", NULL, FIELD_FLAG, AT(poisson), "with --rate, leave random gaps between probes",
+     .jobs = JOBS_PROBING},
+    {"short-reply", NULL, FIELD_FLAG, AT(short_reply),
+     "have each probe answered with a minimal acknowledgement", .jobs = JOB_PING | JOB_SWEEP},
+    {"warmup", "N", FIELD_COUNT, AT(warmup),
+     "probes to send first and leave out (default 100; more for dpdk, to go round its rings)",
+     JOBS_PROBING, .high = 1e9, .initial = NOT_GIVEN},
+    {"timeout", "T", FIELD_TIME, AT(timeout_ns), "a reply after this long is late (default 1s)",
+     JOBS_PROBING, .low = MICROSECOND, .high = 3600 * SECOND, .initial = NOT_GIVEN},
+    {"via", "PREFIX", FIELD_LIST, AT(vias),
+     "start the reflector through a command such as 'ssh hostb'", .jobs = JOBS_WITH_FAR_END},
+    {"far-cpu", "N", FIELD_COUNT, AT(far.tuning.cpu), "pin that reflector to this CPU",
+     JOBS_WITH_FAR_END, .high = CPU_SETSIZE - 1, .initial = NOT_GIVEN, .saved_as = "far_cpu"},
+    {0},
+};
+
+void run_spec_bind(struct bindings *bindings, struct run_spec *run)
+{
+    bindings_add(bindings, run_fields, run, 0);
+    end_spec_bind(bindings, &run->near);
+    for (size_t i = 0; path_kinds[i]; i++) {
+        unsigned jobs = JOBS_WITH_FAR_END;
+
+        if (path_kinds[i]->plan_loop)
+            jobs |= JOB_LOOP;
+        bindings_add(bindings, path_kinds[i]->far_options, &run->far.own[i], jobs);
+    }
+}
+
+struct run_spec run_spec_defaults(void)
+{
+    struct run_spec run = {.near = end_spec_defaults(), .far = end_spec_defaults()};
+
+    fields_reset(run_fields, &run);
+    return run;
+}
+
+static bool says_anything_of_far_end(const struct run_spec *run)
+{
+    for (size_t i = 0; path_kinds[i]; i++)
+        if (end_spec_own_option_set(&run->far, i, path_kinds[i]->far_options))
+            return true;
+    return run->far.tuning.cpu != NOT_GIVEN;
+}
+
+bool run_spec_prepare(struct run_spec *run, struct error *error)
+{
+    bool is_too_small_for_key = run->size != NOT_GIVEN && run->size < STAMP_AUTHENTICATED_SIZE;
+
+    if (run->vias.count == 0 && says_anything_of_far_end(run))
+        return REFUSE(error, "options for the far end need --via, which starts it");
+    if (run->vias.count == 0 && run->near.fake_clock)
+        return REFUSE(error, "--fake-clock is for the far end, and needs --via to start it");
+    if (run->near.key_file && (run->short_reply || is_too_small_for_key))
+        return REFUSE(error, "--key-file needs whole replies, and a --size of %d or more",
+                      STAMP_AUTHENTICATED_SIZE);
+    if (run->poisson && run->rate == 0)
+        return REFUSE(error, "--poisson needs --rate");
+    return end_spec_prepare(&run->near, error);
+}
+
+bool run_spec_check_idle(const struct run_spec *run, struct error *error)
+{
+    if (!end_spec_check_idle(&run->near, error))
+        return false;
+    for (size_t i = 0; path_kinds[i]; i++) {
+        const struct field *set = end_spec_own_option_set(&run->far, i, path_kinds[i]->far_options);
+
+        if (set && i != run->near.choice.index)
+            return REFUSE(error, "--%s has no effect without --path %s", set->name,
+                          path_kinds[i]->name);
+    }
+    return end_spec_check_capabilities(&run->near, error);
+}
+
+bool run_spec_check_path(const struct run_spec *run, struct error *error)
+{
+    const struct path_choice *choice = &run->near.choice;
+
+    return !choice->kind->check || choice->kind->check(&run->near.own[choice->index], error);
+}
+
+int64_t run_spec_size(const struct run_spec *run)
+{
+    if (run->size != NOT_GIVEN)
+        return run->size;
+    /* With a key, the default still leaves room for the far end's stamps. */
+    return run->near.key_file ? DEFAULT_SIZE + STAMP_SEAL_SIZE + HMAC_TLV_SIZE : DEFAULT_SIZE;
+}
+
+bool run_spec_resolve(const struct run_spec *run, size_t host, struct address_list *found,
+                      struct error *error)
+{
+    /* A reflector that twohop starts takes a free port. */
+    uint16_t default_port = run->vias.count > 0 ? 0 : STAMP_PORT;
+
+    return address_resolve(run->hosts.items[host], default_port, found, error);
+}

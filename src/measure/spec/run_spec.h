@@ -1,0 +1,40 @@
+/* A run of probes or of a stream: its size, its length, its pace, and its two ends. */
+#pragma once
+
+#include "measure/spec/end_spec.h"
+
+/* A number is NOT_GIVEN until it is given, except that the rate is 0. */
+struct run_spec {
+    struct text_list hosts; /* each HOST[:PORT]; only a stream takes several */
+    int64_t size;
+    bool short_reply;
+    int64_t count;
+    int64_t duration_ns;
+    double rate;
+    bool poisson;
+    int64_t warmup;
+    int64_t timeout_ns;
+
+    struct end_spec near;
+    struct text_list vias; /* the prefixes that start far ends */
+    struct end_spec far;   /* only what is said of the far end apart; see far_end.h */
+};
+
+extern const struct field run_fields[];
+
+/* Binds the fields of the run and of both its ends. */
+void run_spec_bind(struct bindings *bindings, struct run_spec *run);
+struct run_spec run_spec_defaults(void);
+
+/* Prepares the near end, and refuses fields that contradict one another. It sends nothing. */
+bool run_spec_prepare(struct run_spec *run, struct error *error);
+/* For a run on one path: refuses what would have no effect there. */
+bool run_spec_check_idle(const struct run_spec *run, struct error *error);
+/* Refuses too few options to open the chosen path with. */
+bool run_spec_check_path(const struct run_spec *run, struct error *error);
+
+/* The size that is given, or else the default. */
+int64_t run_spec_size(const struct run_spec *run);
+/* The addresses of one of the hosts. */
+bool run_spec_resolve(const struct run_spec *run, size_t host, struct address_list *found,
+                      struct error *error);

@@ -1,0 +1,24 @@
+/* The list that --sizes gives. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/error.h"
+
+#define SIZES_HELP                                                                                 \
+    "such as 64,1024; 64..8192, which doubles; 100..1000+100; or perftest (the default of "        \
+    "sweep), "                                                                                     \
+    "opendds or pow2"
+
+enum {
+    SIZE_LIST_LIMIT = 256
+};
+
+struct sizes {
+    int64_t items[SIZE_LIST_LIMIT]; /* in rising order, each once */
+    size_t count;
+    bool raised; /* some were under STAMP's 44 bytes, and became that */
+};
+
+bool sizes_parse(const char *text, struct sizes *sizes, struct error *error);

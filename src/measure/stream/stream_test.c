@@ -1,0 +1,230 @@
+#include "measure/stream/stream_test.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "core/random.h"
+#include "core/units.h"
+#include "host/counters.h"
+#include "measure/stream/other_senders.h"
+
+#define SHORTEST_SOUND_NS (50 * MILLISECOND)
+
+enum {
+    LATENCY_LIST_LIMIT = 1 << 18
+};
+
+struct stream_run {
+    struct stream_control control;
+    struct tally latencies[RECEIVER_LIMIT];
+};
+
+static bool start_receivers(struct stream_test *test, size_t index, struct error *error)
+{
+    const struct run_spec *run = &test->run;
+    union address *target = &test->links[index].target;
+
+    if (run->hosts.count == 1)
+        return reflectors_start(&test->reflectors, run, target, error);
+    return run->vias.count == 0 ||
+           reflectors_add(&test->reflectors, run->vias.items[index], run, target, error);
+}
+
+static bool open_link(struct stream_test *test, size_t index, struct error *error)
+{
+    struct stream_link *link = &test->links[index];
+    struct address_list found;
+
+    if (!run_spec_resolve(&test->run, index, &found, error))
+        return false;
+    link->target = found.items[0];
+    /* A reflector that is bound to one address is most often bound to its IPv4 one. */
+    for (size_t i = found.count; i-- > 0;)
+        if (found.items[i].any.sa_family == AF_INET)
+            link->target = found.items[i];
+    if (!start_receivers(test, index, error))
+        return false;
+    link->path = end_spec_open(&test->run.near,
+                               (struct path_settings){.address = link->target,
+                                                      .size = (size_t)run_spec_size(&test->run),
+                                                      .streams = true},
+                               error);
+    if (!link->path)
+        return false;
+    test->link_count++;
+    return true;
+}
+
+struct stream_test *stream_test_open(const struct run_spec *run, const struct stream_spec *spec,
+                                     struct observer *observer, struct error *error)
+{
+    struct stream_test *test = allocate(1, sizeof(*test));
+    bool done = true;
+
+    test->run = *run;
+    test->run.near.stamps = STAMP_USER;
+    test->spec = spec;
+    test->observer = observer;
+    for (size_t i = 0; i < run->hosts.count && done; i++)
+        done = open_link(test, i, error);
+    if (done && tuning_apply(&run->near.tuning, error))
+        return test;
+    stream_test_close(test);
+    return NULL;
+}
+
+static void take_latency(void *context, size_t peer, int64_t ns)
+{
+    struct tally *tally = &((struct stream_run *)context)->latencies[peer];
+
+    tally->list_limit = LATENCY_LIST_LIMIT;
+    tally_add(tally, ns);
+}
+
+static void add_delivery(struct receiver_result *row, const struct stream_peer *peer,
+                         const struct stream_settings *settings, struct warnings *warnings)
+{
+    const struct stream_report *report = &peer->report;
+    double span_ns = (double)(report->last_ns - report->first_ns);
+    int64_t offered = peer->link->messages;
+
+    /* What was sent after the receiver had its count was not lost. */
+    if (settings->until_received && report->packets == settings->until_received)
+        offered = report->span;
+    int64_t lost = offered - report->messages;
+
+    row->messages_per_s = (double)report->timed_messages * 1e9 / span_ns;
+    row->delivery =
+        (struct delivery){.received = report->messages,
+                          .lost = lost,
+                          .lost_percent = 100 * (double)lost / (double)offered,
+                          .packets_per_s = (double)report->timed_packets * 1e9 / span_ns,
+                          .mbps = row->messages_per_s * (double)settings->size * 8e-6};
+    if (span_ns < SHORTEST_SOUND_NS && report->packets > 0)
+        warn_once(warnings, "a stream lasted under 50 ms, so its rate says little");
+}
+
+static struct receiver_result receiver_of(const struct stream_peer *peer,
+                                          const struct stream_settings *settings,
+                                          struct tally *latency, struct warnings *warnings)
+{
+    const struct stream_report *report = &peer->report;
+    struct receiver_result row = {.sent = peer->link->messages,
+                                  .delivery = {COUNT_UNKNOWN, COUNT_UNKNOWN, NAN, NAN, NAN},
+                                  .duplicates = report->duplicates,
+                                  .reordered = report->reordered,
+                                  .packets = report->packets,
+                                  .messages_per_s = NAN,
+                                  .first_ns = report->first_ns,
+                                  .last_ns = report->last_ns,
+                                  .has_latency = settings->latency_every > 0,
+                                  .latency = tally_distribution(latency),
+                                  .cost = report->cost};
+
+    TEXT_COPY(row.address, address_text(&peer->address).text);
+    TEXT_COPY(row.receive_method, report->method);
+    if (peer->drained && !peer->unknown)
+        add_delivery(&row, peer, settings, warnings);
+    return row;
+}
+
+static int by_address(const void *left, const void *right)
+{
+    return strverscmp(((const struct receiver_result *)left)->address,
+                      ((const struct receiver_result *)right)->address);
+}
+
+static struct stream_result stream_of(const struct stream_test *test, struct stream_run *state,
+                                      const struct stream_settings *settings)
+{
+    const struct stream_control *control = &state->control;
+    const struct stream_link *link = control->links;
+    struct stream_result stream = {.size = (int64_t)settings->size,
+                                   .messages_per_packet = settings->per_datagram,
+                                   .offered_per_s = settings->rate > 0 ? settings->rate : NAN,
+                                   .sent = link->messages,
+                                   .sent_packets = link->packets};
+
+    TEXT_COPY(stream.path, test->run.near.choice.kind->name);
+    TEXT_COPY(stream.wait, test->run.near.choice.wait_text);
+    if (link->path->send_method)
+        TEXT_COPY(stream.send_method, link->path->send_method);
+    for (size_t i = 0; i < control->peer_count; i++)
+        *APPEND(&stream.receivers) = receiver_of(&control->peers[i], settings, &state->latencies[i],
+                                                 &test->observer->warnings);
+    if (stream.receivers.count > 1)
+        qsort(stream.receivers.items, stream.receivers.count, sizeof(struct receiver_result),
+              by_address);
+    return stream;
+}
+
+static bool check_reports(const struct stream_control *control, size_t expected,
+                          struct warnings *warnings, struct error *error)
+{
+    if (control->peer_count < expected)
+        warn_once(warnings, "only %zu of %zu reflectors answered", control->peer_count, expected);
+    for (size_t i = 0; i < control->peer_count; i++) {
+        const struct stream_peer *peer = &control->peers[i];
+
+        if (!peer->drained || peer->unknown)
+            return FAIL(error, "%s %s, so its count is not known",
+                        address_text(&peer->address).text,
+                        peer->unknown ? "restarted, or missed the start" : "gave no report");
+    }
+    return true;
+}
+
+bool stream_test_run(struct stream_test *test, const struct stream_settings *settings,
+                     struct stream_list *streams, struct error *error)
+{
+    struct warnings *warnings = &test->observer->warnings;
+    struct stream_run *state = allocate(1, sizeof(*state));
+    struct stream_control *control = &state->control;
+    struct other_senders others = {.run = &test->run, .spec = test->spec};
+
+    *control = (struct stream_control){random_seed() | 1, .link_count = test->link_count,
+                                       .take_latency = take_latency, .context = state};
+    for (size_t i = 0; i < test->link_count; i++) {
+        control->links[i] = test->links[i];
+        control->links[i].path->send_method = NULL;
+    }
+    observer_progress(test->observer, "streaming %s B messages",
+                      format_count((int64_t)settings->size).text);
+    bool done =
+        other_senders_prepare(&others, test->links, error) &&
+        stream_control_start(control, settings->until_received, test->reflectors.count, error);
+
+    if (done && control->peer_count == 0)
+        done = FAIL(error, "interrupted before the stream began");
+    if (done) {
+        other_senders_start(&others, settings);
+        const struct host_cost before = host_counters_now();
+
+        done = stream_send(control, settings, error);
+        const struct host_cost cost = host_counters_since(&before);
+
+        stream_control_stop(control);
+        struct stream_result *stream = APPEND(streams);
+
+        *stream = stream_of(test, state, settings);
+        stream->cost = cost;
+        done = done && check_reports(control, test->reflectors.count, warnings, error) &&
+               other_senders_collect(&others, stream, warnings, error);
+    }
+    other_senders_close(&others);
+    for (size_t i = 0; i < RECEIVER_LIMIT; i++)
+        tally_clear(&state->latencies[i]);
+    free(state);
+    return done;
+}
+
+void stream_test_close(struct stream_test *test)
+{
+    if (!test)
+        return;
+    for (size_t i = 0; i < test->link_count; i++)
+        path_close(test->links[i].path);
+    tuning_release();
+    reflectors_stop(&test->reflectors);
+    free(test);
+}

@@ -1,0 +1,63 @@
+/* A kind of path: what it can do, its own options, and how to open it. */
+#pragma once
+
+#include "core/field.h"
+#include "path/path.h"
+
+/* Code outside a path asks for these, and never for a path's name. */
+enum path_capability {
+    PATH_GROUPS = 1 << 0,     /* it can answer multicast and broadcast */
+    PATH_MANY_LINKS = 1 << 1, /* one process can open it again and again */
+    PATH_IPV6 = 1 << 2,
+    PATH_DROPS_ROOT = 1 << 3,   /* its reflector works, and closes, without root */
+    PATH_FIXED_MEMORY = 1 << 4, /* it maps nothing more once it is open */
+    PATH_INTERFACE = 1 << 5,    /* it takes -i */
+
+    PATH_OF_SOCKETS = PATH_MANY_LINKS | PATH_IPV6 | PATH_DROPS_ROOT | PATH_FIXED_MEMORY,
+};
+
+#define WAIT_BIT(mode) (1U << (mode))
+/* The place of an option's value, for a row of a path's own table. */
+#define OWN_AT(index) ((index) * sizeof(union field_value))
+
+/* All but the first five members may be left out. */
+struct path_kind {
+    const char *name;
+    unsigned waits; /* a WAIT_BIT for each mode that it has */
+    enum wait_mode default_wait;
+    unsigned capabilities;
+    struct path *(*open)(const struct path_settings *settings, struct error *error);
+
+    /* Tables over a struct own_options: this end's, and those of a far end that twohop starts. */
+    const struct field *options;
+    const struct field *far_options;
+    /* Refuses options that are too few to open it with. */
+    bool (*check)(const struct own_options *own, struct error *error);
+
+    /* A path that only another program links: that program's name, and whether this is it. */
+    const char *program;
+    bool (*is_linked)(void);
+
+    /*
+     * For a path with addresses of its own. Completes the far end's options from this end's, and
+     * turns `target` from the far host's address into the one to send to. New texts go into
+     * `texts`.
+     */
+    bool (*plan_far_end)(const struct own_options *near, struct own_options *far,
+                         union address *target, struct texts *texts, struct error *error);
+    /* For a path that can join two ports in one process. Sets the address to send to. */
+    bool (*plan_loop)(struct own_options *near, struct own_options *far, union address *target,
+                      struct error *error);
+    /* Options for such a loop that touches no device, for twohop doctor. */
+    void (*plan_trial)(struct own_options *near, struct own_options *far, struct texts *texts);
+    /* Otherwise doctor tries it over loopback: against this kind, if not against itself. */
+    const struct path_kind *tried_against;
+
+    /* What follows its name in a label. `driver` is NULL until the path is open. */
+    struct text (*device_name)(const struct own_options *own, const char *driver);
+    /* What a reader must know about a figure from that driver, or nothing. */
+    struct text (*driver_note)(const char *driver, bool crosses_kernel);
+};
+
+extern const struct path_kind udp_kind; /* the default */
+extern const struct path_kind tcp_kind; /* the yardstick of a ramp */

@@ -1,0 +1,17 @@
+engine_sources += files(
+  'error_estimate.c',
+  'exchange.c',
+  'greeting.c',
+  'ledger.c',
+  'loop_path.c',
+  'prober.c',
+  'reflector.c',
+  'responders.c',
+  'sealed_path.c',
+  'self_test.c',
+  'sender.c',
+  'sessions.c',
+  'stream_control.c',
+  'stream_receiver.c',
+  'stream_sender.c',
+)

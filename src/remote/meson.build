@@ -1,0 +1,4 @@
+engine_sources += files(
+  'notice.c',
+  'remote.c',
+)

@@ -1,0 +1,28 @@
+/*
+ * How a far twohop tells the one that started it that it is ready, or what went wrong: a line of
+ * JSON. The near end asks for notices through the environment, which every release lets pass.
+ */
+#pragma once
+
+#include "core/json.h"
+
+#define NOTICE_VARIABLE "TWOHOP_NOTICES"
+
+enum notice_kind {
+    NOTICE_NONE,
+    NOTICE_READY,
+    NOTICE_FAILED,
+};
+
+struct notice {
+    enum notice_kind kind;
+    uint16_t port;      /* that a ready reflector listens on */
+    struct error error; /* of one that failed */
+};
+
+/* True in a twohop that another has started. */
+bool notices_are_wanted(void);
+json_t *notice_json(const struct notice *notice);
+
+/* The first notice in the whole lines of what a far end has printed. */
+struct notice notice_find(const char *printed);

@@ -1,0 +1,40 @@
+/*
+ * twohop on another host, through a prefix such as "ssh hostb". It ends when its input does, and so
+ * when this process does.
+ */
+#pragma once
+
+#include <sys/types.h>
+
+#include "core/json.h"
+
+/* Where the far twohop can read the secret that it was started with. */
+#define REMOTE_SECRET_FILE "/dev/fd/3"
+
+/* Zero is one that has not been opened. */
+struct remote {
+    const char *prefix;
+    pid_t child;
+    int input;
+    int output;
+    char *said; /* the latest of what it has printed */
+    size_t capacity;
+};
+
+/*
+ * Connects, and waits until the far shell answers. The caller closes it even if this fails.
+ * `in_child`, which may be NULL, runs in the new process, to undo what it must not inherit.
+ */
+bool remote_open(struct remote *remote, const char *prefix, void (*in_child)(void),
+                 struct error *error);
+
+/* Starts twohop there with these words. `secret` is one line that stays off its command line, or
+ * NULL. */
+void remote_start(struct remote *remote, const struct texts *words, const char *secret);
+
+/* Waits until a reflector listens. */
+bool remote_await_ready(struct remote *remote, uint16_t *port, struct error *error);
+/* Waits for a command with --json to end, passing on a request to stop. NULL if it failed. */
+json_t *remote_result(struct remote *remote, struct error *error);
+
+void remote_close(struct remote *remote);

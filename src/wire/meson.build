@@ -1,0 +1,6 @@
+engine_sources += files(
+  'stamp_auth.c',
+  'stamp_packet.c',
+  'stamp_tlv.c',
+  'stream_packet.c',
+)
