@@ -46,10 +46,12 @@ engine = declare_dependency(
 cli = static_library('cli', cli_sources, c_args: strict, dependencies: engine)
 
 # The two programs differ only in that the second also links the DPDK path.
-twohop = executable('twohop', link_whole: cli, dependencies: engine, install: true)
+twohop = executable('twohop', 'src/cli/main.c', c_args: strict, link_with: cli,
+                    dependencies: engine, install: true)
 if dpdk.found()
   executable(
     'twohop-dpdk',
+    'src/cli/main.c',
     'dpdk_app/dpdk_path.c',
     'dpdk_app/eal.c',
     'dpdk_app/endpoint.c',
@@ -59,7 +61,7 @@ if dpdk.found()
     'dpdk_app/no_fanout.c',
     'dpdk_app/port.c',
     c_args: strict + ['-DALLOW_EXPERIMENTAL_API'],
-    link_whole: cli,
+    link_with: cli,
     dependencies: [engine, dpdk],
     install: true,
   )

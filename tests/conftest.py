@@ -6,6 +6,18 @@ import pytest
 from support.hosts import Host, Namespace
 
 
+def pytest_collection_modifyitems(config, items):
+    """Under the sanitizers a plain_build test is skipped. CI, where nothing is, leaves it out."""
+    marked = [item for item in items if item.get_closest_marker("plain_build")]
+    if "ASAN_OPTIONS" not in os.environ:
+        return
+    if os.environ.get("CI"):
+        config.hook.pytest_deselected(items=marked)
+        items[:] = [item for item in items if item not in marked]
+    for item in marked:
+        item.add_marker(pytest.mark.skip(item.get_closest_marker("plain_build").args[0]))
+
+
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport():
     report = (yield).get_result()

@@ -17,7 +17,6 @@ cli_sources = files(
   'console.c',
   'hand_over.c',
   'help.c',
-  'main.c',
   'options.c',
   'print/clock.c',
   'print/cost.c',

@@ -328,7 +328,9 @@ struct sender_counts sender_counts(const struct sender *sender, struct warnings 
         warn_once(warnings, "the reflector answers %zu-byte probes with %zu bytes", prober->size,
                   prober->longest_reply);
     if (prober->responders && prober->responders->latecomers > 0)
-        warn_once(warnings, "a responder that first answered during the run is left out");
+        warn_once(warnings,
+                  "a responder is left out: it first answered during the run, or after %d others",
+                  RESPONDER_LIMIT);
     return (struct sender_counts){prober->duplicates, prober->invalid, sender->skipped};
 }
 

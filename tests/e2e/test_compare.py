@@ -75,7 +75,9 @@ def test_far_end_error_is_passed_on(hosts):
 @needs_dpdk
 def test_demo_compares_every_path_and_leaves_nothing(new_host):
     host = new_host()
-    text = host.run("demo -o out").stdout
+    demo = host.run("demo -o out")
+    text = demo.stdout
+    assert not re.search("Capturing on|Reflecting on", text + demo.stderr)
     for label in ("udp", "udp:spin", "uring", "dpdk af_packet", "dpdk af_xdp", "dpdk memif"):
         assert re.search(rf"^{label}  +\d", text, re.M), text
     assert re.search(r"^stamp +1,000 +0 ", text, re.M) and "simulated system clock" in text

@@ -111,6 +111,7 @@ def words_of_heading(text):
 
 
 @needs_dpdk
+@pytest.mark.plain_build("slow, and other tests take the same commands through the sanitizers")
 @pytest.mark.parametrize("page", [page for page in PAGES if any(commands(page))],
                          ids=lambda page: page.name)
 def test_commands_run_and_print_what_is_shown(new_host, page):
@@ -120,6 +121,12 @@ def test_commands_run_and_print_what_is_shown(new_host, page):
                for line in lab.run(command).splitlines()]
     for shown in blocks(page, "text"):
         assert words_of_heading(shown.splitlines()[0]) in printed
+
+
+def test_code_that_the_architecture_page_shows_is_in_the_source():
+    source = "".join(file.read_text() for file in ROOT.glob("src/**/*.c"))
+    shown = blocks(ROOT / "docs/architecture.md", "c")
+    assert shown and [code for code in shown if code not in source] == []
 
 
 @pytest.fixture(scope="module")

@@ -81,6 +81,7 @@ def test_recorded_files_give_the_same_text_json_and_status(local, files, reading
 
 
 @needs_dpdk
+@pytest.mark.plain_build("slow, and other tests take the same commands through the sanitizers")
 def test_every_measurement_keeps_its_keys(new_host, files):
     lab = scenarios.Lab(new_host)
     for name, line in scenarios.MEASURING.items():

@@ -135,6 +135,11 @@ def test_live_run_recovers_a_faked_clock_and_says_that_it_is_faked(hosts, option
     assert result["clock"]["steps"] == []
     longest = max(segments, key=lambda segment: segment["last"] - segment["first"])
     assert 0 < longest["drift_low_ppm"] <= 50 <= longest["drift_high_ppm"]
+    # The bounds are ± the least round trip over the segment's length, with room for the fit.
+    seconds = (longest["end_ns"] - longest["start_ns"]) / 1e9
+    allowed_ppm = 4 * result["network_rtt"]["median_ns"] / 1000 / seconds
+    assert seconds > 2 and longest["drift_high_ppm"] - longest["drift_low_ppm"] < allowed_ppm
+    assert longest["drift_high_ppm"] < (100 if options else 55)
     if not options:  # user stamps include a wake-up, which can move by 8 µs in these 8 s
         assert longest["drift_ppm"] == pytest.approx(50, abs=1)
     assert 2.99e6 < segments[0]["offset_ns"] < 3.2e6

@@ -127,6 +127,7 @@ def test_progress_shows_on_a_terminal_only(local):
     assert b"probes, latest" in os.read(screen, 4096)
 
 
+@pytest.mark.plain_build("the sanitizer's shadow memory faults")
 def test_measuring_makes_no_page_fault(local):
     target = local.reflect_on_loopback().target
     sender = local.start(f"ping {target} --rate 2000 --duration 60s --json -o a.run")
@@ -136,7 +137,7 @@ def test_measuring_makes_no_page_fault(local):
     wait_for(lambda: os.path.getsize("a.run") > 250000)
     faults = int(stat.read_text().split()[9]) - before
     finish(sender)
-    assert faults == 0 or "ASAN_OPTIONS" in os.environ
+    assert faults == 0
 
 
 SWITCH = struct.Struct("3i")

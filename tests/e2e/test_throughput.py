@@ -185,7 +185,7 @@ def test_only_reflectors_that_are_told_to_answer_a_group(bridge, path, group, to
     near, others = bridge
     for other, options in zip(others, (told, told, "--join 239.9.9.9")):
         other.reflect(f"--path {path} {options}")
-    rule(others[1], "input", "udp dport 862 @th,64,32 10-14 drop")
+    rule(others[1], "input", "udp dport 862 @th,64,32 { 10-11, 110-114 } drop")  # two in the warm-up
     line = f"{group} -i br0 --path {path}"
     rows = near.json(f"throughput {line} --count 500 --rate 5000")["receivers"]
     assert [row["received"] for row in rows] == [500, 500]
@@ -193,6 +193,15 @@ def test_only_reflectors_that_are_told_to_answer_a_group(bridge, path, group, to
     assert [(run["conditions"]["target"], run["received"], run["lost"]) for run in runs] \
         == [(rows[0]["address"], 50, 0), (rows[1]["address"], 45, 5)]
     assert [run["rtt"] for run in near.json("stats a.run")["runs"]] == [run["rtt"] for run in runs]
+
+
+def test_ping_to_a_group_holds_its_memory_flat(bridge):
+    near, others = bridge
+    for other in others[:2]:
+        other.reflect("--broadcast")
+    peaks = [near.ping(f"192.0.2.255 --count {count}")["host_cost"]["peak_memory_bytes"]
+             for count in (20_000, 80_000)]
+    assert peaks[1] - peaks[0] < 2e6
 
 
 def test_unicast_fan_out_has_a_row_for_each_receiver(bridge):

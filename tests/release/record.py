@@ -38,7 +38,8 @@ def flags(host):
         rows = re.findall(r"^  (?:(-\w), )?(--[a-z-]+)(?: ([A-Z_/]+))?",
                           host.run(command, "--help").stdout.split("Examples")[0], re.M)
         found[command] = [f"{flag} {VALUES.get(name, VALUES.get(kind, 'x')) if kind else ''}"
-                          .strip() for letter, name, kind in rows for flag in (letter, name) if flag]
+                          .strip() for letter, name, kind in rows
+                          for flag in (letter, name) if flag]
     return found
 
 
