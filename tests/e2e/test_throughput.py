@@ -185,7 +185,7 @@ def test_only_reflectors_that_are_told_to_answer_a_group(bridge, path, group, to
     near, others = bridge
     for other, options in zip(others, (told, told, "--join 239.9.9.9")):
         other.reflect(f"--path {path} {options}")
-    rule(others[1], "input", "udp dport 862 @th,64,32 { 10-11, 110-114 } drop")  # two in the warm-up
+    rule(others[1], "input", "udp dport 862 @th,64,32 { 10-11, 110-114 } drop")  # 2 in the warm-up
     line = f"{group} -i br0 --path {path}"
     rows = near.json(f"throughput {line} --count 500 --rate 5000")["receivers"]
     assert [row["received"] for row in rows] == [500, 500]
