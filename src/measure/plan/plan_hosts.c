@@ -23,10 +23,13 @@ static bool add_host(struct plan_hosts *hosts, const struct plan_file *plan,
                              .address = plan_value(section, "address"),
                              .via = plan_value(section, "via")};
 
-    for (const struct plan_key *key = section->items; key < section->items + section->count; key++)
+    for (size_t i = 0; i < section->count; i++) {
+        const struct plan_key *key = &section->items[i];
+
         if (strcmp(key->name, "address") != 0 && strcmp(key->name, "via") != 0)
             return REFUSE(error, "a host has an address and a via, and no '%s'", key->name) ||
                    plan_blame(error, plan, key->line);
+    }
     if (!*host.address && !*host.via)
         return REFUSE(error, "the host has neither an address nor a via") ||
                plan_blame(error, plan, section->line);
