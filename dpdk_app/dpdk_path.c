@@ -14,7 +14,9 @@
 
 enum {
     BURST = 32,
-    RING_SLOTS = 4096, /* af_xdp has the longest rings */
+    LEAST_MTU = 576,
+    ECHO_HEADER_SIZE = 8, /* as long as the UDP header that it replaces */
+    RING_SLOTS = 4096,    /* af_xdp has the longest rings */
 };
 
 struct dpdk_path {
@@ -24,6 +26,7 @@ struct dpdk_path {
     struct nic_stamps stamps;
     bool listen;
     bool resolved;
+    bool dont_fragment;
     int64_t sleep_ns; /* 0 to spin */
     int64_t wake_ns;
     bool awake;
@@ -63,6 +66,13 @@ static void set_size(struct rte_mbuf *mbuf, size_t size)
     mbuf->pkt_len = mbuf->data_len = (uint16_t)size;
 }
 
+static bool is_too_large(const struct dpdk_path *self, const struct outgoing *outgoing)
+{
+    size_t included = self->endpoint.link.icmp ? ECHO_HEADER_SIZE : 0;
+
+    return outgoing->size > self->path.unfragmented_size + included;
+}
+
 /* Returns the number of frames that the datagram takes, or 0 if there are no buffers. */
 static uint16_t build_frames(struct dpdk_path *self, const struct station *to,
                              const struct outgoing *outgoing, struct rte_mbuf **mbufs)
@@ -70,7 +80,7 @@ static uint16_t build_frames(struct dpdk_path *self, const struct station *to,
     struct link *link = &self->endpoint.link;
     size_t room = self->path.unfragmented_size;
 
-    if (outgoing->size > room)
+    if (is_too_large(self, outgoing))
         return fragments_cut(
             self->large,
             frame_store_datagram(link, self->large, to, outgoing->data, outgoing->size, false),
@@ -90,6 +100,10 @@ static int dpdk_send(struct path *path, const struct outgoing *outgoing)
     struct rte_mbuf *mbufs[FRAGMENT_LIMIT];
     struct station to = self->endpoint.far;
 
+    if (self->dont_fragment && is_too_large(self, outgoing))
+        return EMSGSIZE;
+    if (outgoing->has_dscp)
+        self->endpoint.link.dscp = outgoing->dscp;
     if (self->listen) {
         memcpy(to.mac, peer->mac, MAC_SIZE);
         to.ip = ntohl(peer->address.v4.sin_addr.s_addr);
@@ -109,7 +123,7 @@ static int dpdk_send(struct path *path, const struct outgoing *outgoing)
 static int dpdk_send_burst(struct path *path, const struct burst *burst, size_t *sent)
 {
     struct dpdk_path *self = (struct dpdk_path *)path;
-    struct outgoing outgoing = {burst->data, burst->size, &no_peer, STAMP_USER, 0};
+    struct outgoing outgoing = {burst->data, burst->size, &no_peer, .stamp = STAMP_USER};
     struct rte_mbuf *mbufs[BURST_LIMIT];
     uint16_t count = 0;
 
@@ -147,6 +161,14 @@ static void take_arp(struct dpdk_path *self, const struct frame *frame)
     }
 }
 
+static int take_unreachable(struct dpdk_path *self, const struct frame *frame)
+{
+    if (frame->unreachable_errno == EMSGSIZE && frame->next_hop_mtu >= LEAST_MTU)
+        self->path.unfragmented_size =
+            MIN(self->path.unfragmented_size, (size_t)frame->next_hop_mtu - IP_AND_UDP_SIZE);
+    return frame->unreachable_errno;
+}
+
 /* Takes the mbuf, and returns what the path's receive operation does. */
 static int take_frame(struct dpdk_path *self, struct rte_mbuf *mbuf, struct arrival *arrival)
 {
@@ -170,13 +192,15 @@ static int take_frame(struct dpdk_path *self, struct rte_mbuf *mbuf, struct arri
     if (frame.kind == FRAME_ARP_REQUEST || frame.kind == FRAME_ARP_REPLY)
         take_arp(self, &frame);
     if (frame.kind == FRAME_UNREACHABLE && !self->listen)
-        return frame.unreachable_errno;
+        return take_unreachable(self, &frame);
     if (frame.kind != FRAME_DATAGRAM ||
         (!self->listen && (frame.from.ip != far->ip || frame.from.port != far->port)))
         return EAGAIN;
     arrival->data = frame.payload;
     arrival->size = frame.size;
     arrival->ttl = frame.ttl;
+    arrival->has_traffic_class = true;
+    arrival->traffic_class = frame.traffic_class;
     arrival->group = TO_HOST;
     arrival->peer.address = station_address(frame.from.ip, frame.from.port);
     arrival->peer.ptp_shaped = frame.is_ptp;
@@ -244,6 +268,14 @@ static int64_t dpdk_nic_clock(struct path *path)
     struct nic_stamps *stamps = &((struct dpdk_path *)path)->stamps;
 
     return stamps->family ? nic_clock_read(&stamps->clock) : STAMP_ABSENT;
+}
+
+static int64_t dpdk_dropped(struct path *path)
+{
+    struct rte_eth_stats counts = {0};
+
+    rte_eth_stats_get(((struct dpdk_path *)path)->port->id, &counts);
+    return (int64_t)counts.imissed;
 }
 
 static void dpdk_close(struct path *path)
@@ -340,11 +372,13 @@ struct path *dpdk_path_open(const struct path_settings *settings, struct error *
                                         .receive = dpdk_receive,
                                         .departure = dpdk_departure,
                                         .nic_clock = dpdk_nic_clock,
+                                        .dropped = dpdk_dropped,
                                         .close = dpdk_close};
     struct dpdk_path *self = allocate_touched(1, sizeof(*self));
 
     self->path.ops = &ops;
     self->listen = settings->listen;
+    self->dont_fragment = settings->options.dont_fragment;
     if (start(self, settings, error))
         return &self->path;
     dpdk_close(&self->path);

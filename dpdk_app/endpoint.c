@@ -92,6 +92,21 @@ static bool hold_kernel_port(struct endpoint *endpoint, struct error *error)
     return true;
 }
 
+static bool mark_link(struct link *link, const struct path_settings *settings, struct error *error)
+{
+    const struct path_options *options = &settings->options;
+
+    if (options->priority != NOT_GIVEN && (link->vlan == 0 || options->priority > 7))
+        return REFUSE(error, "on the dpdk path --priority is the VLAN's, from 0 to 7") ||
+               ADVISE(error, "it needs --dpdk-vlan");
+    link->priority = (uint8_t)MAX(options->priority, 0);
+    link->dscp = (uint8_t)MAX(options->dscp, 0);
+    link->icmp = settings->icmp;
+    /* A sender learns the path's MTU from the routers. A reflector has too many paths for that. */
+    link->may_fragment = settings->listen && !options->dont_fragment;
+    return true;
+}
+
 bool endpoint_open(struct endpoint *endpoint, const struct path_settings *settings,
                    struct error *error)
 {
@@ -100,6 +115,8 @@ bool endpoint_open(struct endpoint *endpoint, const struct path_settings *settin
 
     *endpoint =
         (struct endpoint){.link.vlan = (uint16_t)dpdk_of(settings)->vlan, .placeholder = -1};
+    if (!mark_link(&endpoint->link, settings, error))
+        return false;
     if (settings->address.any.sa_family == AF_INET6)
         return REFUSE(error, "the dpdk path has no IPv6") ||
                ADVISE(error, "use an IPv4 address, or the udp or uring path");

@@ -12,6 +12,7 @@ _twohop() {
         --path) choices='udp uring tcp dpdk' ;;
         --wait) choices='block epoll spin busy sqpoll sleep=' ;;
         --stamps) choices='user kernel hardware best' ;;
+        --protocol) choices='stamp twamp icmp echo' ;;
         --clock) choices='system raw' ;;
         --format) choices='csv summary svg png gnuplot' ;;
         --sizes) choices='perftest opendds pow2' ;;
@@ -20,7 +21,7 @@ _twohop() {
         *)
             [[ $word == -* ]] || return 0
             choices=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null |
-                sed -En 's/^  (-., )?(--[a-z-]+).*/\2/p')
+                sed -En 's/^  (-., )?(--[a-z0-9-]+).*/\2/p')
             ;;
         esac
     fi

@@ -1,6 +1,7 @@
 unit_tests = executable(
   'unit-tests',
   'analysis/clock_model_test.c',
+  'analysis/convergence_test.c',
   'analysis/distribution_test.c',
   'analysis/exchanges_test.c',
   'analysis/importers_test.c',
@@ -11,8 +12,10 @@ unit_tests = executable(
   'core/units_test.c',
   'ether/frame_test.c',
   'measure/plan_test.c',
+  'probe/far_ends_test.c',
   'probe/self_test_test.c',
   'probe/sender_test.c',
+  'probe/sessions_test.c',
   'remote/notice_test.c',
   'support/scratch.c',
   'support/sim_path.c',

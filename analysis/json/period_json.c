@@ -3,6 +3,7 @@
 #include "analysis/json/clock_json.h"
 #include "analysis/json/distribution_json.h"
 #include "analysis/json/passive_json.h"
+#include "core/units.h"
 
 static json_t *start_line(int64_t at_ns)
 {
@@ -33,6 +34,7 @@ json_t *probe_period_json(const struct probe_period *period)
 {
     json_t *object = start_line(period->at_ns);
 
+    set_text(object, "time", format_utc(period->unix_ns).text);
     set_integer(object, "sent", period->counts.sent);
     set_integer(object, "unsent", period->counts.unsent);
     set_integer(object, "received", period->counts.received);
@@ -52,5 +54,35 @@ json_t *capture_period_json(const struct capture_period *period)
     set_integer(object, "packets", period->packets);
     set_integer(object, "dropped", period->dropped);
     set_member(object, "protocols", protocols_json(period->protocols));
+    return object;
+}
+
+json_t *stream_period_json(const struct stream_period *period)
+{
+    json_t *object = start_line(period->at_ns);
+
+    set_text(object, "time", format_utc(period->unix_ns).text);
+    set_text(object, "address", period->address);
+    set_integer(object, "size", period->size);
+    set_integer(object, "received", period->received);
+    set_integer(object, "lost", period->lost);
+    set_number(object, "messages_per_s", period->messages_per_s);
+    set_number(object, "mbps", period->mbps);
+    return object;
+}
+
+json_t *probe_line_json(const struct probe_line *line)
+{
+    json_t *object = json_object();
+
+    set_integer(object, "schema", JSON_SCHEMA);
+    set_flag(object, "each", true);
+    set_integer(object, "index", line->index);
+    set_text(object, "status", line->status);
+    set_integer(object, "at_ns", line->sent_ns);
+    set_integer(object, "rtt_ns", line->rtt_ns);
+    set_integer(object, "network_rtt_ns", line->network_rtt_ns);
+    if (line->source_port > 0)
+        set_integer(object, "source_port", line->source_port);
     return object;
 }

@@ -4,9 +4,10 @@
 
 json_t *conditions_json(const struct conditions *conditions)
 {
-    static const char *const elsewhere[] = {"columns", "warnings", "duplicates", "invalid",
-                                            "skipped", "complete", "round",      "host_cost",
-                                            "summary", "stamps",   "flows"};
+    static const char *const elsewhere[] = {
+        "columns",  "warnings", "duplicates", "invalid",          "skipped",
+        "complete", "round",    "host_cost",  "summary",          "stamps",
+        "flows",    "route",    "stable",     "far_synchronised", "far_error_ns"};
     json_t *object = json_copy(conditions->header);
 
     for (size_t i = 0; i < COUNT_OF(elsewhere); i++)
@@ -114,6 +115,52 @@ static void add_standing(json_t *object, const struct standing *standing)
     set_number(object, "ratio_high", standing->ratio_interval.high);
 }
 
+static void add_route(json_t *object, const struct run_result *run)
+{
+    const struct route_facts *route = &run->route;
+    json_t *hops = set_object(object, "hops");
+
+    set_integer(hops, "forward", route->hops_forward);
+    set_integer(hops, "reverse", route->hops_reverse);
+    set_integer(object, "lost_forward", route->lost_forward);
+    set_integer(object, "lost_reverse", route->lost_reverse);
+    if (run->conditions.dscp == COUNT_UNKNOWN) {
+        set_member(object, "dscp", NULL);
+        return;
+    }
+    json_t *dscp = set_object(object, "dscp");
+
+    set_integer(dscp, "sent", run->conditions.dscp);
+    set_integer(dscp, "at_far_end", route->dscp_at_far_end);
+    set_integer(dscp, "returned", route->dscp_returned);
+}
+
+static json_t *by_flow_json(const struct by_flow *flows)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < flows->count; i++) {
+        json_t *object = append_object(list);
+
+        set_integer(object, "source_port", flows->items[i].source_port);
+        set_integer(object, "sent", flows->items[i].sent);
+        set_integer(object, "lost", flows->items[i].lost);
+        set_member(object, "rtt", distribution_json(&flows->items[i].rtt));
+    }
+    return list;
+}
+
+static json_t *claim_json(const struct clock_claim *claim)
+{
+    if (!claim->is_known)
+        return json_null();
+    json_t *object = json_object();
+
+    set_flag(object, "synchronised", claim->is_synchronised);
+    set_number(object, "error_ns", claim->error_ns);
+    return object;
+}
+
 json_t *run_json(const struct run_result *run)
 {
     json_t *object = json_object();
@@ -126,7 +173,13 @@ json_t *run_json(const struct run_result *run)
     if (run->conditions.kind == RUN_PROBES) {
         set_member(object, "gaps", gaps_json(&run->gaps));
         set_integer(object, "gap_count", run->gaps.count);
+        add_route(object, run);
+        set_member(object, "far_error_estimate", claim_json(&run->far_claim));
     }
+    if (run->by_flow.count > 0)
+        set_member(object, "by_flow", by_flow_json(&run->by_flow));
+    if (run->stable.percentile > 0)
+        set_member(object, "stable", stable_figure_json(&run->stable));
     set_member(object, "stamps", stamp_sources_json(run->stamps));
     add_figures(object, run);
     set_number(object, "achieved_rate", run->achieved_rate);

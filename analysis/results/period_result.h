@@ -6,7 +6,8 @@
 #include "analysis/stats/periods.h"
 
 struct probe_period {
-    int64_t at_ns; /* its end, from the start of the run */
+    int64_t at_ns;   /* its end, from the start of the run */
+    int64_t unix_ns; /* the same, as the time of day */
     struct period_counts counts;
     struct distribution rtt;
     struct distribution network_rtt;
@@ -32,6 +33,18 @@ static inline struct segment_result period_latest_segment(const struct probe_per
 
     return clock->segments[clock->segment_count - 1];
 }
+
+/* What one receiver counted of a stream, timed on its own clock. */
+struct stream_period {
+    int64_t at_ns;
+    int64_t unix_ns;
+    const char *address;
+    int64_t size;
+    int64_t received; /* messages */
+    int64_t lost;     /* packets that were skipped over, less those that have turned up since */
+    double messages_per_s;
+    double mbps;
+};
 
 struct capture_period {
     int64_t at_ns;

@@ -69,6 +69,7 @@ static void close_period(struct periods *periods)
         period->exchanges.count = 0;
     }
     period->exchanges.samples = period->counts.sent;
+    period->origin_ns = periods->start_ns;
     periods->sink.put(periods->sink.context, period);
     tally_clear(&period->rtt);
     tally_clear(&period->network_rtt);

@@ -18,7 +18,8 @@ struct period_counts {
 };
 
 struct period {
-    int64_t end_ns; /* from the run's first probe */
+    int64_t end_ns;    /* from the run's first probe */
+    int64_t origin_ns; /* that probe's monotonic time */
     struct period_counts counts;
     struct tally rtt;
     struct tally network_rtt;

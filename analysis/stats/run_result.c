@@ -12,6 +12,7 @@ struct run_result run_result_blank(const struct conditions *conditions)
         .counts = {COUNT_UNKNOWN, COUNT_UNKNOWN, COUNT_UNKNOWN, COUNT_UNKNOWN, COUNT_UNKNOWN,
                    COUNT_UNKNOWN, COUNT_UNKNOWN, COUNT_UNKNOWN, COUNT_UNKNOWN},
         .achieved_rate = NAN,
+        .route = route_facts_unknown(),
         .stamps = {STAMP_NONE, STAMP_NONE, STAMP_NONE, STAMP_NONE},
         .rtt = none,
         .jitter = none,
@@ -30,6 +31,8 @@ struct run_result run_result_blank(const struct conditions *conditions)
 void run_result_free(struct run_result *run)
 {
     conditions_free(&run->conditions);
+    free(run->by_flow.items);
+    run->by_flow = (struct by_flow){0};
     free(run->standing.round_medians_ns);
     run->standing = (struct standing){0};
 }

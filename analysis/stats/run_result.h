@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/stats/breakdown.h"
+#include "analysis/stats/by_flow.h"
 #include "analysis/stats/gaps.h"
 #include "analysis/stats/interval.h"
 #include "analysis/stats/shapes.h"
@@ -51,6 +52,10 @@ struct run_result {
     struct distribution parts[PARTS];
     struct histogram histogram;
 
+    struct route_facts route;
+    struct by_flow by_flow;
+    struct stable_figure stable;
+    struct clock_claim far_claim;
     struct standing standing;
 };
 

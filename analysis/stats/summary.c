@@ -3,8 +3,13 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "analysis/stats/far_tick.h"
 #include "core/sample_window.h"
 #include "core/units.h"
+
+/* Shares of network_rtt, above which the far clock's tick is worth a warning, or spoils it. */
+#define NOTABLE_TICK 0.01
+#define SPOILING_TICK 0.25
 
 /* The parts of the breakdown come first. */
 enum figure {
@@ -45,6 +50,11 @@ struct summary {
     struct exchanges *exchanges;
     struct host_cost cost;
     struct tally tallies[FIGURES];
+    struct flow_tallies flows;
+    struct far_tick far_tick;
+    struct route_facts route;
+    struct stable_figure stable;
+    struct clock_claim far_claim;
 
     int64_t previous_sequence; /* the latest with a round trip */
     int64_t previous_rtt_ns;
@@ -62,6 +72,9 @@ struct summary *summary_create(bool bounded)
 
     for (int figure = 0; figure < FIGURES; figure++)
         summary->tallies[figure].list_limit = bounded ? TALLY_LIVE_LIMIT : 0;
+    for (int flow = 0; flow < FLOW_LIMIT; flow++)
+        summary->flows.rtts[flow].list_limit = bounded ? TALLY_LIVE_LIMIT / 8 : 0;
+    summary->route = route_facts_unknown();
     return summary;
 }
 
@@ -72,6 +85,9 @@ static void add_breakdown(struct summary *summary, const struct sample *sample)
     enum split_result result = sample_split(&summary->splitter, sample, parts);
 
     summary->counts.splits[result]++;
+    if (result != SPLIT_UNSTAMPED)
+        far_tick_add(&summary->far_tick, sample->at[T2].ns[summary->splitter.sources[T2]],
+                     sample->at[T3].ns[summary->splitter.sources[T3]]);
     if (result != SPLIT_DONE)
         return;
     summary->counts.instant_replies += parts[PART_REFLECTOR] == 0;
@@ -90,6 +106,11 @@ static void add_breakdown(struct summary *summary, const struct sample *sample)
     }
 }
 
+static bool has_flow(const struct summary *summary, const struct sample *sample)
+{
+    return (uint64_t)sample->series < summary->conditions.flow_count;
+}
+
 static void add_reply(void *context, const struct sample *sample)
 {
     struct summary *summary = context;
@@ -101,6 +122,8 @@ static void add_reply(void *context, const struct sample *sample)
     summary->counts.reordered += (sample->flags & SAMPLE_REORDERED) != 0;
     summary->counts.stepped += (sample->flags & SAMPLE_CLOCK_STEPPED) != 0;
     tally_add(&summary->tallies[FIGURE_RTT], sample_rtt_ns(sample));
+    if (has_flow(summary, sample))
+        tally_add(&summary->flows.rtts[sample->series], sample_rtt_ns(sample));
     if (summary->conditions.row != NOT_COMPARED)
         tally_add(&summary->tallies[FIGURE_ROUND_RTT], sample_rtt_ns(sample));
     if (sample->due_ns != STAMP_ABSENT)
@@ -125,6 +148,8 @@ static void add_probe(void *context, const struct sample *sample)
         return;
     }
     summary->counts.sent++;
+    if (has_flow(summary, sample))
+        summary->flows.sent[sample->series]++;
     if (summary->first_sent_ns == STAMP_ABSENT)
         summary->first_sent_ns = sent_ns;
     summary->last_sent_ns = sent_ns;
@@ -214,6 +239,12 @@ void summary_end_round(struct summary *summary, const struct run_ending *ending,
     summary->counts.invalid += ending->invalid;
     summary->counts.unsent += ending->skipped;
     summary->sending_ns += (double)difference(summary->last_sent_ns, summary->first_sent_ns);
+    if (summary->rounds == 0)
+        summary->route = ending->route;
+    else if (summary->first_sent_ns != STAMP_ABSENT)
+        route_facts_add(&summary->route, &ending->route);
+    summary->stable = ending->stable;
+    summary->far_claim = ending->far_claim;
     summary->rounds += summary->first_sent_ns != STAMP_ABSENT;
     warn_all(&summary->warnings, "", warnings);
     if (!ending->complete)
@@ -301,14 +332,40 @@ static void add_round_trips(struct run_result *run, struct tally tallies[FIGURES
     run->send_error = tally_distribution(&tallies[FIGURE_SEND_ERROR]);
 }
 
+/* Returns false if the far clock is too coarse for t3 - t2 to be taken from the round trip. */
+static bool judge_far_tick(struct summary *summary, double rtt_ns, struct warnings *warnings)
+{
+    double tick_ns = far_tick_ns(&summary->far_tick);
+
+    if (tick_ns == 0)
+        return true;
+    double network_ns = fmin(tally_distribution(&summary->tallies[PART_NETWORK]).median, rtt_ns);
+
+    if (tick_ns > SPOILING_TICK * network_ns) {
+        warn_once(warnings,
+                  "network_rtt and the breakdown are not known: the far clock's resolution of %s "
+                  "is too coarse for this path",
+                  format_time(tick_ns).text);
+        return false;
+    }
+    if (tick_ns > NOTABLE_TICK * network_ns)
+        warn_once(warnings,
+                  "the far clock's resolution is %s, so each figure that uses its stamps may be "
+                  "off by that much",
+                  format_time(tick_ns).text);
+    return true;
+}
+
 /* The figures that rest on the far end's stamps. */
 static void add_stamped_figures(struct run_result *run, struct summary *summary,
                                 struct warnings *warnings)
 {
     const struct counts *counts = &summary->counts;
 
+    if (summary->conditions.far_end_only_echoes)
+        return;
     run->counts.unstamped = counts->received;
-    if (!judge_stamps(counts, warnings))
+    if (!judge_far_tick(summary, run->rtt.median, warnings) || !judge_stamps(counts, warnings))
         return;
     run->counts.unstamped -= counts->splits[SPLIT_DONE];
     run->stamps[T2] = summary->splitter.sources[T2];
@@ -333,6 +390,11 @@ struct run_result summary_result(struct summary *summary, struct warnings *warni
     add_round_trips(&run, summary->tallies);
     if (summary->conditions.kind == RUN_PROBES) {
         add_stamped_figures(&run, summary, warnings);
+        run.route = summary->route;
+        run.stable = summary->stable;
+        run.far_claim = summary->far_claim;
+        if (summary->conditions.flow_count > 0)
+            run.by_flow = by_flow_of(&summary->flows, &summary->conditions, warnings);
         run.gaps = summary->gaps;
         gaps_warn(&run.gaps, warnings);
     }
@@ -348,6 +410,8 @@ void summary_destroy(struct summary *summary)
         return;
     for (int figure = 0; figure < FIGURES; figure++)
         tally_clear(&summary->tallies[figure]);
+    for (int flow = 0; flow < FLOW_LIMIT; flow++)
+        tally_clear(&summary->flows.rtts[flow]);
     free(summary->window.held);
     free(summary->standing.round_medians_ns);
     conditions_free(&summary->conditions);

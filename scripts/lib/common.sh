@@ -11,7 +11,7 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config libjansson-dev liburi
 # shellcheck disable=SC2034
 test_packages=(libcriterion-dev python3-pytest python3-scapy python3-numpy python3-scipy nftables
     ethtool tcpdump strace zstd cyclonedds-tools openssh-server openssh-client man-db
-    systemd time git)
+    systemd time git tshark)
 
 say() {
     printf '%s\n' "$*" >&2

@@ -105,6 +105,43 @@ static bool give_capture_period(struct observer *observer, const struct capture_
     return end_period(console, error);
 }
 
+static bool give_stream_period(struct observer *observer, const struct stream_period *period,
+                               struct error *error)
+{
+    struct console *console = (struct console *)observer;
+
+    progress_clear();
+    if (console->wants_json)
+        print_json_line(stdout, stream_period_json(period));
+    else
+        print_stream_period(period, !console->has_rows);
+    return end_period(console, error);
+}
+
+static bool give_probe_line(struct observer *observer, const struct probe_line *line,
+                            struct error *error)
+{
+    struct console *console = (struct console *)observer;
+
+    if (console->wants_json)
+        print_json_line(stdout, probe_line_json(line));
+    else
+        print_probe_line(line, line->index == 0);
+    return end_period(console, error);
+}
+
+void console_show_each_probe(struct console *console)
+{
+    console->observer.probe_line = give_probe_line;
+    console->has_periods = true;
+    console_hide_progress(console);
+}
+
+void console_hide_progress(struct console *console)
+{
+    console->observer.progress = NULL;
+}
+
 void console_open(struct console *console, bool json, bool histograms, bool has_periods)
 {
     *console = (struct console){.observer = {.progress = show_progress,
@@ -112,6 +149,7 @@ void console_open(struct console *console, bool json, bool histograms, bool has_
                                              .capturing = say_capturing,
                                              .cell_starts = say_cell_starts,
                                              .probe_period = give_probe_period,
+                                             .stream_period = give_stream_period,
                                              .capture_period = give_capture_period},
                                 .wants_json = json,
                                 .wants_histograms = histograms,
@@ -157,6 +195,8 @@ static void print_result_json(struct console *console, bool done, const struct e
     json_object_update(result, console->members);
     if (!done)
         set_text(result, "error", error->message);
+    if (!done && *error->remedy)
+        set_text(result, "remedy", error->remedy);
     /* After the lines of its periods, the result is one more line. */
     json_dumpf(result, stdout, (console->has_periods ? JSON_COMPACT : JSON_INDENT(2)) | JSON_FLAGS);
     putchar('\n');

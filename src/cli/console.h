@@ -19,6 +19,10 @@ enum form {
     FORM_JSON,
 };
 
+/* For --each, and for --quiet. Each follows console_open(). */
+void console_show_each_probe(struct console *console);
+void console_hide_progress(struct console *console);
+
 void console_open(struct console *console, bool json, bool histograms, bool has_periods);
 
 /* Ends the progress line and any rows, and says how to give the result of a job that ended so. */

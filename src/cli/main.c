@@ -7,7 +7,9 @@
 #include "cli/hand_over.h"
 #include "cli/help.h"
 #include "core/process.h"
+#include "core/suggestion.h"
 #include "measure/files/clashes.h"
+#include "measure/reading/as_csv.h"
 
 static const struct command *const commands[] = {
     &demo_command,       &reflect_command, &ping_command,   &compare_command, &sweep_command,
@@ -49,6 +51,23 @@ static bool check_files(const struct command *command, struct options *options, 
     return check_file_clashes(&options->bindings, command->job, inputs, error);
 }
 
+/* A run that failed has saved what it measured, and that is wanted as CSV too. */
+static bool run_and_convert(const struct command *command, struct options *options,
+                            struct console *console, struct error *error)
+{
+    const char *name = options->output.path;
+    bool done = command->run(options, console, error);
+    struct error later;
+
+    if (!(command->job & (JOBS_SENDING | JOBS_PASSIVE)) || !name_is_csv(name))
+        return done;
+    if (done)
+        return run_file_to_csv(name, command->job == JOB_THROUGHPUT, error);
+    if (error->status != STATUS_USAGE)
+        run_file_to_csv(name, command->job == JOB_THROUGHPUT, &later);
+    return false;
+}
+
 static bool run_command_line(const struct command *command, struct options *options,
                              struct error *error)
 {
@@ -60,9 +79,13 @@ static bool run_command_line(const struct command *command, struct options *opti
     hand_over(path_list_needs_program(options->comparison.paths), options->words);
     console_open(&console, terminal->json, terminal->histogram,
                  options->output.report_every_ns > 0);
+    if (terminal->each)
+        console_show_each_probe(&console);
+    if (terminal->quiet)
+        console_hide_progress(&console);
     bool done = check_files(command, options, error) &&
                 (!terminal->until_eof || process_stop_at_eof(error)) &&
-                command->run(options, &console, error);
+                run_and_convert(command, options, &console, error);
 
     console_close(&console, done, error);
     return done;
@@ -91,6 +114,8 @@ static bool dispatch(char **words, struct error *error)
     bool help = strcmp(words[1], "help") == 0;
     const char *name = help && words[2] ? words[2] : words[1];
 
+    struct suggestion suggestion = {.typed = name};
+
     if (strcmp(name, "--version") == 0) {
         puts("twohop " TWOHOP_VERSION);
         return true;
@@ -100,6 +125,7 @@ static bool dispatch(char **words, struct error *error)
         return true;
     }
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        suggestion_consider(&suggestion, commands[i]->name);
         if (strcmp(name, commands[i]->name) != 0)
             continue;
         if (!help)
@@ -107,8 +133,10 @@ static bool dispatch(char **words, struct error *error)
         print_help(commands[i]);
         return true;
     }
-    return REFUSE(error, "unknown %s '%s'", name[0] == '-' ? "option" : "command", name) ||
-           ADVISE(error, "twohop --help lists the commands");
+    error_set(error, STATUS_USAGE, "unknown %s '%s'", name[0] == '-' ? "option" : "command", name);
+    if (suggestion.best)
+        return ADVISE(error, "did you mean twohop %s?", suggestion.best);
+    return ADVISE(error, "twohop --help lists the commands");
 }
 
 int main(int word_count, char **words)

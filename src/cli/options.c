@@ -2,11 +2,17 @@
 
 #include <stdlib.h>
 
+#include "cli/habits.h"
+
 #define AT(member) offsetof(struct terminal_spec, member)
 
 static const struct field terminal_fields[] = {
     {"histogram", NULL, FIELD_FLAG, AT(histogram), "also draw the round trips",
      .jobs = JOB_PING | JOB_STATS},
+    {"each", NULL, FIELD_FLAG, AT(each), "print a line for each probe, before the result",
+     .jobs = JOB_PING},
+    {"quiet", NULL, FIELD_FLAG, AT(quiet), "show no progress", JOBS_SENDING | JOBS_PASSIVE,
+     .letter = 'q'},
     {"until-eof", NULL, FIELD_FLAG, AT(until_eof), "end when the pipe on standard input closes",
      .jobs = JOB_REFLECT | JOB_THROUGHPUT},
     {"json", NULL, FIELD_FLAG, AT(json), "print the result as one JSON object", .jobs = JOBS_ALL},
@@ -54,7 +60,7 @@ static bool find_field(const struct options *options, enum job job, const char *
         *value = equals ? equals + 1 : NULL;
         return bindings_find(&options->bindings, job, name.chars, found, error);
     }
-    const char *name = name_of_letter(&options->bindings, job, word[1]);
+    const char *name = name_of_letter(&options->bindings, job, word[1] == 'I' ? 'i' : word[1]);
 
     *value = word[2] ? word + 2 : NULL;
     if (!name)
@@ -62,10 +68,13 @@ static bool find_field(const struct options *options, enum job job, const char *
     return bindings_find(&options->bindings, job, name, found, error);
 }
 
-/* Advances *words over the option's value, if that is a word of its own. */
-static bool take_option(struct options *options, enum job job, char ***words, struct error *error)
+/*
+ * Advances *words over the option's value, if that is a word of its own. Short flags can share a
+ * word with the options that follow them, as in -qc5, and *rest is then set to those.
+ */
+static bool take_option(struct options *options, enum job job, const char *word, char ***words,
+                        const char **rest, struct error *error)
 {
-    const char *word = **words;
     struct bound_field found;
     const char *value;
 
@@ -73,14 +82,37 @@ static bool take_option(struct options *options, enum job job, char ***words, st
         return false;
     const struct field *field = found.field;
 
-    *APPEND(&options->given) = found;
     if (field->kind != FIELD_FLAG && !value) {
         value = (*words)[1];
         if (!value || (text_starts_with(value, "--") && !field->takes_options))
             return REFUSE(error, "%s needs a value: %s", word, field->value_name);
         ++*words;
     }
-    return field_set(field, found.spec, value, error);
+    if (word[1] != '-' && field->kind != FIELD_FLAG) {
+        struct habit meant = habit_of(word[1], (struct habit){field->name, value}, &options->texts);
+
+        value = meant.value;
+        if (!bindings_find(&options->bindings, job, meant.name, &found, error))
+            return false;
+    }
+    *APPEND(&options->given) = found;
+    if (word[1] != '-' && field->kind == FIELD_FLAG && value && *value != '-') {
+        *rest = texts_add(&options->texts, "-%s", value);
+        value = NULL;
+    }
+    return field_set(found.field, found.spec, value, error);
+}
+
+static bool take_word(struct options *options, enum job job, char ***words, struct error *error)
+{
+    for (const char *word = **words; word;) {
+        const char *rest = NULL;
+
+        if (!take_option(options, job, word, words, &rest, error))
+            return false;
+        word = rest;
+    }
+    return true;
 }
 
 bool options_parse(struct options *options, enum job job, struct error *error)
@@ -92,7 +124,7 @@ bool options_parse(struct options *options, enum job job, struct error *error)
             text_list_append(&options->arguments, *words);
         else if (strcmp(*words, "--") == 0)
             options_ended = true;
-        else if (!take_option(options, job, &words, error))
+        else if (!take_word(options, job, &words, error))
             return false;
     }
     options->run.hosts = options->arguments;
@@ -115,5 +147,6 @@ void options_free(struct options *options)
     bindings_free(&options->bindings);
     free(options->arguments.items);
     free(options->given.items);
+    texts_free(&options->texts);
     free(options->output.inputs.items);
 }

@@ -12,6 +12,8 @@
 /* What concerns only this process and its terminal. */
 struct terminal_spec {
     bool histogram;
+    bool each;
+    bool quiet;
     bool until_eof;
     bool json;
     bool help;
@@ -41,6 +43,7 @@ struct options {
 
     struct bindings bindings;
     struct given_fields given;
+    struct texts texts; /* values that are not among the words as they stand */
 };
 
 /* Gives every spec its defaults. */

@@ -34,7 +34,13 @@ static char *split_host(char *text, const char **port)
 bool address_resolve(const char *text, uint16_t default_port, struct address_list *list,
                      struct error *error)
 {
-    const struct addrinfo hints = {.ai_socktype = SOCK_DGRAM};
+    return address_resolve_in(AF_UNSPEC, text, default_port, list, error);
+}
+
+bool address_resolve_in(int family, const char *text, uint16_t default_port,
+                        struct address_list *list, struct error *error)
+{
+    const struct addrinfo hints = {.ai_family = family, .ai_socktype = SOCK_DGRAM};
     struct addrinfo *found;
     char copy[NI_MAXHOST];
     const char *port_text = NULL;
@@ -53,6 +59,9 @@ bool address_resolve(const char *text, uint16_t default_port, struct address_lis
     setenv("RES_OPTIONS", "timeout:2 attempts:1", 0);
     int result = getaddrinfo(host, NULL, &hints, &found);
 
+    if (result != 0 && family != AF_UNSPEC)
+        return REFUSE(error, "the host '%s' has no IPv%d address: %s", host,
+                      family == AF_INET ? 4 : 6, gai_strerror(result));
     if (result != 0)
         return REFUSE(error, "cannot resolve the host '%s': %s", host, gai_strerror(result)) ||
                ADVISE(error, "check the name, or give an IP address");
@@ -138,6 +147,8 @@ struct address_text address_host_text(const union address *address)
 
 struct address_text address_text(const union address *address)
 {
+    if (address_port(address) == 0)
+        return address_host_text(address);
     struct address_text full;
 
     snprintf(full.text, sizeof(full.text), is_v6(address) ? "[%.80s]:%u" : "%.80s:%u",

@@ -30,6 +30,10 @@ struct address_text {
 bool address_resolve(const char *text, uint16_t default_port, struct address_list *list,
                      struct error *error);
 
+/* The same, with only the addresses of one family. AF_UNSPEC takes both. */
+bool address_resolve_in(int family, const char *text, uint16_t default_port,
+                        struct address_list *list, struct error *error);
+
 socklen_t address_size(const union address *address);
 uint16_t address_port(const union address *address);
 void address_set_port(union address *address, uint16_t port);

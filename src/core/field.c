@@ -4,11 +4,22 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/dscp.h"
 #include "core/units.h"
 
 static void *place_of(const struct field *field, const void *spec)
 {
     return (char *)spec + field->at;
+}
+
+static double *bits_of(const struct field *field, const void *spec)
+{
+    return (double *)((char *)spec + field->bits_at);
+}
+
+static bool is_in_bits(const struct field *field, const void *spec)
+{
+    return field->bits_at && *bits_of(field, spec) > 0;
 }
 
 static size_t size_of(const struct field *field)
@@ -26,7 +37,10 @@ static bool is_within_limits(const struct field *field, double value)
 static bool set_count(const struct field *field, const char *text, int64_t *value,
                       struct error *error)
 {
-    if (parse_count(text, value) && is_within_limits(field, (double)*value))
+    bool is_size = strcmp(field->value_name, "BYTES") == 0;
+
+    if ((is_size ? parse_size(text, value) : parse_count(text, value)) &&
+        is_within_limits(field, (double)*value))
         return true;
     return REFUSE(error, "--%s takes a whole number from %.0f to %.0f, not '%s'", field->name,
                   field->low, field->high, text);
@@ -51,10 +65,25 @@ static bool set_quantity(const struct field *field, const char *text, double *va
     TEXT_COPY(number, text);
     if (strcmp(field->value_name, "PERCENT") == 0)
         number[strcspn(number, "%")] = '\0';
-    if (parse_quantity(number, value) && is_within_limits(field, *value))
+    bool is_rate = strcmp(field->value_name, "PER_SECOND") == 0;
+
+    if ((is_rate ? parse_rate(number, value) : parse_quantity(number, value)) &&
+        is_within_limits(field, *value))
         return true;
     return REFUSE(error, "--%s takes a number from %g to %.0f, not '%s'", field->name, field->low,
                   field->high, text);
+}
+
+static bool set_rate(const struct field *field, const char *text, void *spec, struct error *error)
+{
+    double bits;
+
+    field_reset(field, spec);
+    if (!parse_bit_rate(text, &bits))
+        return set_quantity(field, text, place_of(field, spec), error);
+    *bits_of(field, spec) = bits;
+    return (bits >= 1e3 && bits <= 1e12) ||
+           REFUSE(error, "--%s takes from 1kbit to 1000Gbit, not '%s'", field->name, text);
 }
 
 static bool set_choice(const struct field *field, const char *text, int64_t *value,
@@ -92,7 +121,14 @@ bool field_set(const struct field *field, void *spec, const char *text, struct e
     case FIELD_TIME:
         return set_time(field, text, place, error);
     case FIELD_QUANTITY:
-        return set_quantity(field, text, place, error);
+        return field->bits_at ? set_rate(field, text, spec, error)
+                              : set_quantity(field, text, place, error);
+    case FIELD_DSCP:
+        return dscp_parse(text, place) ||
+               REFUSE(
+                   error,
+                   "--%s takes a number from 0 to 63, or a name such as EF, AF41 or CS6, not '%s'",
+                   field->name, text);
     case FIELD_CHOICE:
         return set_choice(field, text, place, error);
     case FIELD_LIST:
@@ -116,7 +152,7 @@ bool field_is_set(const struct field *field, const void *spec)
     case FIELD_LIST:
         return ((const struct text_list *)place)->count > 0;
     case FIELD_QUANTITY:
-        return *(const double *)place != field->initial;
+        return *(const double *)place != field->initial || is_in_bits(field, spec);
     default:
         return *(const int64_t *)place != (int64_t)field->initial;
     }
@@ -127,6 +163,8 @@ void field_reset(const struct field *field, void *spec)
     void *place = place_of(field, spec);
 
     memset(place, 0, size_of(field));
+    if (field->bits_at)
+        *bits_of(field, spec) = 0;
     if (field->kind == FIELD_QUANTITY)
         *(double *)place = field->initial;
     else if (field->initial != 0)
@@ -179,6 +217,7 @@ static void field_to_words(const struct field *field, const void *spec, struct t
         texts_add(words, "--%s", field->name);
         break;
     case FIELD_COUNT:
+    case FIELD_DSCP:
         texts_add(words, "--%s=%" PRId64, field->name, *integer);
         break;
     case FIELD_TIME:
@@ -188,7 +227,10 @@ static void field_to_words(const struct field *field, const void *spec, struct t
         texts_add(words, "--%s=%s", field->name, field->choices[*integer]);
         break;
     case FIELD_QUANTITY:
-        texts_add(words, "--%s=%.15g", field->name, *(const double *)place);
+        if (is_in_bits(field, spec))
+            texts_add(words, "--%s=%.15gbit", field->name, *bits_of(field, spec));
+        else
+            texts_add(words, "--%s=%.15g", field->name, *(const double *)place);
         break;
     default:
         field_list_texts(field, spec, &texts);

@@ -20,6 +20,7 @@ enum field_kind {
     FIELD_TIME,     /* int64_t, in nanoseconds */
     FIELD_CHOICE,   /* int64_t, an index into the choices */
     FIELD_QUANTITY, /* double */
+    FIELD_DSCP,     /* int64_t, from a number or a name */
 };
 
 union field_value {
@@ -49,7 +50,8 @@ struct field {
     double high;
     const char *const *choices; /* ends with NULL; "" is a gap */
     double initial;             /* a number's value until it is given */
-    bool takes_options;         /* its value may start with two dashes */
+    size_t bits_at;     /* for a rate that may be given in bit/s: the double that then holds it */
+    bool takes_options; /* its value may start with two dashes */
 
     bool both_ends;       /* a far end that twohop starts gets the same value */
     unsigned needs;       /* the capabilities of a path that can obey it */

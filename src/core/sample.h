@@ -46,6 +46,10 @@ static inline bool stamp_is_from_nic(enum stamp_source source)
     return source == STAMP_NIC_CLOCK || source == STAMP_HARDWARE;
 }
 
+enum {
+    FLOW_LIMIT = 64 /* the source ports of one run */
+};
+
 enum sample_flag {
     SAMPLE_ANSWERED = 1,
     SAMPLE_LATE = 2,
@@ -61,7 +65,7 @@ enum sample_flag {
 struct sample {
     int64_t sequence;
     int64_t flags;
-    int64_t series; /* in a passive run, which of those that it names */
+    int64_t series; /* which of those that a passive run names; or the probe's flow */
     int64_t due_ns;
     int64_t t1_offset_ns;
     int64_t t4_offset_ns;

@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+#include <time.h>
 
 #include "core/base.h"
 #include "core/clock.h"
@@ -108,6 +110,88 @@ bool parse_count(const char *text, int64_t *value)
         return false;
     *value = llround(quantity);
     return true;
+}
+
+/* Gives the text before `unit`, if that is how it ends, in any case. */
+static bool strip_unit(const char *text, const char *unit, struct label *number)
+{
+    size_t length = strlen(text);
+
+    if (length < strlen(unit) || length >= sizeof(number->text) ||
+        strcasecmp(text + length - strlen(unit), unit) != 0)
+        return false;
+    snprintf(number->text, sizeof(number->text), "%.*s", (int)(length - strlen(unit)), text);
+    return true;
+}
+
+bool parse_size(const char *text, int64_t *bytes)
+{
+    struct label number;
+    double kibibytes;
+
+    if (strip_unit(text, "KiB", &number)) {
+        if (!parse_quantity(number.text, &kibibytes) || kibibytes > 0x1p40)
+            return false;
+        *bytes = llround(kibibytes * 1024);
+        return (double)*bytes == kibibytes * 1024;
+    }
+    /* A small b would be bits. */
+    return parse_count(!strchr(text, 'b') && strip_unit(text, "B", &number) ? number.text : text,
+                       bytes);
+}
+
+bool parse_rate(const char *text, double *per_second)
+{
+    struct label number;
+    bool has_unit = strip_unit(text, "Hz", &number) || strip_unit(text, "/s", &number) ||
+                    strip_unit(text, "pps", &number);
+
+    return parse_quantity(has_unit ? number.text : text, per_second);
+}
+
+bool parse_bit_rate(const char *text, double *bits_per_second)
+{
+    struct label prefixed;
+    struct label number;
+    double scale = 1;
+
+    /* A capital B would be bytes. */
+    if (strstr(text, "Bps") ||
+        !(strip_unit(text, "bit", &prefixed) || strip_unit(text, "bit/s", &prefixed) ||
+          strip_unit(text, "bps", &prefixed)))
+        return false;
+    if (strip_unit(prefixed.text, "G", &number))
+        scale = 1e9;
+    else if (strip_unit(prefixed.text, "M", &number))
+        scale = 1e6;
+    else
+        number = prefixed;
+    if (!parse_quantity(number.text, bits_per_second))
+        return false;
+    *bits_per_second *= scale;
+    return true;
+}
+
+struct label format_time_of_day(int64_t unix_ns)
+{
+    time_t seconds = unix_ns / SECOND;
+    struct label label;
+    struct tm parts;
+
+    strftime(label.text, sizeof(label.text), "%T", localtime_r(&seconds, &parts));
+    return label;
+}
+
+struct label format_utc(int64_t unix_ns)
+{
+    time_t seconds = unix_ns / SECOND;
+    struct label label;
+    struct tm parts;
+    size_t length = strftime(label.text, sizeof(label.text), "%FT%T", gmtime_r(&seconds, &parts));
+
+    snprintf(label.text + length, sizeof(label.text) - length, ".%03dZ",
+             (int)(unix_ns % SECOND / MILLISECOND));
+    return label;
 }
 
 struct label format_count(int64_t count)

@@ -5,13 +5,14 @@
 #include <netinet/in.h>
 #include <netinet/ip_icmp.h>
 
-#include "core/bytes.h"
+#include "core/checksum.h"
 #include "core/ptp_shape.h"
 
 enum {
     TYPE_AT = 12,
     VLAN_TAG_SIZE = 4,
     VLAN_ID_MASK = 0x0FFF,
+    VLAN_PRIORITY_SHIFT = 13,
 
     ARP_SIZE = 28,
     ARP_OPERATION_AT = 6,
@@ -21,6 +22,7 @@ enum {
     ARP_REPLY = 2,
 
     IP_SIZE = 20,
+    IP_CLASS_AT = 1,
     IP_LENGTH_AT = 2,
     IP_ID_AT = 4,
     IP_FRAGMENT_AT = 6,
@@ -35,26 +37,13 @@ enum {
     UDP_LENGTH_AT = 4,
     UDP_CHECKSUM_AT = 6,
     ICMP_SIZE = 8,
+    ICMP_IDENTIFIER_AT = 4,
+    ICMP_MTU_AT = 6,
 };
 
 /* Ethernet and IPv4, with their address sizes. */
 static const uint8_t arp_kind[] = {0, 1, 8, 0, MAC_SIZE, 4};
 static const uint8_t broadcast[MAC_SIZE] = {0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF};
-
-/* The ones' complement sum of RFC 1071, added to `start`. It may be taken in either byte order. */
-static uint16_t sum_bytes(uint16_t start, const uint8_t *bytes, size_t size)
-{
-    uint64_t sum = __builtin_bswap16(start);
-    size_t at = 0;
-
-    for (; at + 4 <= size; at += 4)
-        sum += load_le32(bytes + at);
-    for (; at < size; at++)
-        sum += (uint64_t)bytes[at] << at % 2 * 8;
-    while (sum >> 16)
-        sum = (sum & UINT16_MAX) + (sum >> 16);
-    return __builtin_bswap16((uint16_t)sum);
-}
 
 static uint16_t sum_pseudo_header(const uint8_t *ip, size_t udp_size)
 {
@@ -94,15 +83,28 @@ static void parse_udp(const struct link *link, const uint8_t *ip, uint8_t *udp, 
     frame->size = length - UDP_SIZE;
 }
 
-static void parse_icmp(const struct link *link, const uint8_t *icmp, size_t size,
-                       struct frame *frame)
+static uint8_t protocol_of(const struct link *link)
+{
+    return link->icmp ? IPPROTO_ICMP : IPPROTO_UDP;
+}
+
+static void parse_icmp(const struct link *link, uint8_t *icmp, size_t size, struct frame *frame)
 {
     const uint8_t *quoted = icmp + ICMP_SIZE;
+    size_t port_at = IP_SIZE + (link->icmp ? ICMP_IDENTIFIER_AT : 0);
 
+    if (link->icmp && icmp[0] == ICMP_ECHOREPLY && sum_bytes(0, icmp, size) == UINT16_MAX) {
+        frame->kind = FRAME_DATAGRAM;
+        frame->payload = icmp;
+        frame->size = size;
+        return;
+    }
     if (size < ICMP_SIZE + IP_SIZE + UDP_SIZE || icmp[0] != ICMP_DEST_UNREACH ||
-        quoted[IP_PROTOCOL_AT] != IPPROTO_UDP || load_be16(quoted + IP_SIZE) != link->own.port)
+        quoted[IP_PROTOCOL_AT] != protocol_of(link) ||
+        load_be16(quoted + port_at) != link->own.port)
         return;
     frame->kind = FRAME_UNREACHABLE;
+    frame->next_hop_mtu = load_be16(icmp + ICMP_MTU_AT);
     frame->unreachable_errno = icmp[1] == ICMP_PORT_UNREACH  ? ECONNREFUSED
                                : icmp[1] == ICMP_FRAG_NEEDED ? EMSGSIZE
                                                              : EHOSTUNREACH;
@@ -120,7 +122,7 @@ static void parse_ip(const struct link *link, uint8_t *ip, size_t size, struct f
         return;
     if (load_be16(ip + IP_FRAGMENT_AT) & (IP_MF | IP_OFFMASK)) {
         /* The library takes only headers without options, straight after the link's. */
-        if (ip[IP_PROTOCOL_AT] == IPPROTO_UDP && header == IP_SIZE && !frame->is_ptp)
+        if (ip[IP_PROTOCOL_AT] == protocol_of(link) && header == IP_SIZE && !frame->is_ptp)
             frame->kind = FRAME_FRAGMENT;
         return;
     }
@@ -128,6 +130,7 @@ static void parse_ip(const struct link *link, uint8_t *ip, size_t size, struct f
         return;
     frame->from.ip = load_be32(ip + IP_SOURCE_AT);
     frame->ttl = ip[IP_TTL_AT];
+    frame->traffic_class = ip[IP_CLASS_AT];
     if (ip[IP_PROTOCOL_AT] == IPPROTO_UDP)
         parse_udp(link, ip, ip + header, length - header, frame);
     else if (ip[IP_PROTOCOL_AT] == IPPROTO_ICMP)
@@ -171,11 +174,26 @@ static uint8_t *store_ethernet(const struct link *link, uint8_t *bytes, const ui
     memcpy(bytes + MAC_SIZE, link->own.mac, MAC_SIZE);
     if (link->vlan) {
         store_be16(at, ETHERTYPE_VLAN);
-        store_be16(at + 2, link->vlan);
+        store_be16(at + 2, (uint16_t)(link->priority << VLAN_PRIORITY_SHIFT | link->vlan));
         at += VLAN_TAG_SIZE;
     }
     store_be16(at, type);
     return at + 2;
+}
+
+static void store_ip(struct link *link, uint8_t *ip, uint32_t to, size_t content_size)
+{
+    memset(ip, 0, IP_SIZE);
+    ip[0] = 0x45;
+    ip[IP_CLASS_AT] = (uint8_t)(link->dscp << 2);
+    store_be16(ip + IP_LENGTH_AT, (uint16_t)(IP_SIZE + content_size));
+    store_be16(ip + IP_ID_AT, link->next_id++);
+    store_be16(ip + IP_FRAGMENT_AT, link->may_fragment ? 0 : IP_DF);
+    ip[IP_TTL_AT] = MAXTTL;
+    ip[IP_PROTOCOL_AT] = protocol_of(link);
+    store_be32(ip + IP_SOURCE_AT, link->own.ip);
+    store_be32(ip + IP_DESTINATION_AT, to);
+    store_be16(ip + IP_CHECKSUM_AT, (uint16_t)~sum_bytes(0, ip, IP_SIZE));
 }
 
 size_t frame_store_datagram(struct link *link, uint8_t *bytes, const struct station *to,
@@ -189,16 +207,13 @@ size_t frame_store_datagram(struct link *link, uint8_t *bytes, const struct stat
     }
     uint8_t *udp = ip + IP_SIZE;
 
-    memset(ip, 0, IP_AND_UDP_SIZE);
-    ip[0] = 0x45;
-    store_be16(ip + IP_LENGTH_AT, (uint16_t)(IP_AND_UDP_SIZE + size));
-    store_be16(ip + IP_ID_AT, link->next_id++);
-    store_be16(ip + IP_FRAGMENT_AT, IP_DF);
-    ip[IP_TTL_AT] = MAXTTL;
-    ip[IP_PROTOCOL_AT] = IPPROTO_UDP;
-    store_be32(ip + IP_SOURCE_AT, link->own.ip);
-    store_be32(ip + IP_DESTINATION_AT, to->ip);
-    store_be16(ip + IP_CHECKSUM_AT, (uint16_t)~sum_bytes(0, ip, IP_SIZE));
+    if (link->icmp) {
+        store_ip(link, ip, to->ip, size);
+        memcpy(ip + IP_SIZE, payload, size);
+        return (size_t)(ip - bytes) + IP_SIZE + size;
+    }
+    store_ip(link, ip, to->ip, UDP_SIZE + size);
+    store_be16(udp + UDP_CHECKSUM_AT, 0);
     store_be16(udp, link->own.port);
     store_be16(udp + UDP_DESTINATION_AT, to->port);
     store_be16(udp + UDP_LENGTH_AT, (uint16_t)(UDP_SIZE + size));

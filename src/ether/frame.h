@@ -21,6 +21,10 @@ struct link {
     struct station own;
     uint16_t vlan;             /* 0 for untagged frames */
     bool unfinished_checksums; /* a local kernel leaves them to a NIC, and there may be none */
+    uint8_t priority;          /* in the VLAN tag */
+    uint8_t dscp;
+    bool may_fragment; /* routers are allowed to */
+    bool icmp; /* datagrams are ICMP messages, with no UDP header; the port is their identifier */
     uint16_t next_id;
 };
 
@@ -41,7 +45,9 @@ struct frame {
     uint8_t *payload;
     size_t size;
     uint8_t ttl;
+    uint8_t traffic_class;
     int unreachable_errno;
+    uint16_t next_hop_mtu; /* with EMSGSIZE */
 };
 
 static inline size_t link_header_size(const struct link *link)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/results/period_result.h"
+#include "analysis/stats/each_probe.h"
 #include "core/address.h"
 
 struct reflector_start {
@@ -35,7 +36,11 @@ struct observer {
     void (*reflecting)(struct observer *observer, const struct reflector_start *start);
     void (*capturing)(struct observer *observer, const struct capture_start *start);
     void (*cell_starts)(struct observer *observer, const struct cell_start *start);
-    /* If one of these two fails, the run ends. */
+    /* If one of these fails, the run ends. */
+    bool (*probe_line)(struct observer *observer, const struct probe_line *line,
+                       struct error *error);
+    bool (*stream_period)(struct observer *observer, const struct stream_period *period,
+                          struct error *error);
     bool (*probe_period)(struct observer *observer, const struct probe_period *period,
                          struct error *error);
     bool (*capture_period)(struct observer *observer, const struct capture_period *period,

@@ -12,8 +12,12 @@ enum path_capability {
     PATH_DROPS_ROOT = 1 << 3,   /* its reflector works, and closes, without root */
     PATH_FIXED_MEMORY = 1 << 4, /* it maps nothing more once it is open */
     PATH_INTERFACE = 1 << 5,    /* it takes -i */
+    PATH_SOURCE = 1 << 6,       /* it sends from the address and port that it is told to */
+    PATH_DATAGRAMS = 1 << 7,    /* each probe is one IP datagram, of UDP or of ICMP */
+    PATH_FLOWS = 1 << 8,        /* it can take turns over several source ports */
 
-    PATH_OF_SOCKETS = PATH_MANY_LINKS | PATH_IPV6 | PATH_DROPS_ROOT | PATH_FIXED_MEMORY,
+    PATH_OF_SOCKETS = PATH_MANY_LINKS | PATH_IPV6 | PATH_DROPS_ROOT | PATH_FIXED_MEMORY |
+                      PATH_INTERFACE | PATH_SOURCE,
 };
 
 #define WAIT_BIT(mode) (1U << (mode))

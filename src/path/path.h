@@ -6,7 +6,9 @@
 #include <stdint.h>
 
 #include "core/address.h"
+#include "core/base.h"
 #include "core/clock.h"
+#include "core/dscp.h"
 #include "core/error.h"
 #include "core/field.h"
 #include "core/prefix.h"
@@ -16,6 +18,7 @@
 enum {
     DATAGRAM_LIMIT = 65536,
     BURST_LIMIT = 64,
+    SENT_TTL = 255, /* of every unicast datagram, as RFC 5357 asks, so that hops can be counted */
 };
 
 enum wait_mode {
@@ -39,12 +42,19 @@ struct own_options {
 
 /* What a user can ask of any path that has the capability. Each has its row in end_fields. */
 struct path_options {
-    const char *interface; /* for multicast, or NULL */
+    const char *interface; /* or NULL */
+    int64_t dscp;          /* these two can be NOT_GIVEN */
+    int64_t priority;
+    bool dont_fragment;
+    int64_t flows; /* how many source ports to take turns over; 0 unless given */
 };
 
 struct path_settings {
     bool listen;           /* a reflector's end */
     union address address; /* the far end's; a reflector's own, where AF_UNSPEC means every one */
+    union address source;  /* a sender's own, or AF_UNSPEC to leave it to the routes */
+    bool icmp;             /* datagrams are whole ICMP messages; see icmp_echo.h */
+    bool hears_anyone;     /* a sender's: it takes replies from any address */
     enum wait_mode wait;
     int64_t sleep_ns;
     enum stamp_source stamps;    /* the best source to switch on */
@@ -81,9 +91,11 @@ struct arrival {
     size_t size;
     struct stamps stamps;
     enum stamp_fault fault; /* set if the path had a hardware stamp and withheld it */
-    /* The rest is filled only for a reflector, and for a sender to a group. */
+    uint8_t ttl;            /* 0 if it is not known */
+    bool has_traffic_class;
+    uint8_t traffic_class; /* the DSCP, and two bits of ECN below it */
+    /* The rest is filled only for a reflector, and for a sender that hears many addresses. */
     struct peer peer;
-    uint8_t ttl;
     enum audience group;
 };
 
@@ -93,6 +105,9 @@ struct outgoing {
     const struct peer *peer; /* of a sender's, only ptp_shaped is read */
     enum stamp_source stamp; /* anything better than STAMP_USER is reported as a departure */
     uint64_t tag;
+    size_t flow;   /* which of the path's source ports */
+    bool has_dscp; /* a reply's own, in place of the path's */
+    uint8_t dscp;
 };
 
 /* A sender's datagrams of one size, one after another in memory; BURST_LIMIT at most. */
@@ -130,6 +145,10 @@ struct path_ops {
     int (*send_burst)(struct path *path, const struct burst *burst, size_t *sent);
     /* For WAIT_BUSY: true once the kernel knows which queue to poll. */
     bool (*polls_device)(struct path *path);
+    /* Optional: unfragmented_size as it is now, since a router may have reported a smaller MTU. */
+    size_t (*frame_room)(struct path *path);
+    /* Optional: how many datagrams came while there was no room for them. */
+    int64_t (*dropped)(struct path *path);
     /* Only a path that lives in simulated time has these two. */
     int64_t (*now)(struct path *path);
     int64_t (*clock_offset)(struct path *path);
@@ -155,8 +174,11 @@ struct path {
     bool authenticated; /* its datagrams are longer on the wire: see stamp_auth.h */
     bool kernel_stamps;
     bool takes_ptp_shape;
-    bool to_group;              /* a sender's, whose replies come from many addresses */
-    bool streaming;             /* set by a reflector while it is worth reading in batches */
+    bool to_group;      /* a sender's, whose replies come from many addresses */
+    bool streaming;     /* set by a reflector while it is worth reading in batches */
+    bool skips_headers; /* set by a sender that would rather read fast than know TTL and DSCP */
+    const uint16_t *flow_ports;
+    size_t flow_count;          /* 0 for a path with one source port */
     const char *send_method;    /* of the latest burst */
     const char *receive_method; /* of a stream */
     size_t unfragmented_size;   /* the largest payload that fits one frame; 0 if not known */
@@ -164,9 +186,21 @@ struct path {
     struct nic_offer nic;
 };
 
-static inline bool path_fragments(const struct path *path, size_t size)
+static inline size_t path_frame_room(struct path *path)
 {
-    return path->unfragmented_size > 0 && size > path->unfragmented_size;
+    return path->ops->frame_room ? path->ops->frame_room(path) : path->unfragmented_size;
+}
+
+static inline bool path_fragments(struct path *path, size_t size)
+{
+    size_t room = path_frame_room(path);
+
+    return room > 0 && size > room;
+}
+
+static inline int64_t path_dropped(struct path *path)
+{
+    return path->ops->dropped ? path->ops->dropped(path) : 0;
 }
 
 static inline int64_t path_now(struct path *path)

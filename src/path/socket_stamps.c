@@ -144,6 +144,7 @@ static void restart_numbering(struct socket_stamps *stamps)
 
 void socket_stamps_sent(struct socket_stamps *stamps, uint64_t tag, bool succeeded)
 {
+    stamps->sources_seen[stamps->next_id % STAMPS_IN_FLIGHT] = 0;
     if (succeeded)
         stamps->tags[stamps->next_id++ % STAMPS_IN_FLIGHT] = tag;
     else
@@ -187,6 +188,13 @@ static void file_departure(struct socket_stamps *stamps, uint32_t id, const stru
     if (id >= stamps->ambiguous_from && id < stamps->ambiguous_to &&
         monotonic_ns() < stamps->ambiguous_until_ns)
         return;
+    /*
+     * A packet that stays in this kernel is stamped again by each device that forwards it, such as
+     * a bridge's port or a router's. Only the first stamp marks its leaving the host.
+     */
+    if (stamps->sources_seen[id % STAMPS_IN_FLIGHT] & 1U << source)
+        return;
+    stamps->sources_seen[id % STAMPS_IN_FLIGHT] |= (uint8_t)(1U << source);
     if ((int32_t)(id - stamps->first_unseen_id) >= 0)
         stamps->first_unseen_id = id + 1;
     if (stamps->ready_tail - stamps->ready_head == STAMPS_IN_FLIGHT)

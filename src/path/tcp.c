@@ -12,6 +12,7 @@
 #include "path/frame_stream.h"
 #include "path/kind.h"
 #include "path/nic.h"
+#include "path/steering.h"
 #include "path/udp_socket.h"
 
 #define CONNECT_LIMIT_NS (3 * SECOND)
@@ -41,6 +42,8 @@ struct tcp_path {
     size_t current; /* the one that was read last */
     struct connection *connections[CONNECTION_LIMIT];
     uint8_t short_frame[64];
+    struct path_settings settings; /* for connecting again */
+    struct error steering_error;
 };
 
 static void drop(struct tcp_path *self, size_t index)
@@ -62,6 +65,7 @@ static void adopt(struct tcp_path *self, int descriptor, const union address *ad
             idlest = i;
     if (self->count == CONNECTION_LIMIT)
         drop(self, idlest);
+    socket_mark(descriptor, self->settings.options.dscp, self->settings.options.priority);
     setsockopt(descriptor, SOL_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &slice, sizeof(slice));
     if (self->epoll >= 0)
@@ -82,6 +86,10 @@ static int connect_within(struct tcp_path *self, int64_t limit_ns)
 
     if (descriptor < 0)
         return errno;
+    if (!socket_steer(descriptor, &self->settings, &self->steering_error)) {
+        close(descriptor);
+        return EINVAL;
+    }
     setsockopt(descriptor, SOL_SOCKET, SO_SNDTIMEO, &limit, sizeof(limit));
     if (connect(descriptor, &self->far.any, address_size(&self->far)) == 0) {
         adopt(self, descriptor, &self->far);
@@ -255,6 +263,8 @@ static bool start_listening(struct tcp_path *self, union address address, struct
     self->listener = socket_for(&address, SOCK_STREAM | SOCK_NONBLOCK);
     if (self->listener < 0)
         return FAIL(error, "cannot open a TCP socket: %s", errno_text(errno));
+    if (!socket_steer(self->listener, &self->settings, error))
+        return false;
     setsockopt(self->listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
     if (bind(self->listener, &address.any, address_size(&address)) != 0 ||
         listen(self->listener, SOMAXCONN) != 0)
@@ -269,11 +279,15 @@ static bool start_connected(struct tcp_path *self, struct error *error)
 {
     int result = connect_within(self, CONNECT_LIMIT_NS);
 
+    if (self->steering_error.status != STATUS_DONE) {
+        *error = self->steering_error;
+        return false;
+    }
     if (result != 0)
         return FAIL(error, "cannot connect to %s: %s", address_text(&self->far).text,
                     errno_text(result)) ||
                ADVISE(error, "check the address, and that twohop reflect --path tcp runs there");
-    if (interface_towards(&self->far, self->path.interface))
+    if (steered_interface(&self->settings, self->path.interface))
         snprintf(self->path.driver, sizeof(self->path.driver), "%s",
                  interface_abilities(self->path.interface).driver);
     return true;
@@ -295,6 +309,7 @@ static struct path *tcp_path_open(const struct path_settings *settings, struct e
                       .receive_method = "tcp_stream",
                       .nic = {.receive = FAULT_UNSUPPORTED, .transmit = FAULT_UNSUPPORTED}};
     self->wait = settings->wait;
+    self->settings = *settings;
     self->far = settings->address;
     self->allowed = settings->allowed;
     self->listener = -1;

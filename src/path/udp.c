@@ -7,6 +7,7 @@
 
 #include "core/base.h"
 #include "path/kind.h"
+#include "path/udp_flows.h"
 #include "path/udp_socket.h"
 
 /*
@@ -121,7 +122,7 @@ static int read_datagram(struct udp_path *self, int flags, int looks, struct arr
     struct iovec data = {self->buffer, sizeof(self->buffer)};
     struct msghdr message = {0};
     const int *result = &errno;
-    bool plain = udp_socket_is_plain(&self->udp);
+    bool plain = udp_socket_is_plain(&self->udp) && self->udp.path.skips_headers;
     ssize_t size;
 
     if (self->udp.path.streaming)
@@ -247,6 +248,8 @@ static struct path *udp_path_open(const struct path_settings *settings, struct e
                                         .departure = udp_socket_departure,
                                         .nic_clock = udp_socket_nic_clock,
                                         .polls_device = udp_socket_polls_device,
+                                        .frame_room = udp_socket_frame_room,
+                                        .dropped = udp_socket_dropped,
                                         .close = udp_close};
     const struct timeval slice = {.tv_usec = BLOCK_SLICE_NS / MICROSECOND};
     struct udp_path *self = allocate_touched(1, sizeof(*self));
@@ -269,11 +272,18 @@ static struct path *udp_path_open(const struct path_settings *settings, struct e
     return &self->udp.path;
 }
 
+static struct path *open_flows(const struct path_settings *settings, struct error *error)
+{
+    if (settings->options.flows > 0)
+        return udp_flows_open(settings, udp_path_open, error);
+    return udp_path_open(settings, error);
+}
+
 const struct path_kind udp_kind = {
     .name = "udp",
     .waits = WAIT_BIT(WAIT_BLOCK) | WAIT_BIT(WAIT_EPOLL) | WAIT_BIT(WAIT_SPIN) |
              WAIT_BIT(WAIT_BUSY) | WAIT_BIT(WAIT_SLEEP),
     .default_wait = WAIT_BLOCK,
-    .capabilities = PATH_OF_SOCKETS | PATH_GROUPS | PATH_INTERFACE,
-    .open = udp_path_open,
+    .capabilities = PATH_OF_SOCKETS | PATH_GROUPS | PATH_DATAGRAMS | PATH_FLOWS,
+    .open = open_flows,
 };

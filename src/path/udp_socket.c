@@ -1,13 +1,16 @@
 #include "path/udp_socket.h"
 
 #include <errno.h>
+#include <linux/sock_diag.h>
 #include <netinet/udp.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "core/base.h"
+#include "core/random.h"
 #include "path/groups.h"
+#include "path/steering.h"
 
 enum {
     BUFFER_SIZE = 4 << 20,               /* holds what arrives during a stall of the process */
@@ -18,20 +21,6 @@ enum {
     MAPPED_IPV4_AT = 12,
     ALWAYS_FITS = 512, /* below the least path MTU that the kernel will learn */
 };
-
-static bool set_option(int descriptor, int level, int name, int value)
-{
-    return setsockopt(descriptor, level, name, &value, sizeof(value)) == 0;
-}
-
-/* -1 if it cannot be read. */
-static int get_option(int descriptor, int level, int name)
-{
-    int value = -1;
-
-    getsockopt(descriptor, level, name, &value, &(socklen_t){sizeof(value)});
-    return value;
-}
 
 bool socket_explain_bind(const union address *address, int number, struct error *error)
 {
@@ -50,9 +39,16 @@ bool socket_explain_bind(const union address *address, int number, struct error 
     return ADVISE(error, "--bind takes an address of this host (ip address lists them)");
 }
 
+static void ask_for_headers(int descriptor, bool with_traffic_class)
+{
+    set_option(descriptor, SOL_IP, IP_RECVTTL, 1);
+    set_option(descriptor, SOL_IPV6, IPV6_RECVHOPLIMIT, 1);
+    set_option(descriptor, SOL_IP, IP_RECVTOS, with_traffic_class);
+    set_option(descriptor, SOL_IPV6, IPV6_RECVTCLASS, with_traffic_class);
+}
+
 static bool bind_socket(struct udp_socket *udp, const union address *address, struct error *error)
 {
-    set_option(udp->descriptor, SOL_IP, IP_RECVTTL, 1);
     /* The kernel then need not hash an identifier for each reply. */
     udp->never_fragments =
         get_option(udp->descriptor, SOL_IP, IP_MTU_DISCOVER) == IP_PMTUDISC_WANT &&
@@ -62,7 +58,6 @@ static bool bind_socket(struct udp_socket *udp, const union address *address, st
         set_option(udp->descriptor, SOL_IP, IP_PKTINFO, 1);
     if (address->any.sa_family == AF_INET6) {
         set_option(udp->descriptor, SOL_IPV6, IPV6_V6ONLY, 0);
-        set_option(udp->descriptor, SOL_IPV6, IPV6_RECVHOPLIMIT, 1);
         set_option(udp->descriptor, SOL_IPV6, IPV6_RECVPKTINFO, udp->wildcard);
     }
     if (bind(udp->descriptor, &address->any, address_size(address)) != 0)
@@ -82,7 +77,7 @@ static bool aim_at_group(struct udp_socket *udp, const struct path_settings *set
     int overhead = settings->address.any.sa_family == AF_INET6 ? IPV6_OVERHEAD : IPV4_OVERHEAD;
 
     udp->path.to_group = true;
-    udp->group = settings->address;
+    udp->is_unconnected = true;
     set_option(udp->descriptor, SOL_SOCKET, SO_BROADCAST, 1);
     if (!groups_aim(udp->descriptor, settings, udp->path.interface, error))
         return false;
@@ -90,22 +85,32 @@ static bool aim_at_group(struct udp_socket *udp, const struct path_settings *set
     return true;
 }
 
+size_t udp_socket_frame_room(struct path *path)
+{
+    const struct udp_socket *udp = (struct udp_socket *)path;
+    bool v6 = udp->target.any.sa_family == AF_INET6;
+    int overhead = v6 ? IPV6_OVERHEAD : IPV4_OVERHEAD;
+    int mtu = get_option(udp->descriptor, v6 ? SOL_IPV6 : SOL_IP, v6 ? IPV6_MTU : IP_MTU);
+
+    if (mtu > overhead)
+        path->unfragmented_size = (size_t)(mtu - overhead);
+    return path->unfragmented_size;
+}
+
 static bool connect_socket(struct udp_socket *udp, const struct path_settings *settings,
                            struct error *error)
 {
     const union address *address = &settings->address;
-    bool v6 = address->any.sa_family == AF_INET6;
-    int overhead = v6 ? IPV6_OVERHEAD : IPV4_OVERHEAD;
 
+    udp->target = *address;
+    udp->is_unconnected = settings->hears_anyone;
     if (is_group(address))
         return aim_at_group(udp, settings, error);
-    if (connect(udp->descriptor, &address->any, address_size(address)) != 0)
+    if (!udp->is_unconnected && connect(udp->descriptor, &address->any, address_size(address)) != 0)
         return FAIL(error, "cannot reach %s: %s", address_text(address).text, errno_text(errno)) ||
                ADVISE(error, "check the address and this host's routes (ip route)");
-    int mtu = get_option(udp->descriptor, v6 ? SOL_IPV6 : SOL_IP, v6 ? IPV6_MTU : IP_MTU);
-
-    udp->path.unfragmented_size = mtu > overhead ? (size_t)(mtu - overhead) : 0;
-    interface_towards(address, udp->path.interface);
+    udp_socket_frame_room(&udp->path);
+    steered_interface(settings, udp->path.interface);
     return true;
 }
 
@@ -123,6 +128,50 @@ int socket_for(union address *address, int type)
     return socket(AF_INET, type | SOCK_CLOEXEC, 0);
 }
 
+/* The socket that any user may be allowed for pings, or else a raw one. */
+static int icmp_socket_for(const union address *address, struct error *error)
+{
+    int family = address->any.sa_family;
+    int protocol = family == AF_INET6 ? IPPROTO_ICMPV6 : IPPROTO_ICMP;
+    int descriptor = socket(family, SOCK_DGRAM | SOCK_CLOEXEC, protocol);
+
+    if (descriptor < 0)
+        descriptor = socket(family, SOCK_RAW | SOCK_CLOEXEC, protocol);
+    if (descriptor < 0) {
+        error_set(error, STATUS_FAILED, "cannot open an ICMP socket: %s", errno_text(errno));
+        error_set_remedy(error, "that needs root, CAP_NET_RAW, or a group within the sysctl "
+                                "net.ipv4.ping_group_range");
+    }
+    return descriptor;
+}
+
+static bool create_socket(struct udp_socket *udp, const struct path_settings *settings,
+                          union address *address, struct error *error)
+{
+    if (settings->icmp) {
+        udp->descriptor = icmp_socket_for(address, error);
+        return udp->descriptor >= 0;
+    }
+    udp->descriptor = socket_for(address, SOCK_DGRAM);
+    return udp->descriptor >= 0 || FAIL(error, "cannot open a UDP socket: %s", errno_text(errno));
+}
+
+static bool place_socket(struct udp_socket *udp, const struct path_settings *settings,
+                         const union address *address, struct error *error)
+{
+    if (!socket_steer(udp->descriptor, settings, error))
+        return false;
+    if (!udp->listen)
+        return connect_socket(udp, settings, error);
+    if (!bind_socket(udp, address, error))
+        return false;
+    if (settings->options.interface && settings->group_count == 0) {
+        TEXT_COPY(udp->path.interface, settings->options.interface);
+        udp->path.nic.receive = udp->path.nic.transmit = FAULT_UNSUPPORTED;
+    }
+    return groups_join(udp->descriptor, settings, error);
+}
+
 bool udp_socket_open(struct udp_socket *udp, const struct path_settings *settings,
                      struct error *error)
 {
@@ -132,22 +181,26 @@ bool udp_socket_open(struct udp_socket *udp, const struct path_settings *setting
     udp->listen = settings->listen;
     udp->path.crosses_kernel = true;
     udp->path.nic.receive = udp->path.nic.transmit = FAULT_UNSUPPORTED;
-    udp->descriptor = socket_for(&address, SOCK_DGRAM);
-    if (udp->descriptor < 0)
-        return FAIL(error, "cannot open a UDP socket: %s", errno_text(errno));
+    udp->dscp = MAX(settings->options.dscp, 0);
+    udp->priority = settings->options.priority;
+    if (!create_socket(udp, settings, &address, error))
+        return false;
+    if (!settings->streams)
+        ask_for_headers(udp->descriptor, udp->listen || settings->options.dscp != NOT_GIVEN);
     if (!set_option(udp->descriptor, SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_SIZE))
         set_option(udp->descriptor, SOL_SOCKET, SO_RCVBUF, BUFFER_SIZE);
     int send_buffer = settings->streams ? STREAM_SEND_BUFFER_SIZE : BUFFER_SIZE;
 
     if (!set_option(udp->descriptor, SOL_SOCKET, SO_SNDBUFFORCE, send_buffer))
         set_option(udp->descriptor, SOL_SOCKET, SO_SNDBUF, send_buffer);
-    if (!(udp->listen
-              ? bind_socket(udp, &address, error) && groups_join(udp->descriptor, settings, error)
-              : connect_socket(udp, settings, error))) {
+    if (!place_socket(udp, settings, &address, error)) {
         close(udp->descriptor);
         return false;
     }
     getsockname(udp->descriptor, &udp->path.local.any, &size);
+    /* An echo's identifier stands in the place of a port. A raw socket is given none. */
+    if (get_option(udp->descriptor, SOL_SOCKET, SO_TYPE) == SOCK_RAW)
+        address_set_port(&udp->path.local, (uint16_t)(random_seed() % UINT16_MAX + 1));
     if (udp->path.interface[0])
         snprintf(udp->path.driver, sizeof(udp->path.driver), "%s",
                  interface_abilities(udp->path.interface).driver);
@@ -191,6 +244,23 @@ static void add_source(struct udp_message *message, const struct peer *peer)
     }
 }
 
+static void mark_reply(struct udp_socket *udp, const struct outgoing *reply,
+                       struct udp_message *message)
+{
+    const union address *to = &reply->peer->address;
+    int traffic_class = reply->dscp << 2;
+
+    /* A class in a control message would replace the priority, so the socket itself changes. */
+    if (udp->priority != NOT_GIVEN) {
+        udp->dscp = reply->dscp;
+        socket_mark(udp->descriptor, udp->dscp, udp->priority);
+    } else if (to->any.sa_family == AF_INET6 && !IN6_IS_ADDR_V4MAPPED(&to->v6.sin6_addr)) {
+        add_control(message, SOL_IPV6, IPV6_TCLASS, &traffic_class, sizeof(traffic_class));
+    } else {
+        add_control(message, SOL_IP, IP_TOS, &traffic_class, sizeof(traffic_class));
+    }
+}
+
 void udp_socket_prepare(struct udp_socket *udp, const struct outgoing *outgoing,
                         struct udp_message *message)
 {
@@ -205,10 +275,12 @@ void udp_socket_prepare(struct udp_socket *udp, const struct outgoing *outgoing,
         message->header.msg_name = (void *)&outgoing->peer->address;
         message->header.msg_namelen = address_size(&outgoing->peer->address);
     }
-    if (udp->path.to_group) {
-        message->header.msg_name = &udp->group;
-        message->header.msg_namelen = address_size(&udp->group);
+    if (udp->is_unconnected) {
+        message->header.msg_name = &udp->target;
+        message->header.msg_namelen = address_size(&udp->target);
     }
+    if (outgoing->has_dscp && outgoing->dscp != udp->dscp)
+        mark_reply(udp, outgoing, message);
     if (udp->wildcard)
         add_source(message, outgoing->peer);
     if (request)
@@ -286,12 +358,13 @@ void udp_socket_arrived(struct udp_socket *udp, struct msghdr *message, int64_t 
     arrival->stamps.ns[STAMP_USER] = now_ns;
     arrival->fault = FAULT_NONE;
     arrival->ttl = 0;
+    arrival->has_traffic_class = false;
     arrival->group = TO_HOST;
     arrival->peer.ptp_shaped = false;
     for (struct cmsghdr *at = CMSG_FIRSTHDR(message); at; at = CMSG_NXTHDR(message, at)) {
         bool ipv4 = at->cmsg_level == SOL_IP;
         bool ipv6 = at->cmsg_level == SOL_IPV6;
-        int ttl;
+        int value;
 
         if (at->cmsg_level == SOL_SOCKET && at->cmsg_type == SCM_TIMESTAMPING) {
             socket_stamps_read(&udp->stamps, at, &arrival->stamps);
@@ -300,8 +373,15 @@ void udp_socket_arrived(struct udp_socket *udp, struct msghdr *message, int64_t 
         } else if (ipv6 && at->cmsg_type == IPV6_PKTINFO) {
             read_ipv6_destination(at, arrival);
         } else if ((ipv4 && at->cmsg_type == IP_TTL) || (ipv6 && at->cmsg_type == IPV6_HOPLIMIT)) {
-            memcpy(&ttl, CMSG_DATA(at), sizeof(ttl));
-            arrival->ttl = (uint8_t)ttl;
+            memcpy(&value, CMSG_DATA(at), sizeof(value));
+            arrival->ttl = (uint8_t)value;
+        } else if (ipv4 && at->cmsg_type == IP_TOS) {
+            arrival->has_traffic_class = true;
+            arrival->traffic_class = *CMSG_DATA(at);
+        } else if (ipv6 && at->cmsg_type == IPV6_TCLASS) {
+            memcpy(&value, CMSG_DATA(at), sizeof(value));
+            arrival->has_traffic_class = true;
+            arrival->traffic_class = (uint8_t)value;
         }
     }
 }
@@ -319,4 +399,13 @@ int64_t udp_socket_nic_clock(struct path *path)
 bool udp_socket_polls_device(struct path *path)
 {
     return get_option(((struct udp_socket *)path)->descriptor, SOL_SOCKET, SO_INCOMING_NAPI_ID) > 0;
+}
+
+int64_t udp_socket_dropped(struct path *path)
+{
+    uint32_t memory[SK_MEMINFO_VARS] = {0};
+
+    getsockopt(((struct udp_socket *)path)->descriptor, SOL_SOCKET, SO_MEMINFO, memory,
+               &(socklen_t){sizeof(memory)});
+    return memory[SK_MEMINFO_DROPS];
 }

@@ -17,7 +17,10 @@ struct udp_socket {
     bool wildcard;
     bool cannot_segment;
     bool never_fragments;
-    union address group; /* of a sender that is not connected */
+    bool is_unconnected; /* a sender that hears any address */
+    union address target;
+    int64_t dscp; /* that the socket itself has */
+    int64_t priority;
     struct socket_stamps stamps;
 };
 
@@ -33,10 +36,10 @@ bool udp_socket_open(struct udp_socket *udp, const struct path_settings *setting
                      struct error *error);
 void udp_socket_close(struct udp_socket *udp);
 
-/* True if datagrams need neither an address nor a control message, in either direction. */
+/* True if datagrams need neither an address nor a stamp, in either direction. */
 static inline bool udp_socket_is_plain(const struct udp_socket *udp)
 {
-    return !udp->listen && !udp->stamps.flags && !udp->path.to_group;
+    return !udp->listen && !udp->stamps.flags && !udp->is_unconnected;
 }
 
 void udp_socket_prepare(struct udp_socket *udp, const struct outgoing *outgoing,
@@ -67,3 +70,5 @@ bool udp_socket_polls_device(struct path *path);
 /* For the tcp path too. An address that was not given becomes the wildcard of both families. */
 int socket_for(union address *address, int type);
 bool socket_explain_bind(const union address *address, int number, struct error *error);
+size_t udp_socket_frame_room(struct path *path);
+int64_t udp_socket_dropped(struct path *path);

@@ -198,7 +198,7 @@ static int deliver(struct uring_path *self, struct completion done, struct arriv
     struct msghdr message = {.msg_control = name + self->layout.msg_namelen,
                              .msg_controllen = out->controllen};
 
-    if (self->udp.listen || self->udp.path.to_group)
+    if (self->layout.msg_namelen > 0)
         memcpy(&arrival->peer.address, name, sizeof(arrival->peer.address));
     udp_socket_arrived(&self->udp, &message, now_ns, arrival);
     arrival->data = io_uring_recvmsg_payload(out, &self->layout);
@@ -314,6 +314,8 @@ static struct path *uring_path_open(const struct path_settings *settings, struct
                                         .departure = udp_socket_departure,
                                         .nic_clock = udp_socket_nic_clock,
                                         .polls_device = udp_socket_polls_device,
+                                        .frame_room = udp_socket_frame_room,
+                                        .dropped = udp_socket_dropped,
                                         .close = uring_close};
     struct uring_path *self = allocate_touched(1, sizeof(*self));
 
@@ -326,8 +328,9 @@ static struct path *uring_path_open(const struct path_settings *settings, struct
         goto no_socket;
     self->udp.path.ops = &ops;
     self->udp.path.receive_method = "uring_multishot";
-    if (!udp_socket_is_plain(&self->udp))
-        self->layout = (struct msghdr){.msg_namelen = NAME_SIZE, .msg_controllen = CONTROL_SIZE};
+    self->layout.msg_controllen = CONTROL_SIZE;
+    if (self->udp.listen || self->udp.is_unconnected)
+        self->layout.msg_namelen = NAME_SIZE;
     if (!register_resources(self, error) ||
         (self->wait == WAIT_BUSY && !start_busy_polling(self, error))) {
         uring_close(&self->udp.path);
@@ -349,7 +352,7 @@ const struct path_kind uring_kind = {
     .waits = WAIT_BIT(WAIT_BLOCK) | WAIT_BIT(WAIT_SPIN) | WAIT_BIT(WAIT_BUSY) |
              WAIT_BIT(WAIT_SLEEP) | WAIT_BIT(WAIT_SQPOLL),
     .default_wait = WAIT_BLOCK,
-    .capabilities = PATH_OF_SOCKETS | PATH_GROUPS | PATH_INTERFACE,
+    .capabilities = PATH_OF_SOCKETS | PATH_GROUPS | PATH_DATAGRAMS,
     .open = uring_path_open,
     .tried_against = &udp_kind, /* two rings in one thread would hold up each other's work */
 };

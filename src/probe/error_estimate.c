@@ -2,23 +2,23 @@
 
 #include <sys/timex.h>
 
-#include "core/clock.h"
 #include "wire/stamp_packet.h"
 
-/* True if a daemon keeps the system clock synchronised, with the kernel's estimate of its error. */
-static bool host_clock_synchronised(int64_t *error_ns)
-{
-    struct timex state = {.modes = 0}; /* reads, and sets nothing */
-    bool synchronised = adjtimex(&state) >= 0 && !(state.status & STA_UNSYNC);
+/* What the kernel, like NTP, gives for a clock that nothing disciplines. */
+#define UNSYNCHRONISED_ERROR_NS (16 * SECOND)
 
-    *error_ns = synchronised ? state.maxerror * MICROSECOND : 16 * SECOND;
-    return synchronised;
+uint16_t free_running_error_estimate(void)
+{
+    return stamp_error_estimate(false, UNSYNCHRONISED_ERROR_NS);
 }
 
-uint16_t host_error_estimate(void)
+void error_estimate_refresh(struct error_estimate *estimate, int64_t now_ns)
 {
-    int64_t error_ns;
-    bool synchronised = host_clock_synchronised(&error_ns);
+    struct timex state = {.modes = 0}; /* reads, and sets nothing */
 
-    return stamp_error_estimate(synchronised, error_ns);
+    estimate->stale_ns = now_ns + SECOND;
+    if (estimate->is_free_running || adjtimex(&state) < 0 || (state.status & STA_UNSYNC))
+        estimate->field = free_running_error_estimate();
+    else
+        estimate->field = stamp_error_estimate(true, state.maxerror * MICROSECOND);
 }

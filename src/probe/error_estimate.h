@@ -1,7 +1,25 @@
-/* How far this host's clock can be trusted, as STAMP packets say it. */
+/* STAMP's Error Estimate for this host's clock, kept true as its daemon gains or loses its source.
+ */
 #pragma once
 
-#include <stdint.h>
+#include <stdbool.h>
 
-/* The Error Estimate field for the system clock. */
-uint16_t host_error_estimate(void);
+#include "core/clock.h"
+
+/* Zero is for the system clock, and has not been read yet. */
+struct error_estimate {
+    bool is_free_running; /* a raw or a simulated clock */
+    uint16_t field;
+    int64_t stale_ns;
+};
+
+void error_estimate_refresh(struct error_estimate *estimate, int64_t now_ns);
+uint16_t free_running_error_estimate(void);
+
+/* Asks the kernel once a second at most. */
+static inline uint16_t error_estimate_at(struct error_estimate *estimate, int64_t now_ns)
+{
+    if (now_ns >= estimate->stale_ns)
+        error_estimate_refresh(estimate, now_ns);
+    return estimate->field;
+}

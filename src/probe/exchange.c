@@ -28,15 +28,25 @@ static void await_departure(struct prober *prober, const struct sample *sample)
     }
 }
 
+void exchange_pause_until(struct prober *prober, int64_t until_ns)
+{
+    for (int64_t now_ns = path_now(prober->path); now_ns < until_ns && !stop_requested;
+         now_ns = path_now(prober->path))
+        prober_receive(prober, MIN(until_ns, now_ns + WAIT_SLICE_NS));
+}
+
 struct sample *exchange_probe(struct prober *prober, int64_t patience_ns,
                               const struct idle_hook *idle)
 {
+    if (prober->gap_ns > 0 && prober->ledger.next > 0)
+        exchange_pause_until(prober, prober->last_sent_ns + prober->gap_ns);
     struct sample *sample = prober_send(prober, STAMP_ABSENT);
+    int64_t narrowings = prober->narrowings;
     int64_t now_ns = sample->at[T1].ns[STAMP_USER];
     int64_t deadline_ns = now_ns + patience_ns;
     int64_t slice_end_ns = now_ns + WAIT_SLICE_NS;
 
-    while (now_ns < deadline_ns && !was_refused(prober)) {
+    while (now_ns < deadline_ns && !was_refused(prober) && prober->narrowings == narrowings) {
         prober_receive(prober, MIN(deadline_ns, slice_end_ns));
         if ((sample->flags & SAMPLE_ANSWERED) || stop_requested)
             break;
@@ -51,28 +61,56 @@ struct sample *exchange_probe(struct prober *prober, int64_t patience_ns,
     return sample;
 }
 
+static bool explain_network_error(const struct prober *prober, const union address *target,
+                                  struct error *error)
+{
+    struct address_text name = address_text(target);
+
+    if (prober->network_error == ECONNREFUSED && prober->protocol != FAR_ICMP)
+        return FAIL(error, "no reply from %s: connection refused", name.text) ||
+               ADVISE(error, "the port is closed, so nothing listens there%s",
+                      prober->protocol == FAR_STAMP ? "; start twohop reflect on that host" : "");
+    if (prober->network_error == EMSGSIZE)
+        return FAIL(error,
+                    "probes to %s are too large for the path's MTU: one frame holds %zu bytes",
+                    name.text, path_frame_room(prober->path)) ||
+               ADVISE(error, "use a smaller --size, or leave out --dont-fragment");
+    return FAIL(error, "no reply from %s: %s", name.text, errno_text(prober->network_error)) ||
+           ADVISE(error, "check the address, this host's routes and any firewall");
+}
+
 bool exchange_explain_silence(const struct prober *prober, const union address *target,
                               struct error *error)
 {
     struct address_text name = address_text(target);
+    bool expects_stamp = far_protocol_stamps(prober->protocol);
 
-    if (prober->network_error == ECONNREFUSED)
-        return FAIL(error, "no reply from %s: connection refused", name.text) ||
-               ADVISE(error, "nothing listens on that port; start twohop reflect there");
     if (prober->network_error != 0)
-        return FAIL(error, "no reply from %s: %s", name.text, errno_text(prober->network_error)) ||
-               ADVISE(error, "check the address, this host's routes and any firewall");
-    if (prober->path->authenticated)
-        return FAIL(error, "no authenticated reply from %s", name.text) ||
-               ADVISE(error, "check that twohop reflect runs there with the same --key-file, and "
-                             "that neither its --allow nor a firewall shuts this host out");
-    if (prober->invalid > 0)
-        return FAIL(error, "no valid reply from %s: %s datagrams came back, none a STAMP reply",
-                    name.text, format_count(prober->invalid).text) ||
-               ADVISE(error, "check that the port is a STAMP or TWAMP-Light reflector's");
-    return FAIL(error, "no reply from %s", name.text) ||
-           ADVISE(error, "check that twohop reflect runs there, and that no firewall, --allow or "
-                         "--key-file shuts this host out");
+        return explain_network_error(prober, target, error);
+    if (prober->path->authenticated) {
+        error_set(error, STATUS_FAILED, "no authenticated reply from %s", name.text);
+        error_set_remedy(error,
+                         "check that twohop reflect runs there with the same --key-file, and "
+                         "that neither its --allow nor a firewall shuts this host out");
+    } else if (prober->invalid > 0) {
+        return FAIL(error, "no valid reply from %s: %s datagrams came back, none %s", name.text,
+                    format_count(prober->invalid).text,
+                    expects_stamp ? "a STAMP reply" : "an echo") ||
+               ADVISE(error, "check the port and --protocol: a UDP echo service needs echo, and a "
+                             "STAMP or TWAMP-Light reflector stamp");
+    } else {
+        error_set(error, STATUS_FAILED, "no reply from %s", name.text);
+        if (prober->protocol == FAR_STAMP)
+            error_set_remedy(
+                error,
+                "check that twohop reflect runs there, and that neither its --allow or "
+                "--key-file nor a firewall on port %u shuts this host out",
+                address_port(target));
+        else
+            error_set_remedy(error, "check the address, and that no firewall drops the probes");
+    }
+    error->number = ETIMEDOUT;
+    return false;
 }
 
 bool exchange_check_alive(const struct prober *prober, const union address *target,

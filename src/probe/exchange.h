@@ -12,9 +12,13 @@ struct idle_hook {
     void *context;
 };
 
+/* Takes in replies until the time has come, or a signal has. */
+void exchange_pause_until(struct prober *prober, int64_t until_ns);
+
 /*
- * Sends a probe, and waits for its reply and its transmit stamp. It gives up after `patience_ns`,
- * on a signal, or if the first thing ever heard from the far end is a refusal.
+ * Sends a probe, no sooner than the run's rate allows, and waits for its reply and its transmit
+ * stamp. It gives up after `patience_ns`, on a signal, or if the first thing ever heard from the
+ * far end is a refusal.
  */
 struct sample *exchange_probe(struct prober *prober, int64_t patience_ns,
                               const struct idle_hook *idle);
@@ -23,6 +27,6 @@ struct sample *exchange_probe(struct prober *prober, int64_t patience_ns,
 bool exchange_check_alive(const struct prober *prober, const union address *target,
                           int64_t start_ns, struct error *error);
 
-/* The error for a far end that never answered. Returns false. */
+/* The error for a far end that never answered: ETIMEDOUT if nothing came at all. Returns false. */
 bool exchange_explain_silence(const struct prober *prober, const union address *target,
                               struct error *error);

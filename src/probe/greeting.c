@@ -16,8 +16,9 @@ enum {
 
 int64_t agreement_patience_ns(const struct agreement *agreement, const struct prober *prober)
 {
+    /* The first flows may be the dead ones, so all are tried in the time that one would have. */
     if (prober->answered == 0)
-        return MIN(prober->timeout_ns, SECOND);
+        return MIN(prober->timeout_ns, MAX(SECOND / (int64_t)prober->flows, 200 * MILLISECOND));
     return MIN(prober->timeout_ns, MAX(10 * agreement->slowest_ns, 50 * MILLISECOND));
 }
 
@@ -37,10 +38,7 @@ static bool wants_ptp_shape(const struct prober *prober, enum stamp_source limit
 
 static void pause_for(struct prober *prober, int64_t pause_ns)
 {
-    int64_t until_ns = path_now(prober->path) + pause_ns;
-
-    while (path_now(prober->path) < until_ns)
-        prober_receive(prober, until_ns);
+    exchange_pause_until(prober, path_now(prober->path) + pause_ns);
 }
 
 /* Returns true if the probe was answered. */
@@ -56,8 +54,10 @@ static bool greet_once(struct prober *prober, struct self_test *test, struct agr
 
     if (prober->answered > 0 && !(sample->flags & SAMPLE_ANSWERED) && agreement->slowest_ns == 0)
         agreement->slowest_ns = prober->timeout_ns;
-    if (!(sample->flags & SAMPLE_ANSWERED))
+    if (!(sample->flags & SAMPLE_ANSWERED)) {
+        prober->next_flow = (prober->next_flow + 1) % prober->flows;
         return false;
+    }
     agreement->slowest_ns =
         MAX(agreement->slowest_ns, sample->at[T4].ns[STAMP_USER] - sample->at[T1].ns[STAMP_USER]);
     if (test->tries_hardware || (!far_is_settled(&prober->answer) && prober->answered > 1))
@@ -78,7 +78,8 @@ static bool run_tests(struct prober *prober, const struct greeting_settings *set
     int64_t timeout_ns = prober->timeout_ns;
     int unanswered = 0;
 
-    prober_set_form(prober, PROBE_GREETING, settings->size, settings->limit);
+    prober_set_form(prober, prober->protocol == FAR_STAMP ? PROBE_GREETING : PROBE_PLAIN,
+                    settings->size, settings->limit);
     for (int sent = 0; sent < GREETING_LIMIT && !stop_requested; sent += prober->answered > 0) {
         /* A --timeout shorter than the round trip makes replies late, not the far end absent. */
         prober->timeout_ns = MAX(timeout_ns, 200 * MILLISECOND);
@@ -111,6 +112,8 @@ static struct stamp_choice far_choice(const struct prober *prober,
     const struct greeting *greeting = &answer->greeting;
     struct stamp_choice choice = {.receive_fault = FAULT_FOREIGN, .transmit_fault = FAULT_FOREIGN};
 
+    if (!far_protocol_stamps(prober->protocol))
+        return (struct stamp_choice){STAMP_NONE, STAMP_NONE, FAULT_NOT_ASKED, FAULT_NOT_ASKED};
     if (answer->is_twohop && far_is_settled(answer) && has_room)
         return (struct stamp_choice){greeting->receive, greeting->transmit,
                                      (enum stamp_fault)greeting->receive_fault,
@@ -201,8 +204,11 @@ bool greeting_exchange(struct prober *prober, const struct greeting_settings *se
 
     *agreement = (struct agreement){0};
     self_test_start(&test, prober->path, settings->limit, false);
+    /* The far end tests its stamps within one session, and so within one flow. */
+    prober->keeps_flow = true;
     if (!settings->skip && !run_tests(prober, settings, &test, agreement, error))
         return false;
+    prober->keeps_flow = false;
     agreement->near = self_test_choice(&test, prober->path);
     agreement->answer = prober->answer;
     agreement->far = far_choice(prober, settings);
@@ -234,7 +240,7 @@ bool greeting_search(struct prober *prober, const struct greeting_settings *sett
     prober_set_form(prober, PROBE_PLAIN, settings->size, STAMP_USER);
     for (int i = 0; i < SEARCH_PROBES && !stop_requested; i++) {
         prober_send(prober, STAMP_ABSENT);
-        pause_for(prober, SEARCH_PAUSE_NS);
+        pause_for(prober, MAX(SEARCH_PAUSE_NS, prober->gap_ns));
     }
     if (prober->responders->count == 0)
         return FAIL(error, "no reply from %s", address_text(&settings->target).text) ||

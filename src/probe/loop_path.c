@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "core/base.h"
+#include "path/wrapped_path.h"
 #include "probe/reflector.h"
-#include "probe/wrapped_path.h"
 
 enum {
     CLOCK_COMPARISONS = 32

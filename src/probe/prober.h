@@ -2,9 +2,27 @@
 #pragma once
 
 #include "path/path.h"
+#include "probe/error_estimate.h"
+#include "probe/far_clock.h"
 #include "probe/ledger.h"
+#include "probe/loss_split.h"
 #include "probe/responders.h"
+#include "probe/route_watch.h"
 #include "wire/stamp_tlv.h"
+
+/* What the far end speaks. */
+enum far_protocol {
+    FAR_STAMP, /* or TWAMP-Light */
+    FAR_TWAMP, /* a session that TWAMP-Control has set up */
+    FAR_ICMP,
+    FAR_ECHO,
+};
+
+/* True if its replies have t2 and t3. */
+static inline bool far_protocol_stamps(enum far_protocol protocol)
+{
+    return protocol == FAR_STAMP || protocol == FAR_TWAMP;
+}
 
 enum probe_form {
     PROBE_PLAIN,
@@ -14,6 +32,12 @@ enum probe_form {
 
 enum {
     REPLY_HISTORY = 256
+};
+
+/* A Follow-Up names a reply by the reflector's sequence number. */
+struct sent_reply {
+    uint32_t sequence;
+    int64_t number;
 };
 
 /* What the latest greeting brought back. */
@@ -32,7 +56,15 @@ struct prober {
     int64_t timeout_ns;
     uint32_t first_sequence;
     uint16_t ssid;
-    uint16_t error_estimate;
+    struct error_estimate estimate;
+    enum far_protocol protocol;
+    int64_t dscp; /* or NOT_GIVEN */
+    bool dont_fragment;
+    int64_t gap_ns; /* that --rate leaves between two packets, or 0 */
+    int64_t last_sent_ns;
+    size_t flows;
+    size_t next_flow;
+    bool keeps_flow; /* otherwise each probe takes the next one */
 
     enum probe_form form;
     size_t size;
@@ -42,17 +74,18 @@ struct prober {
     enum stamp_source far_receive;
     enum stamp_source far_transmit;
 
-    /* What the far end has shown of itself, by which a reply that was cut short is known. */
+    /* What the far end and the network have shown of themselves. */
     bool echoes_ssid;
-    size_t longest_reply;
-    int64_t far_clock_ns;
+    size_t longest_reply; /* to a measured probe */
+    bool far_stamps_changed;
     struct far_answer answer;
-
-    /* A Follow-Up names a reply by the reflector's sequence number. */
-    struct {
-        uint32_t sequence;
-        int64_t number;
-    } replies[REPLY_HISTORY];
+    struct far_clock far_clock;
+    struct loss_split losses;
+    struct route_watch routes[FLOW_LIMIT];
+    struct sent_reply replies[REPLY_HISTORY];
+    int64_t narrowings; /* times that a router has reported a smaller MTU */
+    bool narrowed_in_run;
+    union address *replier; /* gets the source of each reply, unless it is NULL */
 
     int64_t answered;
     int64_t outstanding; /* measured probes without a reply */
@@ -74,6 +107,18 @@ void prober_set_form(struct prober *prober, enum probe_form form, size_t size,
 
 /* The sample stays valid until the ledger's window has passed. */
 struct sample *prober_send(struct prober *prober, int64_t due_ns);
+
+/* Uses up a sequence number, and sends nothing. */
+void prober_skip_number(struct prober *prober);
+
+/* Takes the errno value of an ICMP message. */
+void prober_note_error(struct prober *prober, int number);
+
+/* Each flow is a session with numbers of its own, so this needs a single one. */
+static inline bool prober_can_split_losses(const struct prober *prober)
+{
+    return far_protocol_stamps(prober->protocol) && prober->flows == 1 && !prober->responders;
+}
 
 /* Takes in one datagram, waiting until the deadline at most. Returns false if none came. */
 bool prober_receive(struct prober *prober, int64_t deadline_ns);

@@ -18,7 +18,7 @@
 struct reflector {
     struct path *path;
     struct reflector_settings settings;
-    uint16_t error_estimate;
+    struct error_estimate estimate;
     int64_t start_ns;
     struct reflector_counts counts;
     struct stream_receiver *streams; /* from the first one on */
@@ -32,9 +32,7 @@ struct reflector *reflector_create(struct path *path, const struct reflector_set
 
     reflector->path = path;
     reflector->settings = *settings;
-    reflector->error_estimate = host_error_estimate();
-    if (settings->fake.on || settings->clock == HOST_CLOCK_RAW)
-        reflector->error_estimate &= (uint16_t)~STAMP_SYNCHRONISED;
+    reflector->estimate.is_free_running = settings->fake.on || settings->clock == HOST_CLOCK_RAW;
     reflector->start_ns = path_now(path);
     reflector->sessions.seed = random_seed();
     reflector->limit.seed = random_seed();
@@ -76,13 +74,24 @@ static bool may_reply(struct reflector *reflector, const struct arrival *request
     return within;
 }
 
+static struct outgoing reply_to(const struct reflector *reflector, const struct arrival *request)
+{
+    struct outgoing reply = {.data = request->data, .peer = &request->peer, .has_dscp = true};
+
+    if (reflector->settings.has_dscp)
+        reply.dscp = reflector->settings.dscp;
+    else if (request->has_traffic_class)
+        reply.dscp = request->traffic_class >> 2;
+    return reply;
+}
+
 static void serve_stream(struct reflector *reflector, const struct arrival *request)
 {
     if (!reflector->streams)
         reflector->streams = stream_receiver_create(reflector->path, reflector->settings.read_cost);
-    const struct outgoing reply = {request->data, stream_receiver_take(reflector->streams, request),
-                                   &request->peer, STAMP_USER, 0};
+    struct outgoing reply = reply_to(reflector, request);
 
+    reply.size = stream_receiver_take(reflector->streams, request);
     reflector->counts.streamed++;
     if (reply.size > 0 && may_reply(reflector, request))
         reflector->counts.failed += reflector->path->ops->send(reflector->path, &reply) != 0;
@@ -159,13 +168,29 @@ static void await_departure(struct reflector *reflector, struct session *session
     }
 }
 
+static bool asks_for_sources(const struct tlvs *tlvs)
+{
+    return tlvs->follow_up &&
+           (tlvs->follow_up[FOLLOW_UP_SOURCES_AT] & ~SOURCE_MASK) == SOURCES_ASKED;
+}
+
 static void restart_test(struct reflector *reflector, struct session *session,
                          const struct arrival *request, const struct tlvs *tlvs)
 {
     enum stamp_source limit = reflector->settings.stamps;
 
+    /*
+     * Hardware stamps are on the NIC's clock, and begin only once they have passed the test.
+     * Another maker's sender would take that change for a jump of the time.
+     */
     if (tlvs->greeting)
         limit = MIN(limit, greeting_load(tlvs->greeting).limit);
+    else if (asks_for_sources(tlvs))
+        limit =
+            MIN(limit, (enum stamp_source)(tlvs->follow_up[FOLLOW_UP_SOURCES_AT] & SOURCE_MASK));
+    else
+        limit = MIN(limit, STAMP_KERNEL);
+    session->has_test = true;
     self_test_start(&session->test, reflector->path, limit, request->peer.ptp_shaped);
     session->settled = false;
     session->has_replied = false;
@@ -231,7 +256,7 @@ static void fill_tlvs(const struct reflector *reflector, const struct session *s
         fill_greeting(reflector, session, tlvs->greeting);
     if (tlvs->timestamp_information) {
         uint8_t *value = tlvs->timestamp_information;
-        bool disciplined = (reflector->error_estimate & STAMP_SYNCHRONISED) &&
+        bool disciplined = (reflector->estimate.field & STAMP_SYNCHRONISED) &&
                            !stamp_is_from_nic(session->choice.receive);
 
         value[SYNC_SOURCE_IN_AT] = disciplined ? SYNC_SOURCE_NTP : SYNC_SOURCE_FREE_RUNNING;
@@ -240,11 +265,15 @@ static void fill_tlvs(const struct reflector *reflector, const struct session *s
         value[METHOD_OUT_AT] = METHOD_SOFTWARE; /* T3; the Follow-Up names its own method */
     }
     if (tlvs->follow_up) {
+        bool tells_sources = asks_for_sources(tlvs);
         uint8_t *value = memset(tlvs->follow_up, 0, FOLLOW_UP_SIZE);
 
         value[FOLLOW_UP_METHOD_AT] = stamp_method(session->choice.transmit);
+        if (tells_sources)
+            value[FOLLOW_UP_SOURCES_AT] =
+                sources_told(session->choice.receive, session->choice.transmit);
         if (session->has_replied && session->sent_source == session->choice.transmit) {
-            store_be32(value + FOLLOW_UP_SEQUENCE_AT, session->replies - 1);
+            store_be32(value + FOLLOW_UP_SEQUENCE_AT, session->sent_sequence);
             store_be64(
                 value + FOLLOW_UP_TIMESTAMP_AT,
                 wire_time(session->sent.stamps.ns[session->sent_source], session->offset_ns));
@@ -252,24 +281,32 @@ static void fill_tlvs(const struct reflector *reflector, const struct session *s
     }
 }
 
-static void answer_in_session(struct reflector *reflector, const struct arrival *request,
-                              const struct tlvs *tlvs, struct outgoing *reply)
+/* From here on, a departure of the previous reply is no longer recognised. */
+static void number_reply(struct session *session, uint8_t *packet)
+{
+    if (session->counts_replies)
+        store_be32(packet + STAMP_SEQUENCE_AT, session->replies);
+    session->sent_sequence = load_be32(packet + STAMP_SEQUENCE_AT);
+    session->replies++;
+}
+
+static void answer_with_stamps(struct reflector *reflector, struct session *session,
+                               const struct arrival *request, const struct tlvs *tlvs,
+                               struct outgoing *reply)
 {
     int64_t now_ns = request->stamps.ns[STAMP_USER];
-    bool fresh;
-    struct session *session =
-        sessions_find(&reflector->sessions, &request->peer.address,
-                      load_be16(request->data + STAMP_SSID_AT), now_ns, &fresh);
 
-    reflector->counts.sessions += fresh;
-    if (fresh || session->test.ptp_shaped != request->peer.ptp_shaped)
+    reflector->counts.sessions += !session->has_test;
+    if (!session->has_test || session->test.ptp_shaped != request->peer.ptp_shaped)
         restart_test(reflector, session, request, tlvs);
     if (session->has_replied)
         await_departure(reflector, session);
     if (!session->settled)
         continue_test(reflector, session, request);
     fill_tlvs(reflector, session, tlvs);
-    store_be32(request->data + STAMP_SEQUENCE_AT, session->replies++);
+    if (stamp_is_from_nic(session->choice.receive))
+        store_be16(request->data + STAMP_ERROR_ESTIMATE_AT, free_running_error_estimate());
+    number_reply(session, request->data);
 
     session->has_replied = true;
     session->sent_source = session->choice.transmit;
@@ -284,10 +321,59 @@ static void answer_in_session(struct reflector *reflector, const struct arrival 
         collect_departures(reflector, session);
 }
 
+/*
+ * A kernel's t2 keeps the reflector's own delay out of the network's time, so any sender gets it.
+ * The exception is twohop: a probe of its own that asks nothing is counted as having user stamps.
+ */
+static void answer_plainly(struct reflector *reflector, struct session *session,
+                           const struct arrival *request, struct outgoing *reply)
+{
+    const int64_t *arrived_ns = request->stamps.ns;
+    enum stamp_source source = STAMP_USER;
+
+    number_reply(session, request->data);
+    session->has_replied = false; /* with no departure to report */
+    if (!session->is_twohop && arrived_ns[STAMP_KERNEL] != STAMP_ABSENT)
+        source = STAMP_KERNEL;
+    send_reply(reflector, request, source,
+               wire_offset_ns(reflector, source, arrived_ns[STAMP_USER]), reply);
+}
+
+static void answer_probe(struct reflector *reflector, const struct arrival *request)
+{
+    struct outgoing reply = reply_to(reflector, request);
+    struct tlvs tlvs;
+    bool is_fresh;
+    struct session *session = sessions_find(&reflector->sessions, request, &is_fresh);
+    uint16_t estimate = error_estimate_at(&reflector->estimate, request->stamps.ns[STAMP_USER]);
+
+    reply.size = stamp_reply_in_place(request->data, request->size, estimate, request->ttl);
+    tlvs_accept(request->data, reply.size, &tlvs);
+    bool asks_about_stamps = tlvs.follow_up || tlvs.greeting || tlvs.timestamp_information;
+
+    if (tlvs.short_reply)
+        reply.size = (size_t)(tlvs.short_reply - request->data) - TLV_HEADER_SIZE;
+    if (tlvs.class_of_service && request->has_traffic_class) {
+        reply.dscp = class_of_service_wanted(tlvs.class_of_service);
+        class_of_service_store(tlvs.class_of_service, reply.dscp, request->traffic_class);
+    } else if (tlvs.class_of_service) {
+        tlvs.class_of_service[-TLV_HEADER_SIZE] = TLV_UNRECOGNISED;
+    }
+    /* The first probe decides, so that a session has one numbering. */
+    if (is_fresh)
+        session->counts_replies = asks_about_stamps;
+
+    session->is_twohop |= tlvs.greeting || tlvs.has_own_padding;
+    if (asks_about_stamps) {
+        answer_with_stamps(reflector, session, request, &tlvs, &reply);
+    } else {
+        answer_plainly(reflector, session, request, &reply);
+    }
+}
+
 bool reflector_serve(struct reflector *reflector, int64_t deadline_ns)
 {
-    struct arrival request;
-    struct tlvs tlvs;
+    struct arrival request = {.has_traffic_class = false};
 
     if (reflector->path->ops->receive(reflector->path, deadline_ns, &request) != 0)
         return false;
@@ -308,20 +394,8 @@ bool reflector_serve(struct reflector *reflector, int64_t deadline_ns)
         reflector->counts.ignored++;
         return true;
     }
-    if (!may_reply(reflector, &request))
-        return true;
-    struct outgoing reply = {.data = request.data, .peer = &request.peer, .stamp = STAMP_USER};
-
-    reply.size =
-        stamp_reply_in_place(request.data, request.size, reflector->error_estimate, request.ttl);
-    tlvs_accept(request.data, reply.size, &tlvs);
-    if (tlvs.short_reply)
-        reply.size = (size_t)(tlvs.short_reply - request.data) - TLV_HEADER_SIZE;
-    if (tlvs.follow_up || tlvs.greeting || tlvs.timestamp_information)
-        answer_in_session(reflector, &request, &tlvs, &reply);
-    else
-        send_reply(reflector, &request, STAMP_USER,
-                   wire_offset_ns(reflector, STAMP_USER, request.stamps.ns[STAMP_USER]), &reply);
+    if (may_reply(reflector, &request))
+        answer_probe(reflector, &request);
     return true;
 }
 

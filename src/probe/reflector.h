@@ -1,4 +1,4 @@
-/* The STAMP reflector. It is stateless, except towards senders whose TLVs ask for better stamps. */
+/* The STAMP reflector. It numbers its replies to a sender whose first probe asks about stamps. */
 #pragma once
 
 #include "core/host_cost.h"
@@ -16,6 +16,8 @@ struct reflector_settings {
     enum stamp_source stamps; /* the best source to use */
     enum host_clock clock;
     struct fake_clock fake;
+    bool has_dscp; /* for every reply that is not asked for another; otherwise its request's */
+    uint8_t dscp;
     bool answers_multicast;
     bool answers_broadcast;
     const struct prefix_list *allowed; /* or NULL */
@@ -29,7 +31,8 @@ struct reflector_counts {
     uint64_t ignored;
     uint64_t refused; /* from an address that is not allowed, or not authenticated */
     uint64_t limited;
-    uint64_t failed; /* replies that could not be sent */
+    uint64_t failed;  /* replies that could not be sent */
+    uint64_t dropped; /* for want of room, before it could read them. Its path knows this one. */
     uint64_t sessions;
     uint64_t hardware_sessions;
     uint64_t failed_self_tests;

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "core/base.h"
-#include "probe/wrapped_path.h"
+#include "path/wrapped_path.h"
 
 struct sealed_path {
     struct wrapped_path wrapped;
@@ -26,7 +26,7 @@ static int sealed_send(struct path *path, const struct outgoing *outgoing)
 static int sealed_receive(struct path *path, int64_t deadline_ns, struct arrival *arrival)
 {
     struct sealed_path *self = (struct sealed_path *)path;
-    int result = path_inner(path)->ops->receive(path_inner(path), deadline_ns, arrival);
+    int result = wrapped_receive(path, deadline_ns, arrival);
 
     if (result != 0)
         return result;
@@ -37,11 +37,6 @@ static int sealed_receive(struct path *path, int64_t deadline_ns, struct arrival
         arrival->size = 0;
     }
     return 0;
-}
-
-static bool sealed_polls_device(struct path *path)
-{
-    return path_inner(path)->ops->polls_device(path_inner(path));
 }
 
 static void sealed_close(struct path *path)
@@ -55,12 +50,8 @@ static void sealed_close(struct path *path)
 
 struct path *sealed_path_create(struct path *inner, const struct stamp_key *key, bool reflects)
 {
-    static const struct path_ops ops = {.send = sealed_send,
-                                        .receive = sealed_receive,
-                                        .departure = wrapped_departure,
-                                        .nic_clock = wrapped_nic_clock,
-                                        .polls_device = sealed_polls_device,
-                                        .close = sealed_close};
+    static const struct path_ops ops = {
+        .send = sealed_send, .receive = sealed_receive, .close = sealed_close, WRAPPED_PATH_OPS};
     struct sealed_path *self = allocate_touched(1, sizeof(*self));
 
     self->wrapped = (struct wrapped_path){*inner, inner};

@@ -6,8 +6,8 @@
 #include "core/sample_window.h"
 #include "core/text.h"
 #include "core/units.h"
-#include "probe/error_estimate.h"
 #include "probe/pacer.h"
+#include "probe/sender_outcome.h"
 
 /* A ping-pong run of fixed count would otherwise spend a timeout on each remaining probe. */
 #define OUTAGE_LIMIT_NS (10 * SECOND)
@@ -17,10 +17,19 @@
 
 #define RING_WARMING_LIMIT_NS (200 * MILLISECOND)
 
+/* For the two parts of a default warm-up. Caches matter little on a path that is slower than this.
+ */
+#define WARMUP_LIMIT_NS (500 * MILLISECOND)
+#define LAST_WARMUP_LIMIT_NS (250 * MILLISECOND)
+
+#define WARMING_NEWS_NS (250 * MILLISECOND)
+#define KNOCK_PATIENCE_NS (700 * MILLISECOND)
+
 enum {
     SMALLEST_WINDOW = 16384,
     LAST_WARMUP = 20, /* these wait until the caller has set up, which cools the caches */
     OUTAGE_PROBES = 10,
+    CLOSING_TRIES = 4,
     READS_BETWEEN_SENDS = 64,
 };
 
@@ -29,6 +38,7 @@ struct sender {
     struct agreement agreement;
     struct idle_hook idle;
     bool halted;
+    atomic_bool has_enough;
     int64_t warmup;
     int64_t start_ns;
     int64_t skipped;
@@ -66,8 +76,12 @@ struct sender *sender_create(struct path *path, const struct sender_settings *se
     prober->timeout_ns = settings->timeout_ns;
     prober->first_sequence = settings->first_sequence;
     prober->ssid = (uint16_t)(random_seed() % UINT16_MAX + 1);
-    prober->error_estimate = host_error_estimate();
-    prober->far_clock_ns = STAMP_ABSENT;
+    prober->estimate.is_free_running = settings->clock == HOST_CLOCK_RAW;
+    prober->protocol = settings->protocol;
+    prober->dscp = settings->has_dscp ? settings->dscp : NOT_GIVEN;
+    prober->dont_fragment = settings->dont_fragment;
+    prober->gap_ns = settings->rate > 0 ? llround(1e9 / settings->rate) : 0;
+    prober->flows = MAX(path->flow_count, 1);
     ledger_init(&prober->ledger, window);
     if (path->to_group) {
         prober->responders = allocate(1, sizeof(*prober->responders));
@@ -78,22 +92,64 @@ struct sender *sender_create(struct path *path, const struct sender_settings *se
     return sender;
 }
 
-/* Sends probes until there have been `count`. With `rings`, it briefly goes on round them. */
-static void warm_up(struct sender *sender, int64_t count, bool rings)
+/* False if the far end has fallen silent, or a signal has come. */
+static bool warm_once(struct sender *sender, int *unanswered)
 {
     struct prober *prober = &sender->prober;
-    int64_t end_ns = path_now(prober->path) + RING_WARMING_LIMIT_NS;
+    int64_t patience_ns = agreement_patience_ns(&sender->agreement, prober);
+    bool is_answered = exchange_probe(prober, patience_ns, NULL)->flags & SAMPLE_ANSWERED;
 
-    for (int unanswered = 0; unanswered < OUTAGE_PROBES && !stop_requested; unanswered++) {
-        int64_t patience_ns = agreement_patience_ns(&sender->agreement, prober);
+    *unanswered = is_answered ? 0 : *unanswered + 1;
+    return *unanswered < OUTAGE_PROBES && !stop_requested;
+}
 
-        if (prober->ledger.next >= count &&
-            (!rings || prober->ledger.next >= prober->path->ring_slots ||
-             path_now(prober->path) > end_ns))
-            return;
-        if (exchange_probe(prober, patience_ns, NULL)->flags & SAMPLE_ANSWERED)
-            unanswered = -1;
+static bool needs_warming(const struct sender *sender, int64_t count, int64_t elapsed_ns)
+{
+    const struct prober *prober = &sender->prober;
+
+    if (!sender->settings.warmup_is_default)
+        return prober->ledger.next < count;
+    if (prober->ledger.next < count)
+        return elapsed_ns + prober->gap_ns <= WARMUP_LIMIT_NS;
+    return prober->ledger.next < prober->path->ring_slots && elapsed_ns < RING_WARMING_LIMIT_NS;
+}
+
+/* Does all but the end of the warm-up, and settles how long that end is. */
+static void begin_warming(struct sender *sender)
+{
+    const struct sender_settings *settings = &sender->settings;
+    struct prober *prober = &sender->prober;
+    int64_t last = MIN(settings->warmup / 2, LAST_WARMUP);
+    int64_t first_number = prober->ledger.next;
+    int64_t start_ns = path_now(prober->path);
+    int64_t elapsed_ns = 0;
+    int64_t news_ns = 0;
+
+    for (int unanswered = 0; needs_warming(sender, settings->warmup - last, elapsed_ns);) {
+        if (settings->warming && elapsed_ns >= news_ns) {
+            settings->warming(settings->context, prober->ledger.next, settings->warmup);
+            news_ns = elapsed_ns + WARMING_NEWS_NS;
+        }
+        if (!warm_once(sender, &unanswered))
+            break;
+        elapsed_ns = path_now(prober->path) - start_ns;
     }
+    if (settings->warmup_is_default) {
+        int64_t each_ns = elapsed_ns / MAX(prober->ledger.next - first_number, 1);
+
+        sender->warmup = prober->ledger.next +
+                         MIN(last, LAST_WARMUP_LIMIT_NS / MAX(MAX(each_ns, prober->gap_ns), 1));
+    } else {
+        sender->warmup = MAX(settings->warmup, prober->ledger.next + last);
+    }
+}
+
+static void finish_warming(struct sender *sender)
+{
+    int unanswered = 0;
+
+    while (sender->prober.ledger.next < sender->warmup && warm_once(sender, &unanswered))
+        ;
 }
 
 bool sender_prepare(struct sender *sender, struct warnings *warnings, struct error *error)
@@ -105,9 +161,8 @@ bool sender_prepare(struct sender *sender, struct warnings *warnings, struct err
         .size = settings->size,
         .limit = settings->stamps,
         .demanded = settings->stamps_demanded,
-        .skip = settings->stamps == STAMP_USER && settings->warmup == 0,
+        .skip = settings->stamps == STAMP_USER && settings->warmup == 0 && !settings->has_dscp,
     };
-    int64_t last = MIN(settings->warmup / 2, LAST_WARMUP);
 
     bool is_greeted =
         prober->responders
@@ -116,8 +171,7 @@ bool sender_prepare(struct sender *sender, struct warnings *warnings, struct err
 
     if (!is_greeted)
         return false;
-    warm_up(sender, settings->warmup - last, settings->warms_rings);
-    sender->warmup = MAX(settings->warmup, prober->ledger.next + last);
+    begin_warming(sender);
     return !stop_requested || FAIL(error, "interrupted before the first measured probe");
 }
 
@@ -127,9 +181,13 @@ static uint32_t columns_of(const struct sender *sender)
     uint32_t columns = 1U << COLUMN_T1_OFFSET | 1U << COLUMN_T4_OFFSET |
                        stamp_column_bit(T1, STAMP_USER) | stamp_column_bit(T4, STAMP_USER) |
                        stamp_column_bit(T1, agreement->near.transmit) |
-                       stamp_column_bit(T2, agreement->far.receive) |
-                       stamp_column_bit(T3, agreement->far.transmit) |
                        stamp_column_bit(T4, agreement->near.receive);
+
+    if (far_protocol_stamps(sender->settings.protocol))
+        columns |= stamp_column_bit(T2, agreement->far.receive) |
+                   stamp_column_bit(T3, agreement->far.transmit);
+    if (sender->prober.path->flow_count > 0)
+        columns |= 1U << COLUMN_SERIES;
 
     if (sender->settings.rate > 0 || sender->prober.responders)
         columns |= 1U << COLUMN_DUE;
@@ -164,7 +222,7 @@ static bool has_more(const struct sender *sender, int64_t issued, int64_t at_ns)
 {
     const struct sender_settings *settings = &sender->settings;
 
-    return (settings->count == 0 || issued < settings->count) &&
+    return !sender->has_enough && (settings->count == 0 || issued < settings->count) &&
            (settings->duration_ns == 0 || at_ns - sender->start_ns < settings->duration_ns);
 }
 
@@ -285,19 +343,53 @@ static void drain(struct sender *sender)
     prober_collect_departures(prober, NULL);
 }
 
+/* The last reply's departure comes only with one more reply, and so does the direction of a loss.
+ */
+static void close_sessions(struct sender *sender)
+{
+    struct prober *prober = &sender->prober;
+    int64_t patience_ns = agreement_patience_ns(&sender->agreement, prober);
+
+    if (prober->outstanding > 0 && prober_can_split_losses(prober)) {
+        prober_skip_number(prober);
+        for (int tries = 0; tries < CLOSING_TRIES && !prober->losses.after.exists; tries++) {
+            exchange_probe(prober, patience_ns, NULL);
+            if (stop_requested)
+                break;
+        }
+    } else if (prober->form == PROBE_FOLLOW_UP) {
+        for (size_t flow = 0; flow < prober->flows; flow++)
+            exchange_probe(prober, patience_ns, NULL);
+    }
+}
+
+/* The first probe of a paced run keeps to the rate too, and needs a moment in which to be on time.
+ */
+static int64_t first_due_ns(const struct prober *prober)
+{
+    int64_t now_ns = path_now(prober->path);
+
+    if (prober->gap_ns == 0)
+        return now_ns;
+    return MAX(now_ns + MILLISECOND,
+               prober->ledger.next > 0 ? prober->last_sent_ns + prober->gap_ns : 0);
+}
+
 bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook idle,
                 struct error *error)
 {
     struct prober *prober = &sender->prober;
 
-    warm_up(sender, sender->warmup, false);
+    finish_warming(sender);
+    /* Where that is faster, the TTL is left unread, once it is known and nothing is marked. */
+    prober->path->skips_headers = prober->answered > 0 && !sender->settings.has_dscp;
+    prober->next_flow = 0;
     sender->idle = idle;
     prober->invalid = 0;
     if (prober->responders)
         sink = responders_sink(prober->responders, sink);
     ledger_begin_measuring(&prober->ledger, sink);
-    /* The first probe of a paced run needs a moment in which to be on time. */
-    sender->start_ns = path_now(prober->path) + (sender->settings.rate > 0 ? MILLISECOND : 0);
+    sender->start_ns = first_due_ns(prober);
     int64_t answered_before = prober->answered;
     bool completed =
         sender->settings.rate > 0 ? run_paced(sender, error) : run_ping_pong(sender, error);
@@ -305,33 +397,36 @@ bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook
     ledger_end_measuring(&prober->ledger);
     if (completed)
         drain(sender);
+    if (completed && prober->ledger.measured_to == prober->ledger.measured_from && stop_requested)
+        completed = FAIL(error, "interrupted before the first measured probe");
     if (completed && prober->answered == answered_before && !sender->halted)
         completed = exchange_explain_silence(prober, &sender->settings.target, error);
-    /* The last reply's departure comes only with one more reply. */
-    if (completed && prober->form == PROBE_FOLLOW_UP)
-        exchange_probe(prober, agreement_patience_ns(&sender->agreement, prober), NULL);
+    prober->path->skips_headers = false;
+    if (completed)
+        close_sessions(sender);
     ledger_publish_all(&prober->ledger);
     return completed;
 }
 
-struct sender_counts sender_counts(const struct sender *sender, struct warnings *warnings)
+void sender_has_enough(struct sender *sender)
 {
-    const struct prober *prober = &sender->prober;
+    sender->has_enough = true;
+}
 
-    if (prober->network_error != 0)
-        warn_once(warnings, "the network reported an error during the run: %s",
-                  errno_text(prober->network_error));
-    if (prober->short_reply && prober->longest_reply > STAMP_TLV_PROBE_SIZE + TLV_HEADER_SIZE)
-        warn_once(warnings, "the reflector does not know --short-reply, and answers with %zu bytes",
-                  prober->longest_reply);
-    if (!prober->short_reply && prober->longest_reply > 0 && prober->longest_reply < prober->size)
-        warn_once(warnings, "the reflector answers %zu-byte probes with %zu bytes", prober->size,
-                  prober->longest_reply);
-    if (prober->responders && prober->responders->latecomers > 0)
-        warn_once(warnings,
-                  "a responder is left out: it first answered during the run, or after %d others",
-                  RESPONDER_LIMIT);
-    return (struct sender_counts){prober->duplicates, prober->invalid, sender->skipped};
+void sender_outcome(struct sender *sender, struct run_ending *ending, struct warnings *warnings)
+{
+    prober_outcome(&sender->prober, ending, warnings);
+    ending->skipped = sender->skipped;
+}
+
+bool sender_knock(struct sender *sender, union address *replier)
+{
+    struct prober *prober = &sender->prober;
+
+    prober->replier = replier;
+    prober_set_form(prober, PROBE_PLAIN, sender->settings.size, STAMP_USER);
+    exchange_probe(prober, KNOCK_PATIENCE_NS, NULL);
+    return prober->answered > 0;
 }
 
 void sender_destroy(struct sender *sender)

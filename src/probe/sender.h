@@ -4,7 +4,9 @@
  */
 #pragma once
 
-#include "core/warnings.h"
+#include <stdatomic.h>
+
+#include "core/run_file/conditions.h"
 
 #include "path/path.h"
 #include "probe/exchange.h"
@@ -12,16 +14,23 @@
 
 struct sender_settings {
     union address target;
+    enum far_protocol protocol;
     size_t size;
     bool short_reply;
+    bool has_dscp;
+    uint8_t dscp;
+    bool dont_fragment;
     int64_t count;       /* 0 for no limit */
     int64_t duration_ns; /* 0 for no limit */
     double rate;         /* 0 for one probe in flight at a time */
     bool poisson;
     uint64_t seed;
     int64_t warmup;
-    bool warms_rings; /* the warm-up goes on, briefly, until it has used each of the path's buffers
-                       */
+    /* It is then cut short on a slow path, and on a fast one goes on round the path's buffers. */
+    bool warmup_is_default;
+    /* Told now and then how far the warm-up has come. It may be NULL. */
+    void (*warming)(void *context, int64_t sent, int64_t total);
+    void *context;
     int64_t timeout_ns;
     enum stamp_source stamps;
     bool stamps_demanded;
@@ -38,13 +47,6 @@ struct sender_facts {
     uint16_t ssid;
     size_t window;
     uint32_t columns; /* of a sample, that it will fill */
-};
-
-/* The counts that belong to no sample. */
-struct sender_counts {
-    int64_t duplicates; /* each responder of a group has its own */
-    int64_t invalid;
-    int64_t skipped; /* probes that were due and never attempted */
 };
 
 struct sender;
@@ -65,7 +67,13 @@ struct sender_facts sender_facts(const struct sender *sender);
 bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook idle,
                 struct error *error);
 
-/* After the run. It warns of what the far end or the network did wrong. */
-struct sender_counts sender_counts(const struct sender *sender, struct warnings *warnings);
+/* Ends the run as if it had reached its count. Any thread may call it. */
+void sender_has_enough(struct sender *sender);
+
+/* After the run: see prober_outcome(). */
+void sender_outcome(struct sender *sender, struct run_ending *ending, struct warnings *warnings);
+
+/* In place of a run: sends one probe. True if it is answered, and then from where. */
+bool sender_knock(struct sender *sender, union address *replier);
 
 void sender_destroy(struct sender *sender);

@@ -1,5 +1,9 @@
 #include "probe/sessions.h"
 
+#include "wire/stamp_packet.h"
+
+#define SESSION_LIFE_NS (900 * SECOND) /* REFWAIT of RFC 5357 */
+
 enum {
     WAYS = 8,
     INDEX_BITS = 12,
@@ -15,26 +19,49 @@ static size_t first_way(const struct sessions *sessions, const union address *ad
     return address_hash(address, seed) % (SESSION_LIMIT / WAYS) * WAYS;
 }
 
-struct session *sessions_find(struct sessions *sessions, const union address *address,
-                              uint16_t ssid, int64_t now_ns, bool *fresh)
+/* A request that is overtaken has a lower number and an earlier time. A new test's time is later.
+ */
+static bool begins_new_test(const struct session *session, uint32_t sequence, uint64_t timestamp,
+                            int64_t now_ns)
 {
-    struct session *ways = &sessions->table[first_way(sessions, address, ssid)];
-    struct session *idlest = ways;
+    int64_t idle_ns = now_ns - session->used_ns;
+    bool goes_back = (int32_t)(sequence - session->sequence) < 0;
+    bool is_later = (int64_t)(timestamp - session->timestamp) > 0;
 
+    return idle_ns > SESSION_LIFE_NS || (goes_back && is_later) ||
+           (goes_back && sequence == 0 && idle_ns > SECOND);
+}
+
+struct session *sessions_find(struct sessions *sessions, const struct arrival *request, bool *fresh)
+{
+    const union address *address = &request->peer.address;
+    uint16_t ssid = request->size < STAMP_BASE_SIZE ? 0 : load_be16(request->data + STAMP_SSID_AT);
+    uint32_t sequence = load_be32(request->data + STAMP_SEQUENCE_AT);
+    uint64_t timestamp = load_be64(request->data + STAMP_TIMESTAMP_AT);
+    int64_t now_ns = request->stamps.ns[STAMP_USER];
+    struct session *ways = &sessions->table[first_way(sessions, address, ssid)];
+    struct session *session = ways;
+
+    *fresh = true;
     for (struct session *at = ways; at < ways + WAYS; at++) {
         if (at->ssid == ssid && address_port(&at->address) == address_port(address) &&
             address_same_host(&at->address, address)) {
-            at->used_ns = now_ns;
-            *fresh = false;
-            return at;
+            session = at;
+            *fresh = begins_new_test(at, sequence, timestamp, now_ns);
+            break;
         }
-        if (at->used_ns < idlest->used_ns)
-            idlest = at;
+        if (at->used_ns < session->used_ns)
+            session = at;
     }
-    *idlest = (struct session){
-        .address = *address, .ssid = ssid, .generation = idlest->generation + 1, .used_ns = now_ns};
-    *fresh = true;
-    return idlest;
+    if (*fresh)
+        *session = (struct session){
+            .address = *address, .ssid = ssid, .generation = session->generation + 1};
+    if (*fresh || (int32_t)(sequence - session->sequence) > 0) {
+        session->sequence = sequence;
+        session->timestamp = timestamp;
+    }
+    session->used_ns = now_ns;
+    return session;
 }
 
 uint64_t session_tag(const struct sessions *sessions, const struct session *session)

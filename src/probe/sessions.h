@@ -1,4 +1,4 @@
-/* The reflector's memory of senders that asked for better stamps, in a table of fixed size. */
+/* The reflector's memory of its senders, in a table of fixed size. */
 #pragma once
 
 #include "probe/self_test.h"
@@ -13,12 +13,21 @@ struct session {
     uint32_t generation; /* tells this session from the earlier ones in its place */
     int64_t used_ns;
 
+    /* The furthest request so far, by which the start of a new test is known. */
+    uint32_t sequence;
+    uint64_t timestamp;
+
+    bool counts_replies; /* stateful in the RFC's sense: otherwise each reply has its request's
+                            number */
+    bool is_twohop;
+    bool has_test;
     bool settled;
     struct self_test test;
     struct stamp_choice choice;
 
     /* The latest reply, whose departure the next one reports. */
     uint32_t replies;
+    uint32_t sent_sequence;
     bool has_replied;
     enum stamp_source sent_source;
     int64_t offset_ns; /* from that source's clock to the one on the wire */
@@ -30,9 +39,12 @@ struct sessions {
     struct session table[SESSION_LIMIT];
 };
 
-/* Finds a session, or gives it the place of an idle one and sets *fresh. */
-struct session *sessions_find(struct sessions *sessions, const union address *address,
-                              uint16_t ssid, int64_t now_ns, bool *fresh);
+/*
+ * The session of a STAMP request. It is a new one, with *fresh set, if the sender is not known, has
+ * long been silent, or has begun another test. A new one may take the place of an idle one.
+ */
+struct session *sessions_find(struct sessions *sessions, const struct arrival *request,
+                              bool *fresh);
 
 /* Names a session's latest reply. */
 uint64_t session_tag(const struct sessions *sessions, const struct session *session);

@@ -14,7 +14,7 @@
 void stream_control_ask(struct stream_control *control, enum stream_type type, int64_t number)
 {
     uint8_t packet[STREAM_CONTROL_SIZE] = {0};
-    const struct outgoing request = {packet, sizeof(packet), &no_peer, STAMP_USER, 0};
+    const struct outgoing request = {packet, sizeof(packet), &no_peer, .stamp = STAMP_USER};
 
     stream_store_header(packet, type, control->id, number);
     for (struct stream_link *link = control->links; link < control->links + control->link_count;
@@ -56,6 +56,10 @@ static void take_report(struct stream_control *control, struct stream_link *link
     peer->unknown = unknown;
     if (!unknown)
         peer->report = report;
+    if (peer->owes_period && !unknown && !is_final) {
+        peer->owes_period = false;
+        control->take_period(control->context, (size_t)(peer - control->peers));
+    }
     peer->drained =
         is_final && (unknown || report.packets == link->packets || report.idle_ns >= QUIET_NS);
 }
@@ -135,8 +139,10 @@ static bool explain_silence(const struct stream_control *control, const struct s
                ADVISE(error, "throughput needs twohop reflect at the far end");
     return FAIL(error, "no reply from %s%s%s", name.text, link->network_error ? ": " : "",
                 link->network_error ? errno_text(link->network_error) : "") ||
-           ADVISE(error, "check that twohop reflect runs there%s",
-                  link->path->to_group ? ", with --join or --broadcast" : "");
+           ADVISE(error,
+                  "check that twohop reflect runs there%s, and that firewalls let port %u through",
+                  link->path->to_group ? ", with --join or --broadcast" : "",
+                  address_port(&link->target));
 }
 
 bool stream_control_start(struct stream_control *control, int64_t limit, size_t expected,

@@ -24,7 +24,8 @@ struct stream_peer {
     union address address;
     struct stream_report report;
     bool drained;
-    bool unknown; /* it has no room for the stream, or has restarted */
+    bool owes_period; /* its next answer to a query ends a period */
+    bool unknown;     /* it has no room for the stream, or has restarted */
 };
 
 /* Zero, with its links and a random id, is the start. */
@@ -35,7 +36,9 @@ struct stream_control {
     struct stream_peer peers[RECEIVER_LIMIT];
     size_t peer_count;
     void (*take_latency)(void *context, size_t peer, int64_t ns);
+    void (*take_period)(void *context, size_t peer);
     void *context;
+    bool is_halted; /* one of those two has asked to end the stream */
 };
 
 /* A group is searched until `expected` receivers have answered, or for half a second if it is 0. */

@@ -23,6 +23,7 @@ struct sending {
     int64_t start_ns;
     int64_t end_ns;
     int64_t packets;
+    int64_t period_end_ns;
     int64_t queried_ns;
     int64_t counted;
     int64_t progress_ns;
@@ -100,7 +101,8 @@ static bool send_on(struct sending *sending, struct stream_link *link, const str
         int64_t now_ns = monotonic_ns();
 
         stalled_ns = stalled_ns ? stalled_ns : now_ns;
-        if (now_ns - stalled_ns > STALL_LIMIT_NS)
+        /* The first EMSGSIZE may only bring the news of a narrower hop. */
+        if (now_ns - stalled_ns > (result == EMSGSIZE ? WAIT_SLICE_NS : STALL_LIMIT_NS))
             return FAIL(error, "cannot send to %s: %s", address_text(&link->target).text,
                         errno_text(result));
         if (result != EAGAIN && result != ENOBUFS)
@@ -133,6 +135,27 @@ static bool check_progress(struct sending *sending, int64_t now_ns, bool *full, 
            FAIL(error, "a receiver has stopped counting");
 }
 
+/* At the end of each period, asks the receivers for their counts until each has answered. */
+static void follow_periods(struct sending *sending, int64_t now_ns)
+{
+    struct stream_control *control = sending->control;
+    bool has_ended = now_ns >= sending->period_end_ns;
+    bool is_owed = false;
+
+    while (now_ns >= sending->period_end_ns)
+        sending->period_end_ns += sending->settings->period_ns;
+    for (size_t i = 0; i < control->peer_count; i++) {
+        control->peers[i].owes_period |= has_ended;
+        is_owed |= control->peers[i].owes_period;
+    }
+    if (has_ended || (is_owed && now_ns - sending->queried_ns >= WAIT_SLICE_NS)) {
+        stream_control_ask(control, STREAM_QUERY, 0);
+        sending->queried_ns = now_ns;
+    }
+    if (is_owed)
+        stream_control_listen(control, 0);
+}
+
 static bool send_all(struct sending *sending, struct error *error)
 {
     const struct stream_settings *settings = sending->settings;
@@ -140,11 +163,16 @@ static bool send_all(struct sending *sending, struct error *error)
     bool full = false;
 
     for (int64_t now_ns = sending->start_ns;
-         now_ns < sending->end_ns && !stop_requested && !full &&
+         now_ns < sending->end_ns && !stop_requested && !full && !control->is_halted &&
          (!settings->count || sending->packets * settings->per_datagram < settings->count);
          now_ns = monotonic_ns()) {
         int64_t ready_ns;
         struct burst burst = plan_burst(sending, now_ns, &ready_ns);
+
+        if (settings->period_ns > 0) {
+            follow_periods(sending, now_ns);
+            ready_ns = MIN(ready_ns, sending->period_end_ns);
+        }
 
         for (size_t i = 0; i < control->link_count; i++)
             if (!send_on(sending, &control->links[i], &burst, error))
@@ -167,6 +195,7 @@ bool stream_send(struct stream_control *control, const struct stream_settings *s
                               .start_ns = monotonic_ns()};
 
     sending.progress_ns = sending.start_ns;
+    sending.period_end_ns = sending.start_ns + settings->period_ns;
     sending.end_ns = settings->duration_ns ? sending.start_ns + settings->duration_ns : INT64_MAX;
     bool done = send_all(&sending, error);
 

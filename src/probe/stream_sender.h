@@ -13,6 +13,7 @@ struct stream_settings {
     int64_t until_received;
     int64_t latency_every;
     bool segmentation;
+    int64_t period_ns; /* how often the control's take_period is due */
 };
 
 /* Fails only if nothing can be sent for some seconds, or no receiver counts any more. */

@@ -74,8 +74,11 @@ static struct notice read_old_line(const char *line, size_t length)
         if (strstr(notice.error.message, errno_text(EADDRNOTAVAIL)))
             notice.error.number = EADDRNOTAVAIL;
         if (text_starts_with(notice.error.message, "unknown option") ||
-            text_starts_with(notice.error.message, "this command has no option"))
+            text_starts_with(notice.error.message, "this command has no option")) {
             notice.error.status = STATUS_USAGE;
+            error_set_remedy(&notice.error,
+                             "the far twohop is too old for that option; upgrade it");
+        }
     }
     return notice;
 }

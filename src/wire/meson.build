@@ -3,4 +3,5 @@ engine_sources += files(
   'stamp_packet.c',
   'stamp_tlv.c',
   'stream_packet.c',
+  'twamp_control.c',
 )

@@ -29,6 +29,23 @@ uint16_t stamp_error_estimate(bool synchronised, int64_t error_ns)
                       (unsigned)MIN(MAX(ceil(multiplier), 1), UINT8_MAX));
 }
 
+double stamp_declared_error_ns(uint16_t error_estimate)
+{
+    int scale = error_estimate >> 8 & 0x3F;
+
+    return ldexp(error_estimate & UINT8_MAX, scale - 32) * (double)SECOND;
+}
+
+bool stamp_echo_parse(const uint8_t *packet, size_t size, struct stamp_reply *reply)
+{
+    if (size < TWAMP_REQUEST_SIZE)
+        return false;
+    *reply = (struct stamp_reply){.sequence = load_be32(packet + STAMP_SEQUENCE_AT),
+                                  .sender_sequence = load_be32(packet + STAMP_SEQUENCE_AT),
+                                  .sender_timestamp = load_be64(packet + STAMP_TIMESTAMP_AT)};
+    return true;
+}
+
 bool stamp_reply_parse(const uint8_t *packet, size_t size, struct stamp_reply *reply)
 {
     if (size < TWAMP_REPLY_SIZE)
@@ -40,6 +57,8 @@ bool stamp_reply_parse(const uint8_t *packet, size_t size, struct stamp_reply *r
         .receive_timestamp = load_be64(packet + STAMP_RECEIVE_TIMESTAMP_AT),
         .timestamp = load_be64(packet + STAMP_TIMESTAMP_AT),
         .ssid = load_be16(packet + STAMP_SSID_AT),
+        .error_estimate = load_be16(packet + STAMP_ERROR_ESTIMATE_AT),
+        .sender_ttl = size > STAMP_SENDER_TTL_AT ? packet[STAMP_SENDER_TTL_AT] : 0,
         .ptp_format = load_be16(packet + STAMP_ERROR_ESTIMATE_AT) & STAMP_PTP_FORMAT,
     };
     return true;

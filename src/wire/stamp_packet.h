@@ -51,6 +51,9 @@ int64_t stamp_time_decode(uint64_t timestamp, bool ptp_format, int64_t near_ns);
 /* The Error Estimate field for a clock that is within `error_ns` of UTC. */
 uint16_t stamp_error_estimate(bool synchronised, int64_t error_ns);
 
+/* The error that such a field declares. */
+double stamp_declared_error_ns(uint16_t error_estimate);
+
 struct stamp_reply {
     uint32_t sequence; /* the reflector's */
     uint32_t sender_sequence;
@@ -58,11 +61,16 @@ struct stamp_reply {
     uint64_t receive_timestamp;
     uint64_t timestamp;
     uint16_t ssid;
+    uint16_t error_estimate;
+    uint8_t sender_ttl; /* with which the probe arrived, or 0 if the reply does not say */
     bool ptp_format;
 };
 
 /* Returns false if the packet is too short to be a reply. */
 bool stamp_reply_parse(const uint8_t *packet, size_t size, struct stamp_reply *reply);
+
+/* Reads a probe that an echo service has returned as it was. */
+bool stamp_echo_parse(const uint8_t *packet, size_t size, struct stamp_reply *reply);
 
 /*
  * STAMP has no type field, so a reply is told from a request by its two timestamps, which lie

@@ -6,6 +6,7 @@ enum {
     TIMESTAMP_INFORMATION_SIZE = 4,
     GREETING_SIZE = 8,
     GREETING_MAGIC = '2' << 8 | 'h', /* the experimental types are anyone's */
+    PADDING_MAGIC = '2' << 24 | 'h' << 16 | 'o' << 8 | 'p',
 };
 
 static size_t value_size(uint8_t type)
@@ -15,6 +16,8 @@ static size_t value_size(uint8_t type)
         return TIMESTAMP_INFORMATION_SIZE;
     case TLV_FOLLOW_UP:
         return FOLLOW_UP_SIZE;
+    case TLV_CLASS_OF_SERVICE:
+        return CLASS_OF_SERVICE_SIZE;
     case TLV_HMAC:
         return HMAC_SIZE;
     case TLV_GREETING:
@@ -43,10 +46,24 @@ uint8_t *tlv_append(uint8_t *packet, size_t *used, enum tlv_type type)
 
 void tlv_pad(uint8_t *packet, size_t used, size_t size)
 {
-    if (size - used >= TLV_HEADER_SIZE)
-        store_tlv(packet + used, TLV_EXTRA_PADDING, size - used - TLV_HEADER_SIZE);
-    else
+    if (size - used < TLV_HEADER_SIZE) {
         memset(packet + used, 0, size - used);
+        return;
+    }
+    size_t length = size - used - TLV_HEADER_SIZE;
+    uint8_t *value = store_tlv(packet + used, TLV_EXTRA_PADDING, length);
+
+    if (length >= sizeof(uint32_t))
+        store_be32(value, PADDING_MAGIC);
+}
+
+bool tlvs_are_cut_short(const uint8_t *packet, size_t size)
+{
+    size_t at = STAMP_BASE_SIZE;
+
+    while (tlv_starts_at(packet, size, at))
+        at += tlv_size(packet + at);
+    return at > size;
 }
 
 /* Notes a TLV in `tlvs` if it is known and well formed. Returns the flags that a reply gives it. */
@@ -61,6 +78,12 @@ static uint8_t classify(uint8_t *tlv, size_t room, struct tlvs *tlvs)
                (value_size(type) || type == TLV_EXTRA_PADDING ? 0 : TLV_UNRECOGNISED);
     switch (type) {
     case TLV_EXTRA_PADDING:
+        tlvs->has_own_padding = length >= sizeof(uint32_t) && load_be32(value) == PADDING_MAGIC;
+        return 0;
+    case TLV_CLASS_OF_SERVICE:
+        if (length != CLASS_OF_SERVICE_SIZE)
+            return TLV_MALFORMED;
+        tlvs->class_of_service = value;
         return 0;
     case TLV_TIMESTAMP_INFORMATION:
         if (length < TIMESTAMP_INFORMATION_SIZE)

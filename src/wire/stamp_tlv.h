@@ -11,6 +11,7 @@
 enum tlv_type {
     TLV_EXTRA_PADDING = 1,
     TLV_TIMESTAMP_INFORMATION = 3,
+    TLV_CLASS_OF_SERVICE = 4,
     TLV_FOLLOW_UP = 7,
     TLV_HMAC = 8,
     TLV_GREETING = 250,
@@ -37,7 +38,11 @@ enum {
     FOLLOW_UP_SEQUENCE_AT = 0,
     FOLLOW_UP_TIMESTAMP_AT = 4,
     FOLLOW_UP_METHOD_AT = 12,
+    FOLLOW_UP_SOURCES_AT = 13, /* reserved in the RFC, and used only between two twohops */
     FOLLOW_UP_SIZE = 16,
+
+    CLASS_OF_SERVICE_SIZE = 4,
+    CLASS_OF_SERVICE_TLV_SIZE = TLV_HEADER_SIZE + CLASS_OF_SERVICE_SIZE,
 
     HMAC_SIZE = 16,
     HMAC_TLV_SIZE = TLV_HEADER_SIZE + HMAC_SIZE,
@@ -52,7 +57,46 @@ struct tlvs {
     uint8_t *follow_up;
     uint8_t *greeting;
     uint8_t *short_reply;
+    uint8_t *class_of_service;
+    bool has_own_padding; /* the probe is twohop's */
 };
+
+/*
+ * A method cannot tell kernel stamps from user ones. So twohop's Follow-Up request also says which
+ * source it wants at best, and the reply to such a request names the sources that it really has.
+ */
+enum {
+    SOURCES_ASKED = 0x80,
+    SOURCES_TOLD = 0x40,
+    SOURCE_MASK = 3,
+};
+
+static inline uint8_t sources_told(enum stamp_source receive, enum stamp_source transmit)
+{
+    return (uint8_t)(SOURCES_TOLD | receive << 2 | transmit);
+}
+
+/* Class of Service: six bits of DSCP for the reply, then the eight that the request came with. */
+static inline void class_of_service_store(uint8_t *value, uint8_t wanted, uint8_t traffic_class)
+{
+    store_be32(value, (uint32_t)wanted << 26 | (uint32_t)traffic_class << 18);
+}
+
+static inline uint8_t class_of_service_wanted(const uint8_t *value)
+{
+    return value[0] >> 2;
+}
+
+static inline uint8_t class_of_service_received(const uint8_t *value)
+{
+    return load_be16(value) >> 4 & 0x3F;
+}
+
+/* True if the reflector's policy kept it from marking the reply as it was asked to. */
+static inline bool class_of_service_was_refused(const uint8_t *value)
+{
+    return value[1] & 3;
+}
 
 static inline uint8_t stamp_method(enum stamp_source source)
 {
@@ -75,6 +119,9 @@ uint8_t *tlv_append(uint8_t *packet, size_t *used, enum tlv_type type);
 
 /* Fills the rest of a request with padding. */
 void tlv_pad(uint8_t *packet, size_t used, size_t size);
+
+/* True if the packet ends in the middle of a TLV. */
+bool tlvs_are_cut_short(const uint8_t *packet, size_t size);
 
 /* Finds a request's TLVs, and sets their flags as the reply must have them. */
 void tlvs_accept(uint8_t *packet, size_t size, struct tlvs *tlvs);

@@ -92,8 +92,10 @@ static int sim_send(struct path *path, const struct outgoing *outgoing)
     memcpy(packet.data, outgoing->data, outgoing->size);
     if (sim->tamper)
         sim->tamper(sim, &packet);
-    sim->dropped += packet.copies == 0;
-    sim->duplicated_replies += packet.copies == 2;
+    if (packet.number < sim->sender.warmup + sim->sender.count) {
+        sim->dropped += packet.copies == 0;
+        sim->duplicated_replies += packet.copies == 2;
+    }
     packet.due_ns = wire_ns + packet.delay_ns + SIM_DRIVER_NS + SIM_STACK_NS;
     for (int copy = 0; copy < packet.copies; copy++)
         launch(end->world, &packet);
@@ -212,9 +214,10 @@ static void record(struct world *world, struct sender *sender, struct sim_result
     summary_begin_round(world->summary, &conditions);
     result->done = sender_run(sender, (struct sample_sink){keep, world},
                               (struct idle_hook){go_on, NULL}, &result->error);
-    const struct sender_counts counts = sender_counts(sender, &result->warnings);
-    const struct run_ending ending = {true, counts.duplicates, counts.invalid, counts.skipped,
-                                      .error = ""};
+    struct run_ending ending = {.complete = true, .error = ""};
+
+    sender_outcome(sender, &ending, &result->warnings);
+
     json_t *members = run_ending_json(&ending, &result->warnings);
 
     run_writer_amend(world->writer, members);

@@ -48,7 +48,7 @@ struct sim {
     void (*tamper)(struct sim *sim, struct sim_packet *packet);
 
     int64_t now_ns;
-    int64_t dropped;
+    int64_t dropped; /* these two leave out the probes that close a run */
     int64_t duplicated_replies;
 };
 

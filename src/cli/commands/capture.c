@@ -1,19 +1,51 @@
-#include "measure/passive/capture.h"
+#include <unistd.h>
+
 #include "analysis/json/passive_json.h"
 #include "cli/command.h"
 #include "cli/print/passive.h"
+#include "measure/passive/capture.h"
+
+/* A filter starts with a keyword. A missing file most often has a dot or a slash in its name. */
+static bool starts_filter(const char *word)
+{
+    size_t first_length = strcspn(word, " [");
+
+    return strcmp(word, "-") != 0 && access(word, F_OK) != 0 && strcspn(word, "./") >= first_length;
+}
+
+/*
+ * A shell expands -r cap* to one option and some arguments. From the first argument that is no file
+ * on, they are a filter, as in tcpdump.
+ */
+static bool take_arguments(struct options *options, struct error *error)
+{
+    const struct text_list *words = &options->arguments;
+    struct capture_spec *spec = &options->capture;
+    const char *filter = NULL;
+    size_t i = 0;
+
+    for (; i < words->count && !spec->interface && !starts_filter(words->items[i]); i++)
+        text_list_append(&spec->files, words->items[i]);
+    for (; i < words->count; i++)
+        filter =
+            filter ? texts_add(&options->texts, "%s %s", filter, words->items[i]) : words->items[i];
+    if (filter && spec->filter)
+        return REFUSE(error, "'%s' would be a second filter, beside --filter", filter);
+    if (filter)
+        spec->filter = filter;
+    return true;
+}
 
 static bool settle_source(struct options *options, struct error *error)
 {
     struct capture_spec *spec = &options->capture;
     bool has_files = spec->files.count > 0;
 
-    if (spec->interface ? has_files || options->arguments.count > 0 : !has_files)
+    if (spec->interface ? has_files : !has_files)
         return REFUSE(error, "capture needs either -i INTERFACE or -r FILE") ||
                ADVISE(error, "see twohop capture --help");
-    /* A shell expands -r cap* to one option and some arguments. */
-    for (size_t i = 0; i < options->arguments.count; i++)
-        text_list_append(&spec->files, options->arguments.items[i]);
+    if (!take_arguments(options, error))
+        return false;
     return spec->interface || options_allow_only(options, JOB_CAPTURE_FILE, "with -r", error);
 }
 
@@ -39,7 +71,7 @@ static bool run(struct options *options, struct console *console, struct error *
 const struct command capture_command = {
     .name = "capture",
     .job = JOB_CAPTURE,
-    .usage = "[FILE...]",
+    .usage = "[FILE...] [FILTER]",
     .most_arguments = SIZE_MAX,
     .reads_arguments = true,
     .summary = "time round trips passively, on a mirror port or in capture files",
@@ -48,7 +80,7 @@ const struct command capture_command = {
                    "figure is from the tap to the responder and back. It reads pcap and pcapng, "
                    "plain, gzip or zstd; several files are one rotated capture.",
     .examples = "  twohop capture -i eth2 --duration 1m -w mirror.pcap\n"
-                "  twohop capture -r mirror.pcap* --filter 'host 192.0.2.2'\n"
+                "  twohop capture -r mirror.pcap* host 192.0.2.2\n"
                 "  twohop capture -r feed.pcapng.gz --match port=9000,offset=4,length=8\n",
     .run = run,
 };

@@ -13,6 +13,7 @@ static void add_json(json_t *object, const struct reflect_result *result)
     set_integer(object, "refused", (int64_t)counts->refused);
     set_integer(object, "limited", (int64_t)counts->limited);
     set_integer(object, "failed", (int64_t)counts->failed);
+    set_integer(object, "dropped", (int64_t)counts->dropped);
     set_flag(object, "simulated_clock", result->clock_is_simulated);
 }
 
@@ -28,6 +29,10 @@ static void print(const struct reflector_counts *counts)
     print_paragraph("Answered %s probes, ignored %s datagrams, failed to send %s replies.",
                     count_of(counts->answered).text, count_of(counts->ignored).text,
                     count_of(counts->failed).text);
+    if (counts->dropped > 0)
+        print_paragraph("Dropped %s datagrams that came faster than it could read them; their "
+                        "senders saw loss.",
+                        count_of(counts->dropped).text);
     if (counts->refused > 0)
         print_paragraph("Refused %s datagrams that were not allowed or not authenticated.",
                         count_of(counts->refused).text);

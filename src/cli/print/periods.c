@@ -4,8 +4,10 @@
 
 #include "core/units.h"
 
-#define PING_ROW "%9s %9s %10s %6s %8s %9s %8s %8s\n"
-#define SKEW_ROW "%9s %9s %10s %9s %9s %19s %9s\n"
+#define PING_ROW "%8s %8s %10s %5s %8s %9s %8s %8s %8s\n"
+#define SKEW_ROW "%7s %7s %10s %9s %8s %17s %7s %8s\n"
+#define STREAM_ROW "%8s  %-21s %11s %9s %10s %7s %8s\n"
+#define PROBE_ROW "%9s %12s  %-8s %10s %14s\n"
 #define CAPTURE_ROW "%8s  %-13s  %9s  %10s  %9s  %9s  %9s\n"
 
 static struct label seconds(int64_t ns)
@@ -36,11 +38,12 @@ static void print_ping_row(const struct probe_period *period, bool with_heading)
 
     if (with_heading)
         printf(PING_ROW, "at (s)", "probes", "unanswered", "late", "min us", "median us", "p99 us",
-               "max us");
+               "max us", "time");
     printf(PING_ROW, seconds(period->at_ns).text, probes_of(counts).text,
            unanswered_of(counts).text, format_count(counts->late).text,
            microseconds(rtt, STAT_MIN).text, microseconds(rtt, STAT_MEDIAN).text,
-           microseconds(rtt, STAT_P99).text, microseconds(rtt, STAT_MAX).text);
+           microseconds(rtt, STAT_P99).text, microseconds(rtt, STAT_MAX).text,
+           format_time_of_day(period->unix_ns).text);
 }
 
 static void print_skew_row(const struct probe_period *period, bool with_heading)
@@ -54,12 +57,13 @@ static void print_skew_row(const struct probe_period *period, bool with_heading)
         puts("The far clock is simulated.");
     if (with_heading)
         printf(SKEW_ROW, "at (s)", "probes", "unanswered", "drift ppm", "+- ppm", "offset us",
-               "+- us");
+               "+- us", "time");
     printf(SKEW_ROW, seconds(period->at_ns).text, probes_of(&period->counts).text,
            unanswered_of(&period->counts).text, format_decimals(segment.drift_ppm, 3).text,
            format_decimals(drift_bound, 3).text,
            format_decimals(ns_or_nan(segment.offset_ns) / 1e3, 3).text,
-           format_decimals(offset_bound_ns / 1e3, 3).text);
+           format_decimals(offset_bound_ns / 1e3, 3).text,
+           format_time_of_day(period->unix_ns).text);
 }
 
 void print_probe_period(const struct probe_period *period, bool with_heading)
@@ -84,4 +88,25 @@ void print_capture_period(const struct capture_period *period, bool with_heading
                    microseconds(&protocol->rtt, STAT_MEDIAN).text,
                    microseconds(&protocol->rtt, STAT_MAX).text, format_count(period->dropped).text);
     }
+}
+
+void print_stream_period(const struct stream_period *period, bool with_heading)
+{
+    if (with_heading)
+        printf(STREAM_ROW, "at (s)", "receiver", "received", "lost", "messages/s", "Mbit/s",
+               "time");
+    printf(STREAM_ROW, seconds(period->at_ns).text, period->address,
+           format_count(period->received).text, format_count(period->lost).text,
+           format_figure(period->messages_per_s).text, format_figure(period->mbps).text,
+           format_time_of_day(period->unix_ns).text);
+}
+
+void print_probe_line(const struct probe_line *line, bool with_heading)
+{
+    if (with_heading)
+        printf(PROBE_ROW, "probe", "at (s)", "status", "rtt us", "network_rtt us");
+    printf(PROBE_ROW, format_count(line->index).text,
+           format_decimals((double)line->sent_ns / 1e9, 6).text, line->status,
+           format_figure(ns_or_nan(line->rtt_ns) / 1e3).text,
+           format_figure(ns_or_nan(line->network_rtt_ns) / 1e3).text);
 }

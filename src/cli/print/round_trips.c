@@ -1,6 +1,7 @@
 #include "cli/print/round_trips.h"
 
 #include "cli/print/cost.h"
+#include "cli/print/route.h"
 #include "cli/print/table.h"
 #include "cli/print/terminal.h"
 #include "core/units.h"
@@ -27,6 +28,14 @@ static void print_stamps(const enum stamp_source sources[STAMP_POINTS])
 
     print_paragraph("Stamps: t1 %s, t2 %s, t3 %s, t4 %s; rtt is from user stamps.",
                     names[sources[T1]], names[sources[T2]], names[sources[T3]], names[sources[T4]]);
+}
+
+static void print_stability(const struct stable_figure *stable)
+{
+    if (stable->percentile > 0 && isfinite(stable->high_ns))
+        print_paragraph("p%g is %sstable: its 95%% interval is %s to %s.", stable->percentile,
+                        stable->reached ? "" : "not ", format_time(stable->low_ns).text,
+                        format_time(stable->high_ns).text);
 }
 
 static void print_hop(const struct run_result *run)
@@ -96,8 +105,15 @@ void print_run(const struct run_result *run)
     table_distribution(&table, "jitter", &run->jitter, unit_ns);
     table_print(&table);
     putchar('\n');
+    print_flows(run);
     print_counts(&run->counts);
-    print_stamps(run->stamps);
+    print_route(run);
+    print_stability(&run->stable);
+    if (run->conditions.far_end_only_echoes)
+        print_paragraph(
+            "The far end only echoes, so its own time is in rtt and cannot be told apart.");
+    else
+        print_stamps(run->stamps);
     print_hop(run);
     print_host_cost("Sender", &run->cost);
     print_driver_note(&run->conditions);
@@ -150,12 +166,14 @@ static void add_compared(struct table *table, const struct run_result *run, doub
 static void print_comparison_title(const struct run_result *first, const char *unit)
 {
     const char *target = first->conditions.target;
-    const char *port = strrchr(target, ':'); /* each path has its own */
+    const char *port = strrchr(target, ':'); /* each path has its own, unless it is ICMP */
+    bool has_port = port && (*target == '[' || port == strchr(target, ':'));
     size_t rounds = first->standing.rounds;
 
     print_title("Round trip to %.*s, %s B, %s probes a path in %zu round%s (%s)",
-                port ? (int)(port - target) : 0, target, format_count(first->size).text,
-                format_count(first->counts.sent).text, rounds, rounds == 1 ? "" : "s", unit);
+                has_port ? (int)(port - target) : (int)strlen(target), target,
+                format_count(first->size).text, format_count(first->counts.sent).text, rounds,
+                rounds == 1 ? "" : "s", unit);
 }
 
 void print_comparison(const struct result *results, size_t count)

@@ -20,8 +20,25 @@ static enum run_kind kind_of(const json_t *header, const char *path)
     return json_object_get(header, "imported") ? RUN_IMPORTED : RUN_PROBES;
 }
 
+static struct run_ending ending_of(const json_t *header)
+{
+    return (struct run_ending){.complete = member_flag(header, "complete"),
+                               .duplicates = stored_count(header, "duplicates"),
+                               .invalid = stored_count(header, "invalid"),
+                               .skipped = stored_count(header, "skipped"),
+                               .cost = host_cost_from_json(json_object_get(header, "host_cost")),
+                               .error = member_text(header, "error"),
+                               .route = route_facts_from_json(json_object_get(header, "route")),
+                               .far_claim = {json_object_get(header, "far_error_ns") != NULL,
+                                             member_flag(header, "far_synchronised"),
+                                             member_number(header, "far_error_ns")},
+                               .stable =
+                                   stable_figure_from_json(json_object_get(header, "stable"))};
+}
+
 struct conditions conditions_read(json_t *header)
 {
+    const char *protocol = member_text(header, "protocol");
     struct conditions conditions = {
         .header = json_incref(header),
         .figures_only = json_object_get(header, "summary") != NULL,
@@ -36,6 +53,9 @@ struct conditions conditions_read(json_t *header)
         .rate = fmax(member_number(header, "rate"), 0),
         .poisson = strcmp(member_text(header, "pattern"), "poisson") == 0,
         .short_reply = member_flag(header, "short_reply"),
+        .far_end_only_echoes = strcmp(protocol, "icmp") == 0 || strcmp(protocol, "echo") == 0,
+        .dscp = member_count(header, "dscp"),
+        .flow_count = MIN(json_array_size(json_object_get(header, "source_ports")), FLOW_LIMIT),
         .timeout_ns = member_integer(header, "timeout_ns"),
         .window = member_integer(header, "window"),
         .clock = member_text(header, "clock"),
@@ -48,12 +68,7 @@ struct conditions conditions_read(json_t *header)
         .sizes_raised = member_flag(header, "sizes_raised"),
         .skew = member_flag(header, "skew"),
         .loop = member_flag(header, "loop"),
-        .ending = {.complete = member_flag(header, "complete"),
-                   .duplicates = stored_count(header, "duplicates"),
-                   .invalid = stored_count(header, "invalid"),
-                   .skipped = stored_count(header, "skipped"),
-                   .cost = host_cost_from_json(json_object_get(header, "host_cost")),
-                   .error = member_text(header, "error")},
+        .ending = ending_of(header),
     };
 
     conditions.kind = kind_of(header, conditions.path);
@@ -81,6 +96,12 @@ const char *conditions_series_name(const struct conditions *conditions, int64_t 
     return name ? name : conditions->label;
 }
 
+int64_t conditions_flow_port(const struct conditions *conditions, size_t flow)
+{
+    return json_integer_value(
+        json_array_get(json_object_get(conditions->header, "source_ports"), flow));
+}
+
 json_t *run_ending_json(const struct run_ending *ending, const struct warnings *warnings)
 {
     json_t *members = json_object();
@@ -91,6 +112,13 @@ json_t *run_ending_json(const struct run_ending *ending, const struct warnings *
     set_member(members, "warnings", texts_json(&warnings->sentences));
     set_member(members, "host_cost", host_cost_json(&ending->cost));
     set_flag(members, "complete", ending->complete);
+    set_member(members, "route", route_facts_json(&ending->route));
+    if (ending->far_claim.is_known) {
+        set_flag(members, "far_synchronised", ending->far_claim.is_synchronised);
+        set_number(members, "far_error_ns", ending->far_claim.error_ns);
+    }
+    if (ending->stable.percentile > 0)
+        set_member(members, "stable", stable_figure_json(&ending->stable));
     if (*ending->error)
         set_text(members, "error", ending->error);
     return members;

@@ -6,7 +6,9 @@
 
 #include "core/host_cost.h"
 #include "core/json.h"
+#include "core/route_facts.h"
 #include "core/sample.h"
+#include "core/stable_figure.h"
 
 enum run_kind {
     RUN_PROBES,
@@ -20,6 +22,13 @@ enum {
     NOT_COMPARED = -1
 };
 
+/* What the far end's Error Estimate said of its clock. */
+struct clock_claim {
+    bool is_known;
+    bool is_synchronised; /* in every reply */
+    double error_ns;
+};
+
 /* What is learnt only at the end of a run, and belongs to no sample. */
 struct run_ending {
     bool complete;
@@ -28,6 +37,9 @@ struct run_ending {
     int64_t skipped; /* probes that were due and never attempted */
     struct host_cost cost;
     const char *error; /* or "" */
+    struct route_facts route;
+    struct clock_claim far_claim;
+    struct stable_figure stable;
 };
 
 /* A text is "" where the header has none. */
@@ -49,6 +61,9 @@ struct conditions {
     double rate;  /* 0 for one probe at a time */
     bool poisson;
     bool short_reply;
+    bool far_end_only_echoes; /* so its replies have no t2 and t3 */
+    int64_t dscp;             /* COUNT_UNKNOWN unless probes were marked */
+    size_t flow_count;        /* 0 without --flows */
     int64_t timeout_ns;
     int64_t window; /* how far back a record can amend an earlier one */
 
@@ -75,5 +90,8 @@ void conditions_free(struct conditions *conditions);
 
 /* The name of a passive run's series, or else the run's label. */
 const char *conditions_series_name(const struct conditions *conditions, int64_t series);
+/* The source port of one of its flows. */
+int64_t conditions_flow_port(const struct conditions *conditions, size_t flow);
+
 /* The members of the block that ends a run. */
 json_t *run_ending_json(const struct run_ending *ending, const struct warnings *warnings);

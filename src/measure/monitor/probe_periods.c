@@ -1,5 +1,7 @@
 #include "measure/monitor/probe_periods.h"
 
+#include "core/clock.h"
+
 #include <math.h>
 
 static void count(struct monitor *monitor, const char *name, const char *help, int64_t more)
@@ -62,6 +64,8 @@ static void report_period(void *context, struct period *period)
     struct monitor *monitor = &own->monitor;
     struct observer *observer = monitor->observer;
     struct probe_period result = {.at_ns = period->end_ns,
+                                  .unix_ns = period->origin_ns + period->end_ns +
+                                             clock_offset_ns(HOST_CLOCK_SYSTEM),
                                   .counts = period->counts,
                                   .rtt = tally_distribution(&period->rtt),
                                   .network_rtt = tally_distribution(&period->network_rtt),

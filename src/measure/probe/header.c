@@ -28,6 +28,16 @@ static void add_start_time(json_t *header)
     set_text(header, "started", text);
 }
 
+static void add_flows(json_t *header, const struct path *path)
+{
+    if (path->flow_count == 0)
+        return;
+    json_t *ports = set_array(header, "source_ports");
+
+    for (size_t i = 0; i < path->flow_count; i++)
+        json_array_append_new(ports, json_integer(path->flow_ports[i]));
+}
+
 json_t *header_of_run(const struct run_spec *spec, const struct run_role *role,
                       const struct path *path)
 {
@@ -44,7 +54,8 @@ json_t *header_of_run(const struct run_spec *spec, const struct run_role *role,
     set_text(header, "interface", path->interface);
     set_text(header, "driver", path->driver);
     set_flag(header, "crosses_kernel", path->crosses_kernel);
-    set_flag(header, "fragmented", path_fragments(path, (size_t)run_spec_size(spec)));
+    set_text(header, "protocol", protocol_choices[spec->protocol]);
+    add_flows(header, path);
     set_flag(header, "authenticated", path->authenticated);
     set_flag(header, "reflector_started", spec->vias.count > 0);
     fields_save(run_fields, spec, header);

@@ -4,7 +4,7 @@
 #include "path/groups.h"
 
 static bool suit_to_group(struct run_spec *spec, const struct output_spec *output,
-                          struct error *error)
+                          const struct observer *observer, struct error *error)
 {
     int64_t stamps = spec->near.stamps;
 
@@ -13,6 +13,10 @@ static bool suit_to_group(struct run_spec *spec, const struct output_spec *outpu
     if (spec->near.key_file || output_is_monitored(output))
         return REFUSE(error,
                       "--key-file, --report-every and --prometheus need one host, not a group");
+    if (spec->protocol != FAR_STAMP || spec->near.options.flows > 0 || spec->until_stable ||
+        observer->probe_line)
+        return REFUSE(error,
+                      "--protocol, --flows, --until-stable and --each need one host, not a group");
     spec->near.stamps = STAMP_USER;
     return true;
 }
@@ -28,7 +32,7 @@ bool ping_measure(const struct run_spec *spec, const struct output_spec *output,
         !run_spec_check_path(&probing.spec, error) ||
         !run_spec_resolve(&probing.spec, 0, &probing.targets, error))
         return false;
-    if (is_group(probing.targets.items) && !suit_to_group(&probing.spec, output, error))
+    if (is_group(probing.targets.items) && !suit_to_group(&probing.spec, output, observer, error))
         return false;
     return probing_run_to_output(&probing, output, probing_run, error);
 }

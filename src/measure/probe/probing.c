@@ -1,12 +1,18 @@
 #include "measure/probe/probing.h"
 
+#include <errno.h>
+
 #include "core/process.h"
 #include "core/random.h"
 #include "host/privileges.h"
 #include "measure/far_end.h"
 #include "measure/files/output_file.h"
+#include "measure/probe/silence.h"
+#include "measure/probe/twamp_client.h"
 #include "path/groups.h"
 #include "probe/loop_path.h"
+
+#define STABILITY_LIMIT_NS (60 * SECOND)
 
 enum {
     DEFAULT_COUNT = 10000,
@@ -15,8 +21,21 @@ enum {
 
 void probing_settle_length(struct run_spec *spec, bool is_monitored)
 {
-    if (spec->count == NOT_GIVEN && spec->duration_ns == NOT_GIVEN && !is_monitored)
+    if (spec->count != NOT_GIVEN || spec->duration_ns != NOT_GIVEN || is_monitored)
+        return;
+    if (spec->until_stable)
+        spec->duration_ns = STABILITY_LIMIT_NS;
+    else
         spec->count = DEFAULT_COUNT;
+}
+
+static void show_warming(void *context, int64_t sent, int64_t total)
+{
+    const struct probing *probing = context;
+
+    observer_progress(probing->recording.observer, "%s: warming up, %s of %s probes",
+                      end_spec_label(&probing->spec.near, NULL).chars, format_count(sent).text,
+                      format_count(MAX(total, sent)).text);
 }
 
 static struct sender_settings sender_settings_of(const struct run_spec *spec,
@@ -27,14 +46,18 @@ static struct sender_settings sender_settings_of(const struct run_spec *spec,
     return (struct sender_settings){
         .target = *target,
         .size = (size_t)run_spec_size(spec),
+        .protocol = (enum far_protocol)spec->protocol,
         .short_reply = spec->short_reply,
+        .has_dscp = spec->near.options.dscp != NOT_GIVEN,
+        .dscp = (uint8_t)spec->near.options.dscp,
+        .dont_fragment = spec->near.options.dont_fragment,
         .count = MAX(spec->count, 0),
         .duration_ns = MAX(spec->duration_ns, 0),
-        .rate = spec->rate,
+        .rate = run_spec_rate(spec, run_spec_size(spec)),
         .poisson = spec->poisson,
         .seed = random_seed(),
         .warmup = spec->warmup == NOT_GIVEN ? DEFAULT_WARMUP : spec->warmup,
-        .warms_rings = spec->warmup == NOT_GIVEN,
+        .warmup_is_default = spec->warmup == NOT_GIVEN,
         .timeout_ns = spec->timeout_ns == NOT_GIVEN ? SECOND : spec->timeout_ns,
         .stamps = stamps,
         .stamps_demanded = spec->near.stamps == stamps,
@@ -57,7 +80,7 @@ static void warn_of_conditions(const struct probing *probing, struct path *path,
                   "sysctl kernel.sched_rt_runtime_us is -1; such pauses are in the tail");
     if (path_fragments(path, facts->settings->size) && !probing->role.sweep)
         warn_once(warnings, "each probe is fragmented: one frame holds %zu bytes",
-                  path->unfragmented_size);
+                  path_frame_room(path));
     if (path->nic.rate_tolerance_ppm > 0 && stamp_is_from_nic(facts->agreement->near.receive))
         warn_once(warnings,
                   "the NIC's clock counts ticks; their rate was calibrated against the host's "
@@ -72,6 +95,9 @@ static bool describe_and_record(struct probing *probing, struct path *path, stru
     const struct agreement *agreement = facts.agreement;
 
     header_add_sender(header, &facts);
+    /* Only now, since the first probes may have met a hop with a smaller MTU. */
+    set_flag(header, "fragmented", path_fragments(path, facts.settings->size));
+    probing->recording.goal = probing->spec.goal;
     if (probing->role.loop)
         set_flag(header, "shared_clock",
                  loop_path_shares_clock(path, agreement->near.receive, agreement->far.receive));
@@ -82,7 +108,10 @@ static bool describe_and_record(struct probing *probing, struct path *path, stru
 bool probing_run_on(struct probing *probing, struct path *path, const union address *target,
                     struct error *error)
 {
-    const struct sender_settings settings = sender_settings_of(&probing->spec, target);
+    struct sender_settings settings = sender_settings_of(&probing->spec, target);
+
+    settings.warming = show_warming;
+    settings.context = probing;
     struct sender *sender = sender_create(path, &settings, error);
     struct warnings warnings = {0};
 
@@ -92,6 +121,7 @@ bool probing_run_on(struct probing *probing, struct path *path, const union addr
     json_t *header = header_of_run(&probing->spec, &probing->role, path);
 
     set_flag(header, "memory_locked", process_lock_memory(false));
+    observer_progress(probing->recording.observer, "waiting for %s", address_text(target).text);
     bool done = sender_prepare(sender, &warnings, error) &&
                 describe_and_record(probing, path, sender, header, &warnings, error);
 
@@ -105,21 +135,31 @@ static bool run_towards(struct probing *probing, union address target, struct er
 {
     const struct run_spec *spec = &probing->spec;
     struct reflectors reflectors = {0};
+    struct twamp_client twamp = {0};
     struct path *path = NULL;
+    struct path_settings settings = end_spec_path_settings(
+        &spec->near, (struct path_settings){.address = target,
+                                            .size = (size_t)run_spec_size(spec),
+                                            .icmp = spec->protocol == FAR_ICMP});
+    struct sender_settings sending = sender_settings_of(spec, &target);
 
     if (is_group(&target) && !probing->may_go_to_group)
         return REFUSE(error, "%s is a group, and only ping and throughput can address one",
                       address_host_text(&target).text);
-    if (reflectors_start(&reflectors, spec, &target, error))
-        path = end_spec_open(
-            &spec->near,
-            (struct path_settings){.address = target, .size = (size_t)run_spec_size(spec)}, error);
+    if (reflectors_start(&reflectors, spec, &settings.address, error) &&
+        (spec->protocol != FAR_TWAMP ||
+         twamp_client_start(&twamp, &settings, sending.timeout_ns, error)))
+        path = end_spec_open(&spec->near, settings, error);
     /* After the path is open, so that the threads of io_uring and DPDK do not share the CPU. */
     bool done = path && tuning_apply(&spec->near.tuning, error) &&
-                probing_run_on(probing, path, &target, error);
+                probing_run_on(probing, path, &settings.address, error);
 
     path_close(path);
     tuning_release();
+    sending.target = settings.address;
+    if (!done && error->number == ETIMEDOUT && !probing->recording.began)
+        silence_explain(spec, &settings, &sending, error);
+    twamp_client_stop(&twamp);
     reflectors_stop(&reflectors);
     return done;
 }

@@ -20,6 +20,7 @@ enum {
 /* A ring with one producer, the sender, and one consumer. */
 struct recorder {
     struct recorder_settings settings;
+    const struct sender_settings *sending;
     struct sample *queue;
     size_t size;
     bool threaded;
@@ -30,6 +31,7 @@ struct recorder {
 
     char apart[CACHE_LINE];
     atomic_size_t consumed;
+    int64_t start_ns;
     int64_t flush_due_ns;
     int64_t sent;
     int64_t latest_rtt_ns;
@@ -51,16 +53,41 @@ static void drain(struct recorder *recorder)
     atomic_store_explicit(&recorder->consumed, end, memory_order_release);
 }
 
-static void show_progress(const struct recorder *recorder)
+/* By the count or by the duration, whichever ends the run first. Negative if it has no end. */
+static double time_left_ns(const struct recorder *recorder, const struct sender_settings *settings,
+                           int64_t now_ns)
 {
-    struct label latest = {"unanswered"};
+    double elapsed_ns = (double)(now_ns - recorder->start_ns);
+    double each_ns =
+        settings->rate > 0 ? 1e9 / settings->rate : elapsed_ns / (double)recorder->sent;
+    double left_ns = INFINITY;
+
+    if (settings->count > 0)
+        left_ns = (double)(settings->count - recorder->sent) * each_ns;
+    if (settings->duration_ns > 0)
+        left_ns = fmin(left_ns, fmax((double)settings->duration_ns - elapsed_ns, 0));
+    return isfinite(left_ns) ? left_ns : -1;
+}
+
+static void show_progress(const struct recorder *recorder, int64_t now_ns)
+{
+    const struct sender_settings *settings = recorder->sending;
+    struct text line =
+        text_of("%s: %s", recorder->settings.label, format_count(recorder->sent).text);
 
     if (recorder->sent == 0)
         return;
-    if (recorder->latest_rtt_ns != STAMP_ABSENT)
-        latest = format_time((double)recorder->latest_rtt_ns);
-    observer_progress(recorder->settings.observer, "%s: %s probes, latest %s",
-                      recorder->settings.label, format_count(recorder->sent).text, latest.text);
+    double left_ns = time_left_ns(recorder, settings, now_ns);
+
+    if (settings->count > 0)
+        text_add(&line, " of %s", format_count(settings->count).text);
+    text_add(&line, " probes, latest %s",
+             recorder->latest_rtt_ns == STAMP_ABSENT
+                 ? "unanswered"
+                 : format_time((double)recorder->latest_rtt_ns).text);
+    if (left_ns >= 0)
+        text_add(&line, ", %s s left", format_count(llround(ceil(left_ns / 1e9))).text);
+    observer_progress(recorder->settings.observer, "%s", line.chars);
 }
 
 static void flush_if_due(struct recorder *recorder, int64_t now_ns)
@@ -79,10 +106,14 @@ static void flush_if_due(struct recorder *recorder, int64_t now_ns)
             recorder->failed = true;
         if (track->periods)
             periods_advance(track->periods, now_ns);
+        if (track->each)
+            each_probe_advance(track->each, now_ns);
+        if (track->convergence && convergence_is_over(track->convergence))
+            sender_has_enough(settings->sender);
     }
-    if (settings->monitor && settings->monitor->failed)
+    if ((settings->monitor && settings->monitor->failed) || *settings->lines_failed)
         recorder->failed = true;
-    show_progress(recorder);
+    show_progress(recorder, now_ns);
 }
 
 static void *work(void *context)
@@ -121,7 +152,9 @@ struct recorder *recorder_create(const struct recorder_settings *settings)
     recorder->settings = *settings;
     recorder->size = settings->threaded ? THREAD_QUEUE_SIZE : INLINE_QUEUE_SIZE;
     recorder->queue = allocate_touched(recorder->size, sizeof(*recorder->queue));
-    recorder->flush_due_ns = monotonic_ns() + FLUSH_PERIOD_NS;
+    recorder->sending = sender_facts(settings->sender).settings;
+    recorder->start_ns = monotonic_ns();
+    recorder->flush_due_ns = recorder->start_ns + FLUSH_PERIOD_NS;
     recorder->threaded = settings->threaded && start_thread(recorder);
     return recorder;
 }

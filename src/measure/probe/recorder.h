@@ -6,7 +6,7 @@
 
 #include "measure/monitor/monitor.h"
 #include "measure/probe/track.h"
-#include "probe/exchange.h"
+#include "probe/sender.h"
 
 struct recorder_settings {
     const struct track *tracks; /* a sample's series is its index here, if there are several */
@@ -14,6 +14,8 @@ struct recorder_settings {
     const struct monitor *monitor; /* of the periods, or NULL */
     struct observer *observer;
     const char *label;
+    struct sender *sender;    /* which is told when a figure has converged */
+    const bool *lines_failed; /* set if the observer cannot take a probe's line */
     /* A ping-pong run has pauses in which to do the work. A paced one needs a second thread. */
     bool threaded;
 };

@@ -14,7 +14,20 @@ enum {
 struct tracks {
     struct track items[RESPONDER_LIMIT];
     size_t count;
+    struct convergence convergence;
+    struct observer *observer;
+    bool lines_failed;
+    struct error line_error;
 };
+
+static void give_line(void *context, const struct probe_line *line)
+{
+    struct tracks *tracks = context;
+
+    if (!tracks->lines_failed)
+        tracks->lines_failed =
+            !tracks->observer->probe_line(tracks->observer, line, &tracks->line_error);
+}
 
 static void begin_summary(struct recording *recording, struct track *track,
                           const struct sender_facts *facts, const struct conditions *conditions)
@@ -51,6 +64,10 @@ static bool begin_track(struct recording *recording, struct tracks *tracks,
         begin_summary(recording, track, facts, &conditions);
     if (recording->monitor)
         track->periods = probe_monitor_periods(recording->monitor, &conditions);
+    if (recording->observer->probe_line)
+        track->each = each_probe_create(&conditions, (struct probe_line_sink){give_line, tracks});
+    if (recording->goal.percentile > 0)
+        track->convergence = &tracks->convergence;
     conditions_free(&conditions);
     return true;
 }
@@ -90,6 +107,7 @@ static void end_track(struct recording *recording, const struct tracks *tracks, 
 {
     const struct track *track = &tracks->items[index];
 
+    each_probe_finish(track->each);
     if (track->periods)
         periods_finish(track->periods);
     if (track->summary) {
@@ -126,6 +144,8 @@ static bool send_and_record(struct recording *recording, const struct tracks *tr
         .monitor = recording->monitor ? &recording->monitor->monitor : NULL,
         .observer = recording->observer,
         .label = label,
+        .sender = sender,
+        .lines_failed = &tracks->lines_failed,
         .threaded = sender_facts(sender).settings->rate > 0,
     };
     struct recorder *recorder = recorder_create(&settings);
@@ -146,6 +166,8 @@ bool recording_run(struct recording *recording, struct sender *sender, json_t *h
     struct tracks *tracks = allocate(1, sizeof(*tracks));
     struct run_ending ending = {.complete = true};
 
+    tracks->observer = recording->observer;
+    tracks->convergence.goal = recording->goal;
     set_member(header, "warnings", texts_json(&warnings->sentences));
     if (!begin_tracks(recording, tracks, &facts, header, error)) {
         free_tracks(tracks);
@@ -154,17 +176,22 @@ bool recording_run(struct recording *recording, struct sender *sender, json_t *h
     recording->began = true;
     bool done = send_and_record(recording, tracks, sender, member_text(header, "label"),
                                 &ending.cost, error);
-    const struct sender_counts counts = sender_counts(sender, warnings);
+
+    sender_outcome(sender, &ending, warnings);
+    if (recording->goal.percentile > 0)
+        ending.stable = convergence_finish(&tracks->convergence, warnings);
 
     if (stop_requested && (facts.settings->count > 0 || facts.settings->duration_ns > 0))
         warn_once(warnings, "the run was interrupted; the figures cover what was measured");
     ending.error = done ? "" : error->message;
-    ending.invalid = counts.invalid;
-    ending.skipped = counts.skipped;
     for (size_t i = 0; i < tracks->count; i++) {
-        ending.duplicates =
-            facts.responders ? facts.responders->items[i].duplicates : counts.duplicates;
+        if (facts.responders)
+            ending.duplicates = facts.responders->items[i].duplicates;
         end_track(recording, tracks, i, &ending, warnings);
+    }
+    if (done && tracks->lines_failed) {
+        *error = tracks->line_error;
+        done = false;
     }
     free_tracks(tracks);
     return (!recording->writer || run_writer_flush(recording->writer, error)) && done;

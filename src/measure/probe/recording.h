@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/results/results.h"
+#include "analysis/stats/convergence.h"
 #include "core/run_file/run_writer.h"
 #include "measure/monitor/probe_periods.h"
 #include "probe/sender.h"
@@ -14,6 +15,7 @@ struct recording {
     struct probe_monitor *monitor;
     struct exchanges *exchanges; /* for comparing the clocks */
 
+    struct stability_goal goal; /* zero, unless the run is to end once it is reached */
     bool began; /* set once the run has been recorded as started, whatever happens next */
 };
 

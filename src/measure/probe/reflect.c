@@ -70,6 +70,8 @@ static bool plan_service(const struct reflector_spec *spec, struct service *serv
                                                     .answers_multicast = spec->groups.count > 0,
                                                     .answers_broadcast = spec->broadcast,
                                                     .max_rate = spec->max_rate,
+                                                    .has_dscp = end->options.dscp != NOT_GIVEN,
+                                                    .dscp = (uint8_t)end->options.dscp,
                                                     .read_cost = host_counters_now};
     for (size_t i = 0; i < spec->allowed.count; i++) {
         if (!prefix_list_add(&service->allowed, spec->allowed.items[i], error))
@@ -143,6 +145,7 @@ static bool serve(const struct service *service, struct path *path, struct obser
             done = refuse_hardware(path, &counts->last_failure, error);
     }
     *result = (struct reflect_result){true, *counts, service->settings.fake.on};
+    result->counts.dropped = (uint64_t)path_dropped(path);
     reflector_destroy(reflector);
     return done;
 }

@@ -23,6 +23,9 @@ static bool prepare(struct probing *probing, const struct output_spec *output, s
         run->rate = DEFAULT_RATE;
     if (run->count == NOT_GIVEN && run->duration_ns == NOT_GIVEN && !output_is_monitored(output))
         run->duration_ns = DEFAULT_DURATION_NS;
+    if (!far_protocol_stamps((enum far_protocol)run->protocol))
+        return REFUSE(error, "skew needs the far clock's stamps, and --protocol %s has none",
+                      protocol_choices[run->protocol]);
     return run_spec_prepare(run, error) && run_spec_check_idle(run, error) &&
            run_spec_check_path(run, error) && run_spec_resolve(run, 0, &probing->targets, error);
 }

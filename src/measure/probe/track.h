@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include "analysis/stats/convergence.h"
+#include "analysis/stats/each_probe.h"
 #include "analysis/stats/periods.h"
 #include "analysis/stats/summary.h"
 #include "core/run_file/run_writer.h"
@@ -13,6 +15,8 @@ struct track {
     struct run_writer *writer;
     struct summary *summary;
     struct periods *periods;
+    struct each_probe *each;
+    struct convergence *convergence;
 };
 
 static inline void track_put(const struct track *track, const struct sample *sample)
@@ -23,4 +27,8 @@ static inline void track_put(const struct track *track, const struct sample *sam
         summary_sink(track->summary).put(track->summary, sample);
     if (track->periods)
         periods_put(track->periods, sample);
+    if (track->each)
+        each_probe_put(track->each, sample);
+    if (track->convergence)
+        convergence_put(track->convergence, sample);
 }

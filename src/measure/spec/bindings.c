@@ -3,6 +3,8 @@
 #include <assert.h>
 #include <string.h>
 
+#include "core/suggestion.h"
+
 void bindings_add(struct bindings *bindings, const struct field *rows, void *spec, unsigned jobs)
 {
     assert(bindings->count < BINDING_LIMIT);
@@ -40,9 +42,12 @@ bool bindings_next(const struct bindings *bindings, struct field_cursor *cursor)
 bool bindings_find(const struct bindings *bindings, unsigned job, const char *name,
                    struct bound_field *found, struct error *error)
 {
+    struct suggestion suggestion = {.typed = name};
     bool is_known = false;
 
     for (struct field_cursor cursor = {0}; bindings_next(bindings, &cursor);) {
+        if (cursor.at.jobs & job)
+            suggestion_consider(&suggestion, cursor.at.field->name);
         if (strcmp(cursor.at.field->name, name) != 0)
             continue;
         is_known = true;
@@ -52,8 +57,12 @@ bool bindings_find(const struct bindings *bindings, unsigned job, const char *na
         }
     }
     if (is_known)
-        return REFUSE(error, "this command has no option --%s", name);
-    return REFUSE(error, "unknown option '--%s'", name);
+        error_set(error, STATUS_USAGE, "this command has no option --%s", name);
+    else
+        error_set(error, STATUS_USAGE, "unknown option '--%s'", name);
+    if (suggestion.best)
+        error_set_remedy(error, "did you mean --%s?", suggestion.best);
+    return false;
 }
 
 void bindings_to_words(const struct bindings *bindings, unsigned job, struct texts *words)

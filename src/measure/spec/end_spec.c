@@ -3,6 +3,7 @@
 #include <sched.h>
 #include <string.h>
 
+#include "path/icmp_echo.h"
 #include "probe/sealed_path.h"
 
 #define AT(member) offsetof(struct end_spec, member)
@@ -15,8 +16,22 @@ const struct field end_fields[] = {
      .jobs = JOB_PING | JOB_SWEEP | JOB_SKEW | JOB_THROUGHPUT | JOB_REFLECT},
     {"wait", "MODE", FIELD_TEXT, AT(wait), "how to wait for them",
      .jobs = JOBS_WITH_FAR_END | JOB_REFLECT},
-    {"interface", "NAME", FIELD_TEXT, AT(options.interface), "the interface for multicast",
-     JOB_PING | JOB_THROUGHPUT | JOB_REFLECT, .letter = 'i', .needs = PATH_INTERFACE},
+    {"interface", "NAME", FIELD_TEXT, AT(options.interface),
+     "use only this interface; -I does the same", JOBS_WITH_FAR_END | JOB_REFLECT, .letter = 'i',
+     .needs = PATH_INTERFACE},
+    {"source", "ADDR[:PORT]", FIELD_TEXT, AT(source), "send from this address, and port",
+     JOBS_WITH_FAR_END, .needs = PATH_SOURCE},
+    {"dscp", "N|NAME", FIELD_DSCP, AT(options.dscp), "mark the packets, as with 46 or EF",
+     JOBS_SENDING | JOB_REFLECT, .initial = NOT_GIVEN, .both_ends = true, .saved_as = "dscp"},
+    {"priority", "N", FIELD_COUNT, AT(options.priority),
+     "the socket's priority, or on dpdk the VLAN's", JOBS_WITH_FAR_END | JOB_REFLECT,
+     .high = INT32_MAX, .initial = NOT_GIVEN, .both_ends = true, .saved_as = "priority"},
+    {"dont-fragment", NULL, FIELD_FLAG, AT(options.dont_fragment),
+     "fail if a packet does not fit the path's MTU", JOBS_WITH_FAR_END | JOB_REFLECT,
+     .both_ends = true, .needs = PATH_DATAGRAMS, .saved_as = "dont_fragment"},
+    {"flows", "N", FIELD_COUNT, AT(options.flows),
+     "take turns over N source ports, and give each one's figures", JOB_PING, .low = 1,
+     .high = FLOW_LIMIT, .needs = PATH_FLOWS},
     {"stamps", "SOURCE", FIELD_CHOICE, AT(stamps),
      "user, kernel, hardware, or the best that passes a self-test (the default)",
      JOBS_PROBING | JOB_REFLECT, .choices = stamps_choices, .initial = NOT_GIVEN},
@@ -64,8 +79,12 @@ struct end_spec end_spec_defaults(void)
 
 bool end_spec_prepare(struct end_spec *end, struct error *error)
 {
-    if (!path_choose(end->path, end->wait, &end->choice, error))
+    struct address_list sources = {0};
+
+    if (!path_choose(end->path, end->wait, &end->choice, error) ||
+        (end->source && !address_resolve(end->source, 0, &sources, error)))
         return false;
+    end->source_address = sources.items[0];
     return !end->key_file || end->key.size > 0 || key_file_read(end->key_file, &end->key, error);
 }
 
@@ -139,18 +158,30 @@ struct text end_spec_label(const struct end_spec *end, const char *driver)
     return label;
 }
 
-struct path *end_spec_open(const struct end_spec *end, struct path_settings settings,
-                           struct error *error)
+struct path_settings end_spec_path_settings(const struct end_spec *end,
+                                            struct path_settings settings)
 {
-    struct stamp_key key;
-
+    if (settings.source.any.sa_family == AF_UNSPEC)
+        settings.source = end->source_address;
     settings.wait = end->choice.wait;
     settings.sleep_ns = end->choice.sleep_ns;
     settings.stamps = end_spec_stamps_limit(end);
     settings.cpu = (int)end->tuning.cpu;
     settings.options = end->options;
     settings.own = &end->own[end->choice.index];
+    return settings;
+}
+
+struct path *end_spec_open(const struct end_spec *end, struct path_settings settings,
+                           struct error *error)
+{
+    struct stamp_key key;
+
+    settings = end_spec_path_settings(end, settings);
     struct path *path = end->choice.kind->open(&settings, error);
+
+    if (path && settings.icmp)
+        return icmp_echo_path_create(path);
 
     if (!path || end->key.size == 0)
         return path;

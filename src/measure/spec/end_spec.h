@@ -19,11 +19,13 @@ struct end_spec {
     int64_t clock;  /* a host_clock */
     const char *fake_clock;
     const char *key_file;
+    const char *source;
     struct tuning tuning;
     struct path_options options;
     struct own_options own[PATH_KIND_LIMIT]; /* in the order of path_kinds */
 
-    /* These two follow from the fields, by end_spec_prepare(). */
+    /* These follow from the fields, by end_spec_prepare(). */
+    union address source_address;
     struct path_choice choice;
     struct key key;
 };
@@ -51,6 +53,10 @@ const char *end_spec_needs_program(const struct end_spec *end);
 enum stamp_source end_spec_stamps_limit(const struct end_spec *end);
 /* The name of its row in a table, such as "udp:spin" or "dpdk memif". `driver` may be NULL. */
 struct text end_spec_label(const struct end_spec *end, const char *driver);
+
+/* Completes `settings` from the spec. A source that they already have is kept. */
+struct path_settings end_spec_path_settings(const struct end_spec *end,
+                                            struct path_settings settings);
 
 /* Opens its path. `settings` has what the spec does not: the address, and the use. */
 struct path *end_spec_open(const struct end_spec *end, struct path_settings settings,

@@ -2,35 +2,52 @@
 
 #include <sched.h>
 
+#include "probe/prober.h"
 #include "wire/stamp_auth.h"
 #include "wire/stamp_tlv.h"
 
 #define AT(member) offsetof(struct run_spec, member)
 
 enum {
-    DEFAULT_SIZE = 64
+    DEFAULT_SIZE = 64,
+    ECHO_PORT = 7,
 };
+
+const char *const protocol_choices[] = {
+    [FAR_STAMP] = "stamp", [FAR_TWAMP] = "twamp", [FAR_ICMP] = "icmp", [FAR_ECHO] = "echo", NULL};
 
 const struct field run_fields[] = {
     {"count", "N", FIELD_COUNT, AT(count), "probes to measure, after the warm-up (default 10000)",
-     JOBS_SENDING, .low = 1, .high = 1e15, .initial = NOT_GIVEN},
+     JOBS_SENDING, .letter = 'c', .low = 1, .high = 1e15, .initial = NOT_GIVEN},
     {"duration", "T", FIELD_TIME, AT(duration_ns), "stop after this long, such as 10s or 2h",
      JOBS_SENDING, .low = MILLISECOND, .high = 10 * YEAR_NS, .initial = NOT_GIVEN},
     {"rate", "PER_SECOND", FIELD_QUANTITY, AT(rate),
-     "send on a schedule, instead of one probe at a time", JOBS_SENDING, .low = 0.001, .high = 1e8},
+     "send on a schedule, instead of one probe at a time", JOBS_SENDING, .low = 0.001, .high = 1e8,
+     .bits_at = AT(bit_rate)},
     {"size", "BYTES", FIELD_COUNT, AT(size),
      "UDP payload, 44 to 65507 (default 64; with a key 152, and at least 112)",
-     JOBS_SENDING & ~JOB_SWEEP, .low = STAMP_BASE_SIZE, .high = STAMP_SIZE_LIMIT,
+     JOBS_SENDING & ~JOB_SWEEP, .letter = 's', .low = STAMP_BASE_SIZE, .high = STAMP_SIZE_LIMIT,
      .initial = NOT_GIVEN},
     {"poisson", NULL, FIELD_FLAG, AT(poisson), "with --rate, leave random gaps between probes",
      .jobs = JOBS_PROBING},
     {"short-reply", NULL, FIELD_FLAG, AT(short_reply),
      "have each probe answered with a minimal acknowledgement", .jobs = JOB_PING | JOB_SWEEP},
     {"warmup", "N", FIELD_COUNT, AT(warmup),
-     "probes to send first and leave out (default 100; more for dpdk, to go round its rings)",
+     "probes to send first and leave out (default 100, or what fits in under a second; more for "
+     "dpdk, to go round its rings)",
      JOBS_PROBING, .high = 1e9, .initial = NOT_GIVEN},
     {"timeout", "T", FIELD_TIME, AT(timeout_ns), "a reply after this long is late (default 1s)",
-     JOBS_PROBING, .low = MICROSECOND, .high = 3600 * SECOND, .initial = NOT_GIVEN},
+     JOBS_PROBING, .letter = 'W', .low = MICROSECOND, .high = 3600 * SECOND, .initial = NOT_GIVEN},
+    {"until-stable", "pN:WIDTH%", FIELD_TEXT, AT(until_stable),
+     "run until that percentile's 95% interval is so narrow, as in p99:2%; for a minute at most, "
+     "unless --duration or --count says otherwise",
+     JOB_PING, .saved_as = "until_stable"},
+    {"protocol", "NAME", FIELD_CHOICE, AT(protocol),
+     "what the far end speaks: stamp (the default, and TWAMP-Light), twamp with TWAMP-Control, "
+     "icmp for any host, or echo for a UDP echo",
+     JOBS_PROBING_A_HOST, .choices = protocol_choices},
+    {"ipv4", NULL, FIELD_FLAG, AT(only_ipv4), "use only IPv4", JOBS_WITH_FAR_END, .letter = '4'},
+    {"ipv6", NULL, FIELD_FLAG, AT(only_ipv6), "use only IPv6", JOBS_WITH_FAR_END, .letter = '6'},
     {"via", "PREFIX", FIELD_LIST, AT(vias),
      "start the reflector through a command such as 'ssh hostb'", .jobs = JOBS_WITH_FAR_END},
     {"far-cpu", "N", FIELD_COUNT, AT(far.tuning.cpu), "pin that reflector to this CPU",
@@ -67,6 +84,50 @@ static bool says_anything_of_far_end(const struct run_spec *run)
     return run->far.tuning.cpu != NOT_GIVEN;
 }
 
+/* Only twohop's own reflector has keys, short replies and streams, and can be started. */
+static bool suit_to_protocol(struct run_spec *run, struct error *error)
+{
+    const struct path_kind *kind = run->near.choice.kind;
+    const char *name = protocol_choices[run->protocol];
+    unsigned needs = run->protocol == FAR_TWAMP ? PATH_DATAGRAMS | PATH_SOURCE : PATH_DATAGRAMS;
+
+    if (run->protocol == FAR_STAMP)
+        return true;
+    if (run->vias.count > 0 || run->near.key_file || run->short_reply)
+        return REFUSE(error, "--protocol %s cannot go with --via, --key-file or --short-reply",
+                      name);
+    if (needs & ~kind->capabilities)
+        return REFUSE(error, "the %s path cannot obey --protocol %s", kind->name, name) ||
+               ADVISE(error, "these can: %s", path_kind_names(needs).chars);
+    if (run->near.options.flows > 0 && run->protocol != FAR_ECHO)
+        return REFUSE(error, "--flows needs --protocol stamp or echo");
+    if (run->protocol == FAR_TWAMP)
+        return true;
+    if (run->near.stamps > STAMP_USER && run->near.stamps != STAMPS_BEST)
+        return REFUSE(error,
+                      "--stamps has no effect with --protocol %s, whose replies have no t2 and t3",
+                      name);
+    run->near.stamps = STAMP_USER;
+    return true;
+}
+
+/* AF_UNSPEC if either will do. */
+static int family_of(const struct run_spec *run)
+{
+    if (run->only_ipv4 || run->only_ipv6)
+        return run->only_ipv4 ? AF_INET : AF_INET6;
+    return run->near.source_address.any.sa_family;
+}
+
+static bool check_family(const struct run_spec *run, struct error *error)
+{
+    if (run->only_ipv4 && run->only_ipv6)
+        return REFUSE(error, "give -4 or -6, and not both");
+    return !run->near.source || run->near.source_address.any.sa_family == family_of(run) ||
+           REFUSE(error, "--source %s is not an IPv%d address", run->near.source,
+                  run->only_ipv4 ? 4 : 6);
+}
+
 bool run_spec_prepare(struct run_spec *run, struct error *error)
 {
     bool is_too_small_for_key = run->size != NOT_GIVEN && run->size < STAMP_AUTHENTICATED_SIZE;
@@ -78,9 +139,12 @@ bool run_spec_prepare(struct run_spec *run, struct error *error)
     if (run->near.key_file && (run->short_reply || is_too_small_for_key))
         return REFUSE(error, "--key-file needs whole replies, and a --size of %d or more",
                       STAMP_AUTHENTICATED_SIZE);
-    if (run->poisson && run->rate == 0)
+    if (run->poisson && run->rate == 0 && run->bit_rate == 0)
         return REFUSE(error, "--poisson needs --rate");
-    return end_spec_prepare(&run->near, error);
+    if (run->until_stable && !stability_goal_parse(run->until_stable, &run->goal, error))
+        return false;
+    return end_spec_prepare(&run->near, error) && suit_to_protocol(run, error) &&
+           check_family(run, error);
 }
 
 bool run_spec_check_idle(const struct run_spec *run, struct error *error)
@@ -112,11 +176,25 @@ int64_t run_spec_size(const struct run_spec *run)
     return run->near.key_file ? DEFAULT_SIZE + STAMP_SEAL_SIZE + HMAC_TLV_SIZE : DEFAULT_SIZE;
 }
 
+double run_spec_rate(const struct run_spec *run, int64_t size)
+{
+    return run->bit_rate > 0 ? run->bit_rate / (8 * (double)size) : run->rate;
+}
+
+static uint16_t default_port(const struct run_spec *run)
+{
+    /* A reflector that twohop starts takes a free port. */
+    if (run->vias.count > 0 || run->protocol == FAR_ICMP)
+        return 0;
+    return run->protocol == FAR_ECHO ? ECHO_PORT : STAMP_PORT;
+}
+
 bool run_spec_resolve(const struct run_spec *run, size_t host, struct address_list *found,
                       struct error *error)
 {
-    /* A reflector that twohop starts takes a free port. */
-    uint16_t default_port = run->vias.count > 0 ? 0 : STAMP_PORT;
-
-    return address_resolve(run->hosts.items[host], default_port, found, error);
+    if (!address_resolve_in(family_of(run), run->hosts.items[host], default_port(run), found,
+                            error))
+        return false;
+    return run->protocol != FAR_ICMP || address_port(found->items) == 0 ||
+           REFUSE(error, "ICMP has no ports; give the host alone");
 }

@@ -1,6 +1,7 @@
 /* A run of probes or of a stream: its size, its length, its pace, and its two ends. */
 #pragma once
 
+#include "analysis/stats/convergence.h"
 #include "measure/spec/end_spec.h"
 
 /* A number is NOT_GIVEN until it is given, except that the rate is 0. */
@@ -11,9 +12,15 @@ struct run_spec {
     int64_t count;
     int64_t duration_ns;
     double rate;
+    double bit_rate; /* of payload, in place of `rate` */
     bool poisson;
     int64_t warmup;
     int64_t timeout_ns;
+    int64_t protocol; /* a far_protocol */
+    bool only_ipv4;
+    bool only_ipv6;
+    const char *until_stable;
+    struct stability_goal goal; /* from that, by run_spec_prepare() */
 
     struct end_spec near;
     struct text_list vias; /* the prefixes that start far ends */
@@ -21,6 +28,7 @@ struct run_spec {
 };
 
 extern const struct field run_fields[];
+extern const char *const protocol_choices[];
 
 /* Binds the fields of the run and of both its ends. */
 void run_spec_bind(struct bindings *bindings, struct run_spec *run);
@@ -35,6 +43,8 @@ bool run_spec_check_path(const struct run_spec *run, struct error *error);
 
 /* The size that is given, or else the default. */
 int64_t run_spec_size(const struct run_spec *run);
+/* Messages of that size in each second, or 0 if the run is not paced. */
+double run_spec_rate(const struct run_spec *run, int64_t size);
 /* The addresses of one of the hosts. */
 bool run_spec_resolve(const struct run_spec *run, size_t host, struct address_list *found,
                       struct error *error);

@@ -52,9 +52,8 @@ static bool add_range(struct sizes *sizes, const char *item, struct error *error
     char *last_text = cut_at(first_text, strstr(item, "..") ? "." : "-:");
     const char *step_text = last_text ? cut_at(last_text, "+:") : NULL;
 
-    if (!parse_count(first_text, &first) ||
-        !parse_count(last_text ? last_text : first_text, &last) ||
-        (step_text && (!parse_count(step_text, &step) || step < 1)) || first < 1 || last < first ||
+    if (!parse_size(first_text, &first) || !parse_size(last_text ? last_text : first_text, &last) ||
+        (step_text && (!parse_size(step_text, &step) || step < 1)) || first < 1 || last < first ||
         last > STAMP_SIZE_LIMIT)
         return REFUSE(error, "--sizes cannot use '%s'", item) ||
                ADVISE(error, "write sizes up to 65507, as in 64,1024; 64..8192, which doubles; "

@@ -136,9 +136,17 @@ bool other_senders_collect(struct other_senders *others, struct stream_result *s
 {
     size_t further_senders = others->spec->froms.count;
 
-    for (size_t i = 0; i < others->count; i++)
-        if (!collect_one(&others->remotes[i], stream, warnings, error))
-            return false;
+    for (size_t i = 0; i < others->count; i++) {
+        if (collect_one(&others->remotes[i], stream, warnings, error))
+            continue;
+        if (i == further_senders && error->status == STATUS_FAILED)
+            error_set_remedy(
+                error,
+                "the stream back goes to port %u of this host, which is chosen at random; "
+                "a firewall must let it in on any port",
+                address_port(&others->near));
+        return false;
+    }
     stream->has_total = further_senders > 0;
     if (stream->has_total)
         stream->total = total_of(stream, further_senders + 1, warnings);

@@ -17,6 +17,13 @@ enum {
 struct stream_run {
     struct stream_control control;
     struct tally latencies[RECEIVER_LIMIT];
+
+    /* For the periods. */
+    struct stream_report earlier[RECEIVER_LIMIT];
+    const struct stream_settings *settings;
+    struct observer *observer;
+    int64_t start_ns;
+    struct error period_error;
 };
 
 static bool start_receivers(struct stream_test *test, size_t index, struct error *error)
@@ -79,6 +86,47 @@ static void take_latency(void *context, size_t peer, int64_t ns)
 
     tally->list_limit = LATENCY_LIST_LIMIT;
     tally_add(tally, ns);
+}
+
+static void take_period(void *context, size_t peer)
+{
+    struct stream_run *state = context;
+    const struct stream_report *now = &state->control.peers[peer].report;
+    struct stream_report *earlier = &state->earlier[peer];
+    struct address_text address = address_text(&state->control.peers[peer].address);
+    int64_t now_ns = monotonic_ns();
+    int64_t from_ns = earlier->packets > 0 ? earlier->last_ns : now->first_ns;
+    int64_t timed = difference(now->timed_messages, earlier->timed_messages);
+    double per_s = timed == 0 ? 0 : (double)timed * 1e9 / (double)difference(now->last_ns, from_ns);
+    const struct stream_period period = {
+        .at_ns = now_ns - state->start_ns,
+        .unix_ns = now_ns + clock_offset_ns(HOST_CLOCK_SYSTEM),
+        .address = address.text,
+        .size = (int64_t)state->settings->size,
+        .received = difference(now->messages, earlier->messages),
+        .lost = difference(difference(now->span, now->packets),
+                           difference(earlier->span, earlier->packets)),
+        .messages_per_s = per_s,
+        .mbps = per_s * (double)state->settings->size * 8e-6};
+
+    *earlier = *now;
+    if (state->observer->stream_period && !state->control.is_halted)
+        state->control.is_halted =
+            !state->observer->stream_period(state->observer, &period, &state->period_error);
+}
+
+/* A ramp is meant to go past what the sender can do, and judges that for itself. */
+static void warn_of_pace(const struct stream_test *test, const struct stream_result *stream)
+{
+    double seconds = (double)stream->cost.values[COST_ELAPSED_NS] / 1e9;
+    double slack = (double)SHORTEST_SOUND_NS / 1e9;
+
+    if (!test->spec->ramp && (double)(stream->sent + stream->messages_per_packet) <
+                                 0.95 * stream->offered_per_s * (seconds - slack))
+        warn_once(&test->observer->warnings,
+                  "the sender kept only %s of %s messages a second: it or its link is the limit",
+                  format_significant((double)stream->sent / seconds).text,
+                  format_significant(stream->offered_per_s).text);
 }
 
 static void add_delivery(struct receiver_result *row, const struct stream_peer *peer,
@@ -183,7 +231,10 @@ bool stream_test_run(struct stream_test *test, const struct stream_settings *set
     struct other_senders others = {.run = &test->run, .spec = test->spec};
 
     *control = (struct stream_control){random_seed() | 1, .link_count = test->link_count,
-                                       .take_latency = take_latency, .context = state};
+                                       .take_latency = take_latency, .take_period = take_period,
+                                       .context = state};
+    state->settings = settings;
+    state->observer = test->observer;
     for (size_t i = 0; i < test->link_count; i++) {
         control->links[i] = test->links[i];
         control->links[i].path->send_method = NULL;
@@ -200,6 +251,7 @@ bool stream_test_run(struct stream_test *test, const struct stream_settings *set
         other_senders_start(&others, settings);
         const struct host_cost before = host_counters_now();
 
+        state->start_ns = monotonic_ns();
         done = stream_send(control, settings, error);
         const struct host_cost cost = host_counters_since(&before);
 
@@ -208,6 +260,11 @@ bool stream_test_run(struct stream_test *test, const struct stream_settings *set
 
         *stream = stream_of(test, state, settings);
         stream->cost = cost;
+        warn_of_pace(test, stream);
+        if (done && control->is_halted) {
+            *error = state->period_error;
+            done = false;
+        }
         done = done && check_reports(control, test->reflectors.count, warnings, error) &&
                other_senders_collect(&others, stream, warnings, error);
     }

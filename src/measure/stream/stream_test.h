@@ -14,6 +14,7 @@ struct stream_test {
     struct reflectors reflectors;
     struct stream_link links[LINK_LIMIT];
     size_t link_count;
+    int64_t period_ns; /* of --report-every, or 0 */
 };
 
 /* The run must be prepared. NULL if it fails. */

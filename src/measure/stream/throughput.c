@@ -82,15 +82,20 @@ static struct stream_settings settings_for(const struct stream_test *test, int64
         .per_datagram = 1,
         .count = MAX(test->run.count, 0),
         .duration_ns = MAX(test->run.duration_ns, 0),
-        .rate = test->run.rate,
+        .rate = run_spec_rate(&test->run, size),
+        .period_ns = test->period_ns,
         .until_received = spec->until_received,
         .latency_every = spec->latency_every,
-        .segmentation = stream_spec_segments(spec, test->run.rate),
+        .segmentation = stream_spec_segments(spec, run_spec_rate(&test->run, size)),
     };
 
     if (spec->batch && !spec->latency_every)
         settings.latency_every = BATCH_LATENCY_EVERY;
-    if (!settings.count && !settings.duration_ns && !settings.until_received)
+    /* A single stream that reports its periods goes on until it is stopped. */
+    bool is_endless = test->period_ns > 0 && !spec->ramp && !spec->batch && !spec->sizes &&
+                      !spec->both_ways && spec->froms.count == 0;
+
+    if (!settings.count && !settings.duration_ns && !settings.until_received && !is_endless)
         settings.duration_ns = spec->ramp ? STEP_DURATION_NS : DEFAULT_DURATION_NS;
     return settings;
 }
@@ -173,7 +178,7 @@ static struct throughput_result *result_of(const struct stream_test *test,
     return result;
 }
 
-static bool measure(const struct run_spec *run, const struct stream_spec *spec,
+static bool measure(const struct run_spec *run, const struct stream_spec *spec, int64_t period_ns,
                     struct observer *observer, struct throughput_result **result,
                     struct error *error)
 {
@@ -185,6 +190,8 @@ static bool measure(const struct run_spec *run, const struct stream_spec *spec,
     struct stream_test *test = stream_test_open(run, spec, observer, error);
     bool done = test != NULL;
 
+    if (test)
+        test->period_ns = period_ns;
     for (size_t i = 0; i < sizes.count && done && !stop_requested; i++)
         done = run_size(test, sizes.items[i], &streams, error);
     if (streams.count > 0)
@@ -239,7 +246,7 @@ bool throughput_measure(const struct run_spec *run, const struct stream_spec *sp
     process_catch_signals();
     if (!output_open_run_file(output, &writer, error))
         return false;
-    bool done = measure(&prepared, spec, observer, result, error);
+    bool done = measure(&prepared, spec, output->report_every_ns, observer, result, error);
 
     if (writer && *result)
         done &= save(writer, &prepared, *result, &observer->warnings, done ? error : &later);

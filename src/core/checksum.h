@@ -1,0 +1,19 @@
+/* The checksum of IP, UDP and ICMP. */
+#pragma once
+
+#include "core/bytes.h"
+
+/* The ones' complement sum of RFC 1071, added to `start`. It may be taken in either byte order. */
+static inline uint16_t sum_bytes(uint16_t start, const uint8_t *bytes, size_t size)
+{
+    uint64_t sum = __builtin_bswap16(start);
+    size_t at = 0;
+
+    for (; at + 4 <= size; at += 4)
+        sum += load_le32(bytes + at);
+    for (; at < size; at++)
+        sum += (uint64_t)bytes[at] << at % 2 * 8;
+    while (sum >> 16)
+        sum = (sum & UINT16_MAX) + (sum >> 16);
+    return __builtin_bswap16((uint16_t)sum);
+}

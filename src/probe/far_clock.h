@@ -1,0 +1,25 @@
+/* Reads the far end's timestamps, and follows what its Error Estimate says of their clock. */
+#pragma once
+
+#include "core/warnings.h"
+#include "wire/stamp_packet.h"
+
+/* Zero has seen no reply. */
+struct far_clock {
+    bool is_placed;
+    int64_t era_ns; /* a time near its own, so that a run that spans a rollover stays smooth */
+    bool has_ptp_format;
+    bool counts_tai;
+
+    int64_t estimates;
+    int64_t synchronised; /* how many of them had the S bit */
+    uint16_t latest_estimate;
+};
+
+/* Takes each reply before its times are read. `near_ns` is this host's time of day. */
+void far_clock_add(struct far_clock *clock, const struct stamp_reply *reply, int64_t near_ns);
+
+/* As Unix nanoseconds, or STAMP_ABSENT. */
+int64_t far_clock_time(const struct far_clock *clock, uint64_t timestamp, bool ptp_format);
+
+void far_clock_warn(const struct far_clock *clock, struct warnings *warnings);

@@ -1,0 +1,61 @@
+#include "probe/sender_outcome.h"
+
+static void warn_of_sizes(struct prober *prober, struct warnings *warnings)
+{
+    size_t acknowledgement_size = STAMP_TLV_PROBE_SIZE + CLASS_OF_SERVICE_TLV_SIZE;
+    size_t longest = prober->longest_reply;
+
+    if (prober->short_reply && longest > acknowledgement_size)
+        warn_once(warnings, "the reflector does not know --short-reply, and answers with %zu bytes",
+                  longest);
+    if (!prober->short_reply && longest > 0 && longest < prober->size)
+        warn_once(warnings, "the reflector answers %zu-byte probes with %zu bytes", prober->size,
+                  longest);
+    if (prober->narrowed_in_run)
+        warn_once(warnings,
+                  "the path's MTU fell during the run, so later probes were fragmented: "
+                  "one frame holds %zu bytes",
+                  path_frame_room(prober->path));
+}
+
+static void split_losses(const struct prober *prober, struct route_facts *route)
+{
+    const struct ledger *ledger = &prober->ledger;
+    int64_t lost = prober->outstanding;
+
+    /* A probe that was duplicated on its way out would take up a number of its own. */
+    if (lost == 0)
+        route->lost_reverse = 0;
+    else if (prober_can_split_losses(prober) && prober->duplicates == 0)
+        route->lost_reverse =
+            loss_split_reverse(&prober->losses, ledger->measured_from, ledger->measured_to, lost);
+    if (route->lost_reverse != COUNT_UNKNOWN)
+        route->lost_forward = lost - route->lost_reverse;
+}
+
+void prober_outcome(struct prober *prober, struct run_ending *ending, struct warnings *warnings)
+{
+    const struct far_clock *clock = &prober->far_clock;
+
+    if (prober->network_error != 0)
+        warn_once(warnings, "the network reported an error during the run: %s",
+                  errno_text(prober->network_error));
+    if (prober->far_stamps_changed)
+        warn_once(warnings, "some replies did not have the stamps that were agreed, as when the "
+                            "reflector restarts with others; they count as unstamped");
+    if (prober->responders && prober->responders->latecomers > 0)
+        warn_once(warnings,
+                  "a responder is left out: it first answered during the run, or after %d "
+                  "others",
+                  RESPONDER_LIMIT);
+    warn_of_sizes(prober, warnings);
+    far_clock_warn(clock, warnings);
+    ending->duplicates = prober->duplicates;
+    ending->invalid = prober->invalid;
+    ending->route = route_watch_facts(prober->routes, prober->flows, prober->dscp, warnings);
+    if (!prober->responders)
+        split_losses(prober, &ending->route);
+    if (clock->estimates > 0)
+        ending->far_claim = (struct clock_claim){true, clock->synchronised == clock->estimates,
+                                                 stamp_declared_error_ns(clock->latest_estimate)};
+}

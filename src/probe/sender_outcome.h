@@ -1,0 +1,11 @@
+/* What a sender has learnt by the end of its run, apart from its samples. */
+#pragma once
+
+#include "core/run_file/conditions.h"
+#include "probe/prober.h"
+
+/*
+ * Fills in the ending's counts, its route and the far clock's claims. It warns of what the far end
+ * or the network did wrong. Each responder of a group has its own count of duplicates.
+ */
+void prober_outcome(struct prober *prober, struct run_ending *ending, struct warnings *warnings);
