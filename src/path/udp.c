@@ -122,7 +122,7 @@ static int read_datagram(struct udp_path *self, int flags, int looks, struct arr
     struct iovec data = {self->buffer, sizeof(self->buffer)};
     struct msghdr message = {0};
     const int *result = &errno;
-    bool plain = udp_socket_is_plain(&self->udp) && self->udp.path.skips_headers;
+    bool plain = self->udp.skips_ttl && udp_socket_is_plain(&self->udp);
     ssize_t size;
 
     if (self->udp.path.streaming)
@@ -193,6 +193,7 @@ static int udp_receive(struct path *path, int64_t deadline_ns, struct arrival *a
     struct udp_path *self = (struct udp_path *)path;
     int result;
 
+    udp_socket_follow_wishes(&self->udp);
     if (has_batched(self))
         return read_batched(self, 0, arrival);
     switch (self->wait) {

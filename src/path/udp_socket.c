@@ -39,10 +39,15 @@ bool socket_explain_bind(const union address *address, int number, struct error 
     return ADVISE(error, "--bind takes an address of this host (ip address lists them)");
 }
 
-static void ask_for_headers(int descriptor, bool with_traffic_class)
+void udp_socket_skip_ttl(struct udp_socket *udp, bool skips)
 {
-    set_option(descriptor, SOL_IP, IP_RECVTTL, 1);
-    set_option(descriptor, SOL_IPV6, IPV6_RECVHOPLIMIT, 1);
+    udp->skips_ttl = skips;
+    set_option(udp->descriptor, SOL_IP, IP_RECVTTL, !skips);
+    set_option(udp->descriptor, SOL_IPV6, IPV6_RECVHOPLIMIT, !skips);
+}
+
+static void ask_for_traffic_class(int descriptor, bool with_traffic_class)
+{
     set_option(descriptor, SOL_IP, IP_RECVTOS, with_traffic_class);
     set_option(descriptor, SOL_IPV6, IPV6_RECVTCLASS, with_traffic_class);
 }
@@ -185,8 +190,9 @@ bool udp_socket_open(struct udp_socket *udp, const struct path_settings *setting
     udp->priority = settings->options.priority;
     if (!create_socket(udp, settings, &address, error))
         return false;
-    if (!settings->streams)
-        ask_for_headers(udp->descriptor, udp->listen || settings->options.dscp != NOT_GIVEN);
+    udp->path.skips_headers = settings->streams;
+    udp_socket_skip_ttl(udp, settings->streams);
+    ask_for_traffic_class(udp->descriptor, udp->listen || settings->options.dscp != NOT_GIVEN);
     if (!set_option(udp->descriptor, SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_SIZE))
         set_option(udp->descriptor, SOL_SOCKET, SO_RCVBUF, BUFFER_SIZE);
     int send_buffer = settings->streams ? STREAM_SEND_BUFFER_SIZE : BUFFER_SIZE;

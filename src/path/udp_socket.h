@@ -16,6 +16,7 @@ struct udp_socket {
     bool listen;
     bool wildcard;
     bool cannot_segment;
+    bool skips_ttl;
     bool never_fragments;
     bool is_unconnected; /* a sender that hears any address */
     union address target;
@@ -40,6 +41,16 @@ void udp_socket_close(struct udp_socket *udp);
 static inline bool udp_socket_is_plain(const struct udp_socket *udp)
 {
     return !udp->listen && !udp->stamps.flags && !udp->is_unconnected;
+}
+
+void udp_socket_skip_ttl(struct udp_socket *udp, bool skips);
+
+/* Before each read. A socket that has no control message to read anyway is faster without the TTL.
+ */
+static inline void udp_socket_follow_wishes(struct udp_socket *udp)
+{
+    if (udp->skips_ttl != udp->path.skips_headers && udp_socket_is_plain(udp))
+        udp_socket_skip_ttl(udp, udp->path.skips_headers);
 }
 
 void udp_socket_prepare(struct udp_socket *udp, const struct outgoing *outgoing,

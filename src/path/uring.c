@@ -211,6 +211,7 @@ static int uring_receive(struct path *path, int64_t deadline_ns, struct arrival 
     struct uring_path *self = (struct uring_path *)path;
     struct sends unused = {0};
 
+    udp_socket_follow_wishes(&self->udp);
     if (self->lent >= 0)
         provide(self, self->lent);
     self->lent = -1;

@@ -380,9 +380,10 @@ bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook
 {
     struct prober *prober = &sender->prober;
 
-    finish_warming(sender);
-    /* Where that is faster, the TTL is left unread, once it is known and nothing is marked. */
+    /* Where that is faster, the TTL is left unread once it is known. The warm-up makes the change.
+     */
     prober->path->skips_headers = prober->answered > 0 && !sender->settings.has_dscp;
+    finish_warming(sender);
     prober->next_flow = 0;
     sender->idle = idle;
     prober->invalid = 0;

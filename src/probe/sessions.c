@@ -32,6 +32,32 @@ static bool begins_new_test(const struct session *session, uint32_t sequence, ui
            (goes_back && sequence == 0 && idle_ns > SECOND);
 }
 
+static bool belongs_to(const struct session *session, const union address *address, uint16_t ssid)
+{
+    return session->ssid == ssid && address_port(&session->address) == address_port(address) &&
+           address_same_host(&session->address, address);
+}
+
+/* The sender's own place, with *is_known set, or else the idlest of those that it may have. */
+static struct session *place_for(struct sessions *sessions, const union address *address,
+                                 uint16_t ssid, bool *is_known)
+{
+    *is_known = true;
+    if (sessions->latest && belongs_to(sessions->latest, address, ssid))
+        return sessions->latest;
+    struct session *ways = &sessions->table[first_way(sessions, address, ssid)];
+    struct session *idlest = ways;
+
+    for (struct session *at = ways; at < ways + WAYS; at++) {
+        if (belongs_to(at, address, ssid))
+            return at;
+        if (at->used_ns < idlest->used_ns)
+            idlest = at;
+    }
+    *is_known = false;
+    return idlest;
+}
+
 struct session *sessions_find(struct sessions *sessions, const struct arrival *request, bool *fresh)
 {
     const union address *address = &request->peer.address;
@@ -39,20 +65,11 @@ struct session *sessions_find(struct sessions *sessions, const struct arrival *r
     uint32_t sequence = load_be32(request->data + STAMP_SEQUENCE_AT);
     uint64_t timestamp = load_be64(request->data + STAMP_TIMESTAMP_AT);
     int64_t now_ns = request->stamps.ns[STAMP_USER];
-    struct session *ways = &sessions->table[first_way(sessions, address, ssid)];
-    struct session *session = ways;
+    bool is_known;
+    struct session *session = place_for(sessions, address, ssid, &is_known);
 
-    *fresh = true;
-    for (struct session *at = ways; at < ways + WAYS; at++) {
-        if (at->ssid == ssid && address_port(&at->address) == address_port(address) &&
-            address_same_host(&at->address, address)) {
-            session = at;
-            *fresh = begins_new_test(at, sequence, timestamp, now_ns);
-            break;
-        }
-        if (at->used_ns < session->used_ns)
-            session = at;
-    }
+    sessions->latest = session;
+    *fresh = !is_known || begins_new_test(session, sequence, timestamp, now_ns);
     if (*fresh)
         *session = (struct session){
             .address = *address, .ssid = ssid, .generation = session->generation + 1};

@@ -36,6 +36,7 @@ struct session {
 
 struct sessions {
     uint64_t seed;
+    struct session *latest; /* most often the next request's too, or NULL */
     struct session table[SESSION_LIMIT];
 };
 
