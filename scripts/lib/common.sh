@@ -70,8 +70,9 @@ install_packages() {
     say "Installing ${missing[*]}"
     can_be_root || die "root is needed for: apt-get install ${missing[*]}"
     # One unreachable third-party source must not stop the installation.
-    quietly as_root apt-get update || true
-    quietly as_root env DEBIAN_FRONTEND=noninteractive \
+    # The lock lets two scripts run side by side.
+    quietly as_root flock "$root/scripts" apt-get update || true
+    quietly as_root flock "$root/scripts" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y --no-install-recommends "${missing[@]}"
 }
 

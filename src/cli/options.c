@@ -60,7 +60,8 @@ static bool find_field(const struct options *options, enum job job, const char *
         *value = equals ? equals + 1 : NULL;
         return bindings_find(&options->bindings, job, name.chars, found, error);
     }
-    const char *name = name_of_letter(&options->bindings, job, word[1] == 'I' ? 'i' : word[1]);
+    const char *name =
+        name_of_letter(&options->bindings, job, (char)(word[1] == 'I' ? 'i' : word[1]));
 
     *value = word[2] ? word + 2 : NULL;
     if (!name)

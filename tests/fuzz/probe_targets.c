@@ -82,7 +82,8 @@ static void fuzz_replies(const struct target *target, struct input input)
     struct fed_path fed = {.path.ops = &fed_ops};
 
     prober->path = &fed.path;
-    prober->far_clock_ns = STAMP_ABSENT;
+    prober->flows = 1;
+    prober->dscp = 46;
     prober->far_receive = prober->far_transmit = STAMP_KERNEL;
     ledger_init(&prober->ledger, 16);
     prober_set_form(prober, input.size % 3, STAMP_BASE_SIZE, STAMP_KERNEL);

@@ -9,7 +9,7 @@ static struct sessions sessions;
 static bool begins_session(uint32_t sequence, int64_t sent_ms, int64_t arrived_ms)
 {
     uint8_t packet[STAMP_BASE_SIZE] = {[STAMP_SSID_AT] = 7};
-    struct arrival request = {packet, sizeof(packet), .peer.address.v4 = {AF_INET, 1000}};
+    struct arrival request = {packet, sizeof(packet), .peer.address.v4 = {.sin_family = AF_INET}};
     bool is_fresh;
 
     store_be32(packet, sequence);
