@@ -13,6 +13,7 @@ engine_sources += files(
   'tcp.c',
   'udp.c',
   'udp_flows.c',
+  'udp_message.c',
   'udp_socket.c',
 )
 engine_sources += files(uring.found() ? 'uring.c' : 'uring_missing.c')

@@ -19,4 +19,5 @@ engine_sources += files(
   'stream_control.c',
   'stream_receiver.c',
   'stream_sender.c',
+  'warmup.c',
 )

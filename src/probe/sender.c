@@ -8,6 +8,7 @@
 #include "core/units.h"
 #include "probe/pacer.h"
 #include "probe/sender_outcome.h"
+#include "probe/warmup.h"
 
 /* A ping-pong run of fixed count would otherwise spend a timeout on each remaining probe. */
 #define OUTAGE_LIMIT_NS (10 * SECOND)
@@ -15,19 +16,10 @@
 /* How long past --duration a paced sender that has fallen behind may go on catching up. */
 #define OVERRUN_LIMIT_NS SECOND
 
-#define RING_WARMING_LIMIT_NS (200 * MILLISECOND)
-
-/* For the two parts of a default warm-up. Caches matter little on a path that is slower than this.
- */
-#define WARMUP_LIMIT_NS (500 * MILLISECOND)
-#define LAST_WARMUP_LIMIT_NS (250 * MILLISECOND)
-
-#define WARMING_NEWS_NS (250 * MILLISECOND)
 #define KNOCK_PATIENCE_NS (700 * MILLISECOND)
 
 enum {
     SMALLEST_WINDOW = 16384,
-    LAST_WARMUP = 20, /* these wait until the caller has set up, which cools the caches */
     OUTAGE_PROBES = 10,
     CLOSING_TRIES = 4,
     READS_BETWEEN_SENDS = 64,
@@ -92,66 +84,6 @@ struct sender *sender_create(struct path *path, const struct sender_settings *se
     return sender;
 }
 
-/* False if the far end has fallen silent, or a signal has come. */
-static bool warm_once(struct sender *sender, int *unanswered)
-{
-    struct prober *prober = &sender->prober;
-    int64_t patience_ns = agreement_patience_ns(&sender->agreement, prober);
-    bool is_answered = exchange_probe(prober, patience_ns, NULL)->flags & SAMPLE_ANSWERED;
-
-    *unanswered = is_answered ? 0 : *unanswered + 1;
-    return *unanswered < OUTAGE_PROBES && !stop_requested;
-}
-
-static bool needs_warming(const struct sender *sender, int64_t count, int64_t elapsed_ns)
-{
-    const struct prober *prober = &sender->prober;
-
-    if (!sender->settings.warmup_is_default)
-        return prober->ledger.next < count;
-    if (prober->ledger.next < count)
-        return elapsed_ns + prober->gap_ns <= WARMUP_LIMIT_NS;
-    return prober->ledger.next < prober->path->ring_slots && elapsed_ns < RING_WARMING_LIMIT_NS;
-}
-
-/* Does all but the end of the warm-up, and settles how long that end is. */
-static void begin_warming(struct sender *sender)
-{
-    const struct sender_settings *settings = &sender->settings;
-    struct prober *prober = &sender->prober;
-    int64_t last = MIN(settings->warmup / 2, LAST_WARMUP);
-    int64_t first_number = prober->ledger.next;
-    int64_t start_ns = path_now(prober->path);
-    int64_t elapsed_ns = 0;
-    int64_t news_ns = 0;
-
-    for (int unanswered = 0; needs_warming(sender, settings->warmup - last, elapsed_ns);) {
-        if (settings->warming && elapsed_ns >= news_ns) {
-            settings->warming(settings->context, prober->ledger.next, settings->warmup);
-            news_ns = elapsed_ns + WARMING_NEWS_NS;
-        }
-        if (!warm_once(sender, &unanswered))
-            break;
-        elapsed_ns = path_now(prober->path) - start_ns;
-    }
-    if (settings->warmup_is_default) {
-        int64_t each_ns = elapsed_ns / MAX(prober->ledger.next - first_number, 1);
-
-        sender->warmup = prober->ledger.next +
-                         MIN(last, LAST_WARMUP_LIMIT_NS / MAX(MAX(each_ns, prober->gap_ns), 1));
-    } else {
-        sender->warmup = MAX(settings->warmup, prober->ledger.next + last);
-    }
-}
-
-static void finish_warming(struct sender *sender)
-{
-    int unanswered = 0;
-
-    while (sender->prober.ledger.next < sender->warmup && warm_once(sender, &unanswered))
-        ;
-}
-
 bool sender_prepare(struct sender *sender, struct warnings *warnings, struct error *error)
 {
     const struct sender_settings *settings = &sender->settings;
@@ -171,7 +103,10 @@ bool sender_prepare(struct sender *sender, struct warnings *warnings, struct err
 
     if (!is_greeted)
         return false;
-    begin_warming(sender);
+    const struct warmup_settings warmup = {settings->warmup, settings->warmup_is_default,
+                                           settings->warming, settings->context};
+
+    sender->warmup = warmup_begin(prober, &sender->agreement, &warmup);
     return !stop_requested || FAIL(error, "interrupted before the first measured probe");
 }
 
@@ -383,7 +318,7 @@ bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook
     /* Where that is faster, the TTL is left unread once it is known. The warm-up makes the change.
      */
     prober->path->skips_headers = prober->answered > 0 && !sender->settings.has_dscp;
-    finish_warming(sender);
+    warmup_finish(prober, &sender->agreement, sender->warmup);
     prober->next_flow = 0;
     sender->idle = idle;
     prober->invalid = 0;

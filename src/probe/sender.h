@@ -26,9 +26,7 @@ struct sender_settings {
     bool poisson;
     uint64_t seed;
     int64_t warmup;
-    /* It is then cut short on a slow path, and on a fast one goes on round the path's buffers. */
-    bool warmup_is_default;
-    /* Told now and then how far the warm-up has come. It may be NULL. */
+    bool warmup_is_default; /* for these three, see struct warmup_settings */
     void (*warming)(void *context, int64_t sent, int64_t total);
     void *context;
     int64_t timeout_ns;

@@ -53,7 +53,7 @@ void prober_outcome(struct prober *prober, struct run_ending *ending, struct war
     ending->duplicates = prober->duplicates;
     ending->invalid = prober->invalid;
     ending->route = route_watch_facts(prober->routes, prober->flows, prober->dscp, warnings);
-    if (!prober->responders)
+    if (!prober->responders && far_protocol_stamps(prober->protocol))
         split_losses(prober, &ending->route);
     if (clock->estimates > 0)
         ending->far_claim = (struct clock_claim){true, clock->synchronised == clock->estimates,

@@ -182,3 +182,20 @@ def test_faulty_fake_nic_is_caught(fake_nics, quirk, cause):
     result = near.json("ping --count 50", FAR)
     assert set(result["runs"][0]["stamps"].values()) == {"kernel"}
     assert cause in result["warnings"][0]
+
+
+def test_another_makers_session_stays_on_one_clock_beside_hardware_stamps(fake_nics):
+    near, _ = fake_nics()
+    assert near.ping(f"{FAR} --count 5")["stamps"]["t2"] == "hardware"
+    Path("sender.py").write_text(f"""
+import socket, struct, time
+connection = socket.socket(type=socket.SOCK_DGRAM)
+for number in range(30):
+    before = time.time()
+    connection.sendto(struct.pack("!I10xH28xBBH16x", number, 7, 0x80, 7, 16), ("{FAR}", 862))
+    reply = connection.recv(100)
+    t2 = int.from_bytes(reply[16:24], "big") / 2**32 - 2208988800
+    print(before - 1e-5 <= t2 <= time.time() + 1e-5, reply[60])
+    time.sleep(0.006)
+""")
+    assert near.shell("env -u LD_PRELOAD /usr/bin/python3 sender.py") == "True 2\n" * 30
