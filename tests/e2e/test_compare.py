@@ -90,6 +90,7 @@ def test_demo_compares_every_path_and_leaves_nothing(new_host):
 
 
 @needs_dpdk
+@pytest.mark.plain_build("it mostly waits, and runs in the plain build")
 def test_demo_falls_back_where_it_may_not_make_hosts(new_host):
     host = new_host()
     command = ["setpriv", "--bounding-set=-all", TWOHOP, "demo", "-o", "out", "--json"]

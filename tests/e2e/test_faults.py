@@ -111,6 +111,7 @@ def test_run_file_cut_at_any_byte(local):
     assert counts == sorted(counts) and set(counts) == set(range(21))
 
 
+@pytest.mark.plain_build("it mostly waits, and runs in the plain build")
 def test_via_host_that_is_dead(hosts):
     near, _ = hosts
     for via, words in (("ssh -o ConnectTimeout=1 -F none 192.0.2.9", "192.0.2.9"),

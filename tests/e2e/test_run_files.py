@@ -116,6 +116,7 @@ def test_full_disk_ends_the_run_and_keeps_its_figures(local, target):
     assert result["runs"][0]["received"] > local.json("stats a.run")["runs"][0]["received"] > 500
 
 
+@pytest.mark.plain_build("it mostly waits, and runs in the plain build")
 def test_reflector_that_dies_ends_a_counted_run_with_its_figures(local):
     reflector = local.reflect_on_loopback()
     sender = local.start(f"ping {reflector.target} --count 1e9 -o a.run --json")

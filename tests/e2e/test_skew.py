@@ -127,6 +127,7 @@ def test_synchronised_gives_plain_delay_and_checks_the_claim(local, offset_ns, d
 
 
 @pytest.mark.parametrize("options", ["", "--stamps user --clock raw"])
+@pytest.mark.plain_build("it mostly waits, and runs in the plain build")
 def test_live_run_recovers_a_faked_clock_and_says_that_it_is_faked(hosts, options):
     near, far = hosts
     far.reflect(f"--fake-clock offset=3ms,drift=50ppm {options}")

@@ -91,6 +91,7 @@ def test_loss_in_the_receivers_buffer_is_placed(hosts):
     finish(reflector)
 
 
+@pytest.mark.plain_build("it mostly waits, and runs in the plain build")
 def test_receiver_that_dies_has_no_count(hosts):
     near, far = hosts
     reflector = far.reflect()
@@ -195,6 +196,7 @@ def test_only_reflectors_that_are_told_to_answer_a_group(bridge, path, group, to
     assert [run["rtt"] for run in near.json("stats a.run")["runs"]] == [run["rtt"] for run in runs]
 
 
+@pytest.mark.plain_build("the sanitizer keeps freed memory")
 def test_ping_to_a_group_holds_its_memory_flat(bridge):
     near, others = bridge
     for other in others[:2]:
