@@ -20,14 +20,16 @@ static void take_sample(void *context, const struct sample *sample)
         exchanges_add(&reading->exchanges, ns, sample->sequence);
 }
 
-static struct skew_result *analyse_run(const struct saved_run *saved, bool synchronised,
-                                       struct warnings *warnings, struct error *error)
+static struct skew_result *analyse_run(const struct input *input, const struct saved_run *saved,
+                                       bool synchronised, struct warnings *warnings,
+                                       struct error *error)
 {
     struct reading reading = {.splitter = splitter_for(saved->conditions.stamps)};
     struct run_result run = saved_run_summarise(saved, warnings);
 
     if (run_has_breakdown(&run))
         saved_run_settle(saved, (struct sample_sink){take_sample, &reading});
+    input_release_pages(input);
     struct skew_result *skew =
         skew_analyse(&reading.exchanges, &run, synchronised, warnings, error);
 
@@ -55,13 +57,15 @@ struct skew_result *input_analyse_clocks(const struct input *input, bool synchro
 
         if (run_file_open(&file, input, warnings, error) &&
             check_one_run(&file, input->name, error))
-            skew = analyse_run(file.runs, synchronised, warnings, error);
+            skew = analyse_run(input, file.runs, synchronised, warnings, error);
         run_file_close(&file);
     } else {
         struct exchanges exchanges = {0};
 
-        if (exchanges_read_table(&exchanges, input, warnings, error))
+        if (exchanges_read_table(&exchanges, input, warnings, error)) {
+            input_release_pages(input);
             skew = skew_analyse(&exchanges, NULL, synchronised, warnings, error);
+        }
         exchanges_free(&exchanges);
     }
     return skew;

@@ -78,6 +78,12 @@ bool input_open(struct input *input, const char *path, struct error *error)
     return loaded;
 }
 
+void input_release_pages(const struct input *input)
+{
+    if (input->mapped)
+        madvise((void *)input->bytes, input->size, MADV_DONTNEED);
+}
+
 void input_close(struct input *input)
 {
     if (input->mapped)

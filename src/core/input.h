@@ -17,4 +17,6 @@ struct input {
 bool input_open(struct input *input, const char *path, struct error *error);
 bool input_from_descriptor(struct input *input, int descriptor, const char *name,
                            struct error *error);
+/* Gives a mapped file's pages back. Its bytes can still be read, at the cost of fetching them. */
+void input_release_pages(const struct input *input);
 void input_close(struct input *input);
