@@ -1,4 +1,6 @@
 engine_sources += files(
+  'clocks/clock_reader.c',
+  'clocks/ptp_exchanges.c',
   'decode/decoder.c',
   'decode/fragments.c',
   'decode/ip_layers.c',
@@ -19,7 +21,6 @@ engine_sources += files(
   'match/pairing.c',
   'match/sightings.c',
   'match/timer.c',
-  'sources/byte_stream.c',
   'sources/file_source.c',
   'sources/live_source.c',
   'sources/packet_filter.c',

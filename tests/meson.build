@@ -5,6 +5,7 @@ unit_tests = executable(
   'analysis/distribution_test.c',
   'analysis/exchanges_test.c',
   'analysis/importers_test.c',
+  'analysis/selection_test.c',
   'capture/matchers_test.c',
   'cli/options_test.c',
   'cli/print_test.c',

@@ -5,8 +5,6 @@
 
 #include "core/base.h"
 
-#define DRIFT_LIMIT 0.2 /* twice as fast as any daemon slews */
-
 enum {
     BISECTIONS = 70
 };
@@ -113,7 +111,7 @@ static double gap_at(const struct envelopes *both, double drift)
 }
 
 /* The gap is concave in the drift, and grows while the lower contact is later than the upper. */
-static double widest_drift(const struct envelopes *both, int64_t *pinch_ns)
+static double widest_drift(const struct envelopes *both)
 {
     double low = -DRIFT_LIMIT;
     double high = DRIFT_LIMIT;
@@ -126,11 +124,6 @@ static double widest_drift(const struct envelopes *both, int64_t *pinch_ns)
         else
             high = drift;
     }
-    /* One envelope holds the line at two points, and the other at one between them. */
-    double upper_x = touch(&both->upper, low).x;
-
-    *pinch_ns =
-        (int64_t)(upper_x == touch(&both->upper, high).x ? upper_x : touch(&both->lower, -low).x);
     return (low + high) / 2;
 }
 
@@ -147,9 +140,8 @@ static double closing_drift(const struct envelopes *both, double open, double li
 
 static void fit_both(const struct envelopes *both, double drift, struct clock_line *line)
 {
-    double widest = widest_drift(both, &line->pinch_ns);
+    double widest = widest_drift(both);
 
-    line->pinch_ns = sum_of(line->pinch_ns, line->origin_ns);
     line->drift = isnan(drift) ? widest : drift;
     line->gap_ns = gap_at(both, line->drift);
     line->offset_ns = touch(&both->upper, line->drift).y - line->gap_ns / 2;
@@ -180,7 +172,7 @@ static void fit_one(const struct hull *hull, double sign, struct clock_line *lin
 struct clock_line envelope_fit(const struct clock_bound *bounds, size_t count, double drift)
 {
     struct clock_line line = {
-        bounds[0].time_ns, bounds[0].offset_ns, NAN, NAN, NAN, 0, NAN, NAN, NAN, NAN};
+        bounds[0].time_ns, bounds[0].offset_ns, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
 
     for (size_t i = 0; i < count; i++)
         line.origin_ns = MIN(line.origin_ns, bounds[i].time_ns);
@@ -228,5 +220,15 @@ struct band envelope_band(const struct clock_bound *bounds, size_t count,
         else
             band.low_ns = MAX(band.low_ns, level_ns);
     }
+    return band;
+}
+
+struct band bands_joined(const struct band *bands, size_t count)
+{
+    struct band band = {-INFINITY, INFINITY};
+
+    for (size_t i = 0; i < count; i++)
+        band =
+            (struct band){MAX(band.low_ns, bands[i].low_ns), MIN(band.high_ns, bands[i].high_ns)};
     return band;
 }

@@ -14,6 +14,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define DRIFT_LIMIT 0.2 /* twice as fast as any daemon slews */
+
+enum {
+    FEWEST_FOR_DRIFT = 20 /* bounds, which is ten exchanges */
+};
+
 struct clock_bound {
     int64_t time_ns;      /* on the near clock */
     int64_t offset_ns;    /* the far clock's reading less the near one's */
@@ -29,7 +35,6 @@ struct clock_line {
     double drift; /* nanoseconds per nanosecond */
     double offset_ns;
     double gap_ns; /* between the envelopes: the shortest round trip. Negative if no line fits. */
-    int64_t pinch_ns; /* the time at which the envelopes hold the line most tightly */
 
     /* Any line that passes between the envelopes lies within these, whatever the asymmetry. */
     double drift_low;
@@ -55,5 +60,6 @@ struct band {
 
 struct band envelope_band(const struct clock_bound *bounds, size_t count,
                           const struct clock_bound *reference, double drift);
+struct band bands_joined(const struct band *bands, size_t count);
 double clock_bound_level(const struct clock_bound *bound, const struct clock_bound *reference,
                          double drift);

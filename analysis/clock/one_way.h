@@ -1,8 +1,10 @@
 /* One-way delays from packets that were stamped by two clocks. */
 #pragma once
 
-#include "analysis/clock/clock_model.h"
+#include "analysis/clock/stability.h"
+#include "analysis/clock/trace.h"
 #include "analysis/stats/distribution.h"
+#include "core/warnings.h"
 
 /* Collects packets in the order in which they were sent. Zero is empty. */
 struct crossings {
@@ -16,31 +18,27 @@ void crossings_add(struct crossings *crossings, int64_t near_ns, int64_t far_ns,
                    int64_t sample);
 void crossings_free(struct crossings *crossings);
 
+/* What the user knows of the clocks and the path, and wants to see. Zero is nothing. */
+struct one_way_request {
+    bool synchronised;    /* then the fitted clock is only a check on that claim */
+    int64_t asymmetry_ns; /* the least forward delay less the least reverse one */
+
+    /* If not NULL, it gets each sample in order. If it fails, so does the analysis. */
+    bool (*each)(void *context, const struct sample_offset *sample, struct error *error);
+    void *context;
+};
+
+bool one_way_check_request(const struct one_way_request *request, struct error *error);
+
 enum {
-    TIMELINE_ROWS = 5,
-    TRACE_ROWS = 60,
-};
-
-/* The delays at one moment. A naive one is the plain difference of the two clocks' readings. */
-struct moment {
-    int64_t at_ns;
-    double naive_forward_ns;
-    double naive_reverse_ns;
-    double forward_ns;
-    double reverse_ns;
-};
-
-/* For a chart: the least delays of a stretch, and the fitted envelopes there. */
-struct trace_row {
-    struct moment least;
-    double round_trip_ns;
-    double upper_ns;
-    double lower_ns;
+    TIMELINE_ROWS = 5
 };
 
 struct one_way {
     struct clock_result clock;
     bool synchronised; /* then forward and reverse are the naive delays */
+    int64_t asymmetry_ns;
+    struct stability stability;
     struct distribution forward;
     struct distribution reverse;
     struct distribution naive_forward;
@@ -48,13 +46,10 @@ struct one_way {
 
     struct moment timeline[TIMELINE_ROWS]; /* medians */
     size_t timeline_count;
-    struct trace_row trace[TRACE_ROWS];
-    size_t trace_count;
-    bool trace_is_shifted; /* its naive delays are less the first offset */
+    struct trace trace;
 };
 
-/* With `synchronised`, the fitted clock is only a check on the claim. It fills nothing if it fails.
- */
-bool one_way_analyse(struct crossings *crossings, bool synchronised, struct one_way *result,
-                     struct warnings *warnings, struct error *error);
+/* It fills nothing if it fails. The crossings are of no further use. */
+bool one_way_analyse(struct crossings *crossings, const struct one_way_request *request,
+                     struct one_way *result, struct warnings *warnings, struct error *error);
 void one_way_free(struct one_way *result);

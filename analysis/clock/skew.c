@@ -1,8 +1,13 @@
 #include "analysis/clock/skew.h"
 
+#include <math.h>
 #include <stdlib.h>
 
+#include "analysis/clock/clock_tick.h"
+#include "core/clock.h"
 #include "core/units.h"
+
+#define LONG_HOLD_NS MILLISECOND /* in which two clocks' rates can make a difference of 100 ns */
 
 static void take_from_run(struct skew_result *result, const struct run_result *run,
                           struct warnings *warnings)
@@ -20,35 +25,106 @@ static void take_from_run(struct skew_result *result, const struct run_result *r
                   near, far);
 }
 
-/* Each exchange is two packets. One whose far end held it for longer than it took is left out. */
-static void cross(const struct exchanges *exchanges, struct crossings *crossings,
-                  struct skew_result *result)
+static int64_t loop_ns(const struct exchange *exchange)
 {
-    struct tally rtt = {0};
-    struct tally network_rtt = {0};
-
-    for (size_t i = 0; i < exchanges->count; i++) {
-        const int64_t *ns = exchanges->items[i].ns;
-        int64_t loop_ns = difference(ns[T4], ns[T1]);
-        int64_t residence_ns = difference(ns[T3], ns[T2]);
-
-        if (residence_ns < 0 || residence_ns > loop_ns)
-            continue;
-        tally_add(&rtt, loop_ns);
-        tally_add(&network_rtt, loop_ns - residence_ns);
-        crossings_add(crossings, ns[T1], ns[T2], true, exchanges->items[i].sample);
-        crossings_add(crossings, ns[T4], ns[T3], false, exchanges->items[i].sample);
-    }
-    result->samples = exchanges->samples;
-    result->exchanges = rtt.count;
-    result->rtt = tally_distribution(&rtt);
-    result->network_rtt = tally_distribution(&network_rtt);
-    tally_clear(&rtt);
-    tally_clear(&network_rtt);
+    return difference(exchange->ns[T4], exchange->ns[T1]);
 }
 
-static bool check_enough(const struct skew_result *result, int64_t impossible, struct error *error)
+static int64_t hold_ns(const struct exchange *exchange)
 {
+    return difference(exchange->ns[T3], exchange->ns[T2]);
+}
+
+/* Each exchange is two packets. */
+static void add_crossings(struct crossings *crossings, const struct exchange *exchange)
+{
+    crossings_add(crossings, exchange->ns[T1], exchange->ns[T2], true, exchange->sample);
+    crossings_add(crossings, exchange->ns[T4], exchange->ns[T3], false, exchange->sample);
+}
+
+/* The far end cannot hold a probe for longer than the loop, nor stamp two at one moment. */
+static bool is_possible(const struct exchange *exchange, const struct exchange *previous,
+                        double ticks_ns)
+{
+    double loop = (double)loop_ns(exchange);
+    /* A long hold is timed by a clock of another rate. The estimator then has the last word. */
+    double allowed_ns = ticks_ns + (loop > LONG_HOLD_NS ? loop / 1000 : 0);
+
+    if (previous && exchange->ns[T2] == previous->ns[T2] &&
+        fabs((double)difference(exchange->ns[T1], previous->ns[T1])) > ticks_ns + loop)
+        return false;
+    return loop >= 0 && hold_ns(exchange) >= 0 && (double)hold_ns(exchange) <= loop + allowed_ns;
+}
+
+/* Leaves out the impossible exchanges, which takes knowing the ticks. */
+static void cross(const struct exchanges *exchanges, struct crossings *crossings)
+{
+    const struct exchange *items = exchanges->items;
+
+    for (size_t i = 0; i < exchanges->count; i++)
+        add_crossings(crossings, &items[i]);
+    double ticks_ns = clock_ticks_doubt_ns(clock_find_ticks(crossings->bounds, crossings->count));
+
+    crossings->count = 0;
+    for (size_t i = 0; i < exchanges->count; i++)
+        if (is_possible(&items[i], i > 0 ? &items[i - 1] : NULL, ticks_ns))
+            add_crossings(crossings, &items[i]);
+}
+
+/* Sees each exchange on its way to the caller's own `each`. */
+struct round_trips {
+    const struct one_way_request *request;
+    const struct exchange *next;
+    const struct exchange *last;
+    struct tally rtt;
+    struct tally network_rtt;
+};
+
+/* The loop less the hold. A long hold is first put on the near clock's rate, by the two delays. */
+static bool take_round_trip(void *context, const struct sample_offset *sample, struct error *error)
+{
+    struct round_trips *trips = context;
+    const struct one_way_request *request = trips->request;
+
+    while (trips->next < trips->last && trips->next->sample != sample->index)
+        trips->next++;
+    int64_t network_ns = difference(loop_ns(trips->next), hold_ns(trips->next));
+    double both_ways_ns = sample->forward_ns + sample->reverse_ns;
+
+    tally_add(&trips->rtt, loop_ns(trips->next));
+    if (hold_ns(trips->next) < LONG_HOLD_NS && network_ns >= 0)
+        tally_add(&trips->network_rtt, network_ns);
+    else if (both_ways_ns >= 0)
+        tally_add(&trips->network_rtt, llround(both_ways_ns));
+    return !request->each || request->each(request->context, sample, error);
+}
+
+static bool analyse(const struct exchanges *exchanges, struct crossings *crossings,
+                    const struct one_way_request *request, struct skew_result *result,
+                    struct warnings *warnings, struct error *error)
+{
+    struct round_trips trips = {.request = request,
+                                .next = exchanges->items,
+                                .last = exchanges->items + exchanges->count - 1};
+    struct one_way_request own = *request;
+
+    own.each = take_round_trip;
+    own.context = &trips;
+    bool done = one_way_analyse(crossings, &own, &result->delays, warnings, error);
+
+    result->rtt = tally_distribution(&trips.rtt);
+    result->network_rtt = tally_distribution(&trips.network_rtt);
+    tally_clear(&trips.rtt);
+    tally_clear(&trips.network_rtt);
+    return done;
+}
+
+/* Stamps that are often wrong are not believed when they seem right. */
+static bool check_enough(const struct exchanges *exchanges, struct skew_result *result,
+                         int64_t impossible, struct error *error)
+{
+    if (exchanges->doubted >= exchanges->offered)
+        result->exchanges = 0;
     if (result->exchanges > impossible)
         return true;
     return FAIL(error, "too little data: %s of %s exchanges have four possible stamps",
@@ -58,15 +134,18 @@ static bool check_enough(const struct skew_result *result, int64_t impossible, s
 }
 
 struct skew_result *skew_analyse(const struct exchanges *exchanges, const struct run_result *run,
-                                 bool synchronised, struct warnings *warnings, struct error *error)
+                                 const struct one_way_request *request, struct warnings *warnings,
+                                 struct error *error)
 {
     struct skew_result *result = allocate(1, sizeof(*result));
     struct crossings crossings = {0};
 
-    cross(exchanges, &crossings, result);
+    cross(exchanges, &crossings);
+    result->samples = exchanges->samples;
+    result->exchanges = (int64_t)crossings.count / 2;
     int64_t impossible = (int64_t)exchanges->count - result->exchanges;
-    bool done = check_enough(result, impossible, error) &&
-                one_way_analyse(&crossings, synchronised, &result->delays, warnings, error);
+    bool done = check_enough(exchanges, result, impossible, error) &&
+                analyse(exchanges, &crossings, request, result, warnings, error);
 
     crossings_free(&crossings);
     if (!done) {

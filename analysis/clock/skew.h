@@ -2,10 +2,12 @@
 #pragma once
 
 #include "analysis/clock/one_way.h"
+#include "analysis/clock/peer_clocks.h"
 #include "analysis/stats/exchanges.h"
 #include "analysis/stats/run_result.h"
 
 struct skew_result {
+    struct clock_names names; /* of a file's clocks; `near` is NULL or "" if it does not say */
     struct one_way delays;
     int64_t samples;
     int64_t exchanges; /* the samples that have four possible stamps */
@@ -21,5 +23,6 @@ struct skew_result {
 
 /* `run` is the one that the exchanges are from, or NULL. Returns NULL if they are too few. */
 struct skew_result *skew_analyse(const struct exchanges *exchanges, const struct run_result *run,
-                                 bool synchronised, struct warnings *warnings, struct error *error);
+                                 const struct one_way_request *request, struct warnings *warnings,
+                                 struct error *error);
 void skew_result_destroy(struct skew_result *result);

@@ -1,4 +1,5 @@
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,7 +20,7 @@ struct layout {
     size_t columns[STAMP_POINTS];
     int64_t units_ns[STAMP_POINTS];
     size_t field_count;
-    char peer[64]; /* in rawstats */
+    bool is_rawstats;
 };
 
 static bool starts_like_number(const char *field)
@@ -73,14 +74,12 @@ static bool guess_columns(const struct text_table *table, struct layout *layout)
     /* Of five columns, the first must be a counter and not a stamp. */
     if (first == 1 && strlen(table->fields[0]) >= strlen(table->fields[1]))
         return false;
-    *layout = (struct layout){0};
+    *layout = (struct layout){.is_rawstats = rawstats};
     for (size_t point = 0; point < STAMP_POINTS; point++) {
         layout->columns[point] = first + point;
         if (!is_number(table->fields[first + point]))
             return false;
     }
-    if (rawstats)
-        snprintf(layout->peer, sizeof(layout->peer), "%s", table->fields[RAWSTATS_PEER]);
     return true;
 }
 
@@ -117,22 +116,18 @@ static bool refuse_field(const struct text_table *table, const char *name, int p
                       : "write plain numbers, in the unit that the heading gives, as in t1_ns");
 }
 
-static bool read_row(struct exchanges *exchanges, const struct text_table *table,
+static bool read_row(struct peer_clocks *clocks, const struct text_table *table,
                      struct layout *layout, const char *name, struct error *error)
 {
     int64_t ns[STAMP_POINTS] = {0};
     bool whole = true;
 
-    if (exchanges->samples == 0 && !settle_units(table, layout))
+    if (clocks->count == 0 && !settle_units(table, layout))
         return REFUSE(error, "%s, line %zu: the unit of the stamps is not clear", name,
                       table->line_number) ||
                ADVISE(error, "head the columns t1_ns,t2_ns,t3_ns,t4_ns, or with _us, _ms or _s");
-    if (layout->peer[0] && strcmp(layout->peer, text_table_field(table, RAWSTATS_PEER)) != 0)
-        return REFUSE(error, "%s, line %zu: the log has more than one server", name,
-                      table->line_number) ||
-               ADVISE(error, "pick one: grep -F ' %s ' FILE | twohop skew -r -", layout->peer);
     /* A decimal comma between commas makes more fields, and would shift the columns. */
-    if (table->field_count > layout->field_count && !layout->peer[0] &&
+    if (table->field_count > layout->field_count && !layout->is_rawstats &&
         *table->fields[layout->field_count])
         return REFUSE(error, "%s, line %zu has %zu fields, where the table has %zu", name,
                       table->line_number, table->field_count, layout->field_count);
@@ -145,7 +140,14 @@ static bool read_row(struct exchanges *exchanges, const struct text_table *table
             whole = false;
         }
     }
-    /* Logs write zeros for a reply that never came. */
+    const char *server = layout->is_rawstats ? text_table_field(table, RAWSTATS_PEER) : "";
+    struct exchanges *exchanges = peer_clocks_use(clocks, server, "", "");
+
+    if (!exchanges)
+        return true;
+    /* Logs write zeros for a reply that never came, and for a packet that answers nothing. */
+    if (layout->is_rawstats && (ns[T1] == 0 || ns[T2] == 0))
+        whole = false;
     if (whole && ns[T4] != 0 && (ns[T2] != 0 || ns[T3] != 0))
         exchanges_add(exchanges, ns, exchanges->samples);
     exchanges->samples++;
@@ -167,7 +169,7 @@ static void adopt(struct text_table *table, struct layout *layout)
     table->separator = table->guessed;
 }
 
-static bool read_rows(struct exchanges *exchanges, struct text_table *table, const char *name,
+static bool read_rows(struct peer_clocks *clocks, struct text_table *table, const char *name,
                       struct warnings *warnings, struct error *error)
 {
     struct layout layout = {0};
@@ -180,14 +182,14 @@ static bool read_rows(struct exchanges *exchanges, struct text_table *table, con
         if (!layout.found && !text_table_is_comment(table) && guess_columns(table, &layout))
             adopt(table, &layout);
         if (layout.found && has_stamps(table, &layout)) {
-            if (!read_row(exchanges, table, &layout, name, error))
+            if (!read_row(clocks, table, &layout, name, error))
                 return false;
             continue;
         }
         int missing = read_heading(table, &headed);
 
         if (missing == STAMP_POINTS) {
-            for (int point = 0; point < STAMP_POINTS && exchanges->samples > 0; point++)
+            for (int point = 0; point < STAMP_POINTS && clocks->count > 0; point++)
                 if (headed.units_ns[point] == 0)
                     headed.units_ns[point] = layout.units_ns[point];
             layout = headed;
@@ -203,7 +205,7 @@ static bool read_rows(struct exchanges *exchanges, struct text_table *table, con
     if (skipped > 0)
         warn_once(warnings, "%s: %zu lines without stamps were left out, the first at line %zu",
                   name, skipped, first_skipped);
-    return exchanges->samples > 0 || REFUSE(error, "%s has no rows of four stamps", name) ||
+    return clocks->count > 0 || REFUSE(error, "%s has no rows of four stamps", name) ||
            ADVISE(error, "head the columns seq,t1_ns,t2_ns,t3_ns,t4_ns, or give four columns of "
                          "decimal seconds");
 }
@@ -216,19 +218,30 @@ static int by_departure(const void *left, const void *right)
     return (a->ns[T1] > b->ns[T1]) - (a->ns[T1] < b->ns[T1]);
 }
 
-/* Where only t1 goes back, the near clock stepped. Where t2 does too, the rows are out of order. */
+/*
+ * Where only t1 goes back, the near clock stepped. Where t2 goes back with it, by more than one
+ * probe can overtake another, the rows are out of order.
+ */
+static bool is_misplaced(const struct exchange *row, const struct exchange *previous)
+{
+    double near_ns = (double)difference(previous->ns[T1], row->ns[T1]);
+    double far_ns = (double)difference(previous->ns[T2], row->ns[T2]);
+
+    return near_ns > fabs((double)difference(row->ns[T4], row->ns[T1])) &&
+           fabs(far_ns - near_ns) < near_ns / 2;
+}
+
 static void put_in_order(struct exchanges *exchanges, struct warnings *warnings)
 {
     struct exchange *items = exchanges->items;
+    size_t backward = 0;
     bool disordered = false;
 
     for (size_t i = 1; i < exchanges->count; i++) {
-        double near_ns = (double)difference(items[i].ns[T1], items[i - 1].ns[T1]);
-        double back_ns = (double)difference(items[i].ns[T4], items[i - 1].ns[T4]);
-
-        disordered |= near_ns < 0 && (items[i].ns[T2] < items[i - 1].ns[T2] || back_ns > 0);
+        backward += items[i].ns[T1] < items[i - 1].ns[T1];
+        disordered |= is_misplaced(&items[i], &items[i - 1]);
     }
-    if (!disordered)
+    if (!disordered && 2 * backward <= exchanges->count)
         return;
     qsort(items, exchanges->count, sizeof(*items), by_departure);
     for (size_t i = 0; i < exchanges->count; i++)
@@ -236,15 +249,15 @@ static void put_in_order(struct exchanges *exchanges, struct warnings *warnings)
     warn_once(warnings, "the rows are not in order of time; samples are numbered by t1");
 }
 
-bool exchanges_read_table(struct exchanges *exchanges, const struct input *input,
+bool exchanges_read_table(struct peer_clocks *clocks, const struct input *input,
                           struct warnings *warnings, struct error *error)
 {
     struct text_table *table = allocate(1, sizeof(*table));
     bool done = text_table_open(table, input, error) &&
-                read_rows(exchanges, table, input->name, warnings, error);
+                read_rows(clocks, table, input->name, warnings, error);
 
-    if (done)
-        put_in_order(exchanges, warnings);
+    for (size_t i = 0; i < clocks->count && done; i++)
+        put_in_order(&clocks->items[i].exchanges, warnings);
     text_table_close(table);
     free(table);
     return done;

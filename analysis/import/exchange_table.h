@@ -1,9 +1,9 @@
 /* Exchanges from a text table with columns t1 to t4, or from ntpd's rawstats log. */
 #pragma once
 
-#include "analysis/stats/exchanges.h"
+#include "analysis/clock/peer_clocks.h"
 #include "core/input.h"
 #include "core/warnings.h"
 
-bool exchanges_read_table(struct exchanges *exchanges, const struct input *input,
+bool exchanges_read_table(struct peer_clocks *clocks, const struct input *input,
                           struct warnings *warnings, struct error *error);

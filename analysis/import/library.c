@@ -79,13 +79,17 @@ static void visit(const struct run_file *file, struct result *result,
     free(samples->jitters_ns);
 }
 
+/* From a run file, which has one far clock. */
 static void add_clocks(const struct input *input, struct result *result, struct warnings *warnings)
 {
+    struct skew_results clocks = {0};
     struct error error;
 
-    result->skew = input_analyse_clocks(input, false, warnings, &error);
-    if (!result->skew)
+    if (input_analyse_clocks(input, NULL, &(struct one_way_request){0}, &clocks, warnings, &error))
+        result->skew = clocks.items[--clocks.count];
+    else
         warn_once(warnings, "%s", error.message);
+    skew_results_free(&clocks);
 }
 
 static bool look_alike(const struct result *a, const struct result *b)

@@ -1,6 +1,7 @@
 #include "analysis/import/saved_clocks.h"
 
 #include "analysis/import/exchange_table.h"
+#include "analysis/import/irtt_exchanges.h"
 #include "analysis/import/saved_runs.h"
 
 struct reading {
@@ -12,26 +13,25 @@ static void take_sample(void *context, const struct sample *sample)
 {
     struct reading *reading = context;
     int64_t parts[PARTS];
-    int64_t ns[STAMP_POINTS];
 
     reading->exchanges.samples++;
-    if (sample_has_rtt(sample) && sample_split(&reading->splitter, sample, parts) == SPLIT_DONE &&
-        sample_clock_readings(sample, reading->splitter.sources, ns))
-        exchanges_add(&reading->exchanges, ns, sample->sequence);
+    if (sample_has_rtt(sample))
+        exchanges_add_sample(&reading->exchanges, sample, &reading->splitter,
+                             sample_split(&reading->splitter, sample, parts));
 }
 
 static struct skew_result *analyse_run(const struct input *input, const struct saved_run *saved,
-                                       bool synchronised, struct warnings *warnings,
+                                       struct one_way_request request, struct warnings *warnings,
                                        struct error *error)
 {
     struct reading reading = {.splitter = splitter_for(saved->conditions.stamps)};
     struct run_result run = saved_run_summarise(saved, warnings);
 
-    if (run_has_breakdown(&run))
-        saved_run_settle(saved, (struct sample_sink){take_sample, &reading});
+    if (request.asymmetry_ns == 0 && !request.synchronised)
+        request.asymmetry_ns = member_integer(saved->conditions.header, "asymmetry_ns");
+    saved_run_settle(saved, (struct sample_sink){take_sample, &reading});
     input_release_pages(input);
-    struct skew_result *skew =
-        skew_analyse(&reading.exchanges, &run, synchronised, warnings, error);
+    struct skew_result *skew = skew_analyse(&reading.exchanges, &run, &request, warnings, error);
 
     exchanges_free(&reading.exchanges);
     run_result_free(&run);
@@ -47,26 +47,38 @@ static bool check_one_run(const struct run_file *file, const char *name, struct 
            ADVISE(error, "save one with twohop skew HOST -o FILE, or with ping");
 }
 
-struct skew_result *input_analyse_clocks(const struct input *input, bool synchronised,
-                                         struct warnings *warnings, struct error *error)
+static bool analyse_run_file(const struct input *input, const struct one_way_request *request,
+                             struct skew_results *results, struct warnings *warnings,
+                             struct error *error)
 {
     struct skew_result *skew = NULL;
+    struct run_file file;
 
-    if (run_file_recognise(input)) {
-        struct run_file file;
+    if (run_file_open(&file, input, warnings, error) && check_one_run(&file, input->name, error))
+        skew = analyse_run(input, file.runs, *request, warnings, error);
+    run_file_close(&file);
+    if (skew)
+        skew_results_add(results, skew);
+    return skew != NULL;
+}
 
-        if (run_file_open(&file, input, warnings, error) &&
-            check_one_run(&file, input->name, error))
-            skew = analyse_run(input, file.runs, synchronised, warnings, error);
-        run_file_close(&file);
-    } else {
-        struct exchanges exchanges = {0};
+bool input_analyse_clocks(const struct input *input, const char *peer,
+                          const struct one_way_request *request, struct skew_results *results,
+                          struct warnings *warnings, struct error *error)
+{
+    struct peer_clocks clocks = {0};
+    bool done;
 
-        if (exchanges_read_table(&exchanges, input, warnings, error)) {
-            input_release_pages(input);
-            skew = skew_analyse(&exchanges, NULL, synchronised, warnings, error);
-        }
-        exchanges_free(&exchanges);
-    }
-    return skew;
+    if (run_file_recognise(input) && peer)
+        return REFUSE(error, "a run file has one far clock, so --peer has no use");
+    if (run_file_recognise(input))
+        return analyse_run_file(input, request, results, warnings, error);
+    if (irtt_recognise(input))
+        done = irtt_read_exchanges(&clocks, input, error);
+    else
+        done = exchanges_read_table(&clocks, input, warnings, error);
+    input_release_pages(input);
+    done = done && peers_analyse(&clocks, peer, request, results, warnings, error);
+    peer_clocks_free(&clocks);
+    return done;
 }

@@ -72,17 +72,19 @@ static void take_passage(void *context, const struct sample *sample)
 void saved_transit_summarise(const struct saved_run *run, struct results *results,
                              struct warnings *warnings)
 {
-    bool synchronised;
-    struct transit_result *transit = transit_from_header(run->conditions.header, &synchronised);
+    const json_t *header = run->conditions.header;
+    const struct one_way_request request = {.synchronised = member_flag(header, "synchronised"),
+                                            .asymmetry_ns = member_integer(header, "asymmetry_ns")};
+    struct transit_result *transit = transit_from_header(header);
     struct crossings crossings = {0};
     struct error error;
 
     saved_run_replay(run, (struct sample_sink){take_passage, &crossings});
-    member_warnings(run->conditions.header, warnings);
+    member_warnings(header, warnings);
     transit->matched = (int64_t)crossings.count;
     if (crossings.count > 0) {
         transit->has_delays =
-            one_way_analyse(&crossings, synchronised, &transit->delays, warnings, &error);
+            one_way_analyse(&crossings, &request, &transit->delays, warnings, &error);
         if (!transit->has_delays)
             warn_once(warnings, "%s", error.message);
     }

@@ -149,11 +149,10 @@ json_t *transit_json(const struct transit_result *transit)
     return object;
 }
 
-struct transit_result *transit_from_header(const json_t *header, bool *synchronised)
+struct transit_result *transit_from_header(const json_t *header)
 {
     struct transit_result *transit = allocate(1, sizeof(*transit));
 
-    *synchronised = member_flag(header, "synchronised");
     transit->first = text_of("%s", member_text(header, "first"));
     transit->second = text_of("%s", member_text(header, "second"));
     transit->packets = (struct packet_counts){member_count(header, "packets"),

@@ -13,5 +13,5 @@ json_t *flows_json(const struct flow_list *flows);
 json_t *capture_ending_json(const struct capture_result *capture);
 json_t *transit_ending_json(const struct transit_result *transit);
 struct flow_list flows_from_header(const json_t *header, const char *protocol);
-/* It has no count of matches and no delays yet. Sets *synchronised as the run had it. */
-struct transit_result *transit_from_header(const json_t *header, bool *synchronised);
+/* It has no count of matches and no delays yet. */
+struct transit_result *transit_from_header(const json_t *header);

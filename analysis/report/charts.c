@@ -79,7 +79,7 @@ static void add_clock_chart(struct charts *charts, const struct one_way *delays,
         chart_add(charts, "Clocks", "clocks", text_of("One-way delay, the least of each moment"),
                   "time (s)", "delay (µs)");
 
-    if (delays->trace_is_shifted)
+    if (delays->trace.is_shifted)
         text_add(&chart->title, "; naive less the first offset");
     if (simulated)
         text_add(&chart->title, " (simulated clock)");
@@ -90,8 +90,8 @@ static void add_clock_chart(struct charts *charts, const struct one_way *delays,
     chart_add_series(chart, "corrected forward", 0, STYLE_THIN);
     chart_add_series(chart, "corrected reverse", 5, STYLE_THIN);
     chart_add_series(chart, "round trip", 2, STYLE_LINE);
-    for (size_t i = 0; i < delays->trace_count; i++) {
-        const struct trace_row *row = &delays->trace[i];
+    for (size_t i = 0; i < delays->trace.count; i++) {
+        const struct trace_row *row = &delays->trace.rows[i];
         const double values_ns[] = {row->least.naive_forward_ns,
                                     row->least.naive_reverse_ns,
                                     row->upper_ns,

@@ -114,9 +114,10 @@ static void add_of_round_trips(struct texts *findings, const char *name,
 
 static void add_of_clocks(struct texts *findings, const struct one_way *delays, bool simulated)
 {
-    double drift_ppm = delays->clock.segments[0].drift_ppm;
+    const struct segment_result overall = clock_overall(&delays->clock);
+    double drift_ppm = overall.drift_ppm;
 
-    if (isfinite(drift_ppm) && !delays->synchronised)
+    if (isfinite(drift_ppm) && !segment_drift_may_be_zero(&overall) && !delays->synchronised)
         say(findings,
             "The far clock%s drifts by %.2f ppm, which moves a naive one-way delay by %s each "
             "second.",

@@ -22,6 +22,17 @@ void exchanges_add(struct exchanges *exchanges, const int64_t ns[STAMP_POINTS], 
     exchange->sample = sample;
 }
 
+void exchanges_add_sample(struct exchanges *exchanges, const struct sample *sample,
+                          const struct splitter *splitter, enum split_result split)
+{
+    int64_t ns[STAMP_POINTS];
+
+    exchanges->doubted += split == SPLIT_NEAR_IMPLAUSIBLE;
+    if ((split == SPLIT_DONE || split == SPLIT_FAR_IMPLAUSIBLE) &&
+        sample_clock_readings(sample, splitter->sources, ns))
+        exchanges_add(exchanges, ns, sample->sequence);
+}
+
 void exchanges_free(struct exchanges *exchanges)
 {
     free(exchanges->items);

@@ -3,7 +3,7 @@
 
 #include <stddef.h>
 
-#include "core/sample.h"
+#include "analysis/stats/breakdown.h"
 
 struct exchange {
     int64_t ns[STAMP_POINTS];
@@ -24,9 +24,13 @@ struct exchanges {
     size_t limit;
     int halvings;
     uint64_t offered;
+    uint64_t doubted; /* samples that were left out, since their near stamps cannot be right */
 
     int64_t samples; /* with four stamps or without */
 };
 
 void exchanges_add(struct exchanges *exchanges, const int64_t ns[STAMP_POINTS], int64_t sample);
+/* For a sample that `splitter` has just split. Its far stamps are judged later, with their tick. */
+void exchanges_add_sample(struct exchanges *exchanges, const struct sample *sample,
+                          const struct splitter *splitter, enum split_result split);
 void exchanges_free(struct exchanges *exchanges);

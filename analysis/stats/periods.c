@@ -64,10 +64,8 @@ static void close_period(struct periods *periods)
     struct period *period = &periods->open;
 
     /* As in a whole run, stamps that are often wrong are not believed when they seem right. */
-    if (periods->implausible >= period->network_rtt.count) {
+    if (periods->implausible >= period->network_rtt.count)
         tally_clear(&period->network_rtt);
-        period->exchanges.count = 0;
-    }
     period->exchanges.samples = period->counts.sent;
     period->origin_ns = periods->start_ns;
     periods->sink.put(periods->sink.context, period);
@@ -106,7 +104,6 @@ static void count_oldest(struct periods *periods)
     struct period *period = &periods->open;
     bool late = sample->flags & SAMPLE_LATE;
     int64_t parts[PARTS];
-    int64_t ns[STAMP_POINTS];
 
     close_until(periods, time_of(sample));
     if (sample->flags & SAMPLE_UNSENT) {
@@ -121,11 +118,10 @@ static void count_oldest(struct periods *periods)
     enum split_result result = sample_split(&periods->splitter, sample, parts);
 
     periods->implausible += result != SPLIT_DONE && result != SPLIT_UNSTAMPED;
-    if (result != SPLIT_DONE)
-        return;
-    tally_add(&period->network_rtt, parts[PART_NETWORK]);
-    if (periods->keeps_exchanges && sample_clock_readings(sample, periods->splitter.sources, ns))
-        exchanges_add(&period->exchanges, ns, sample->sequence);
+    if (result == SPLIT_DONE)
+        tally_add(&period->network_rtt, parts[PART_NETWORK]);
+    if (periods->keeps_exchanges)
+        exchanges_add_sample(&period->exchanges, sample, &periods->splitter, result);
 }
 
 void periods_put(struct periods *periods, const struct sample *sample)

@@ -88,19 +88,17 @@ static void add_breakdown(struct summary *summary, const struct sample *sample)
     if (result != SPLIT_UNSTAMPED)
         far_tick_add(&summary->far_tick, sample->at[T2].ns[summary->splitter.sources[T2]],
                      sample->at[T3].ns[summary->splitter.sources[T3]]);
+    /* A straggler comes out of order, which the clock estimator would take for a step. */
+    if (summary->exchanges && sample->sequence > summary->previous_sequence)
+        exchanges_add_sample(summary->exchanges, sample, &summary->splitter, result);
     if (result != SPLIT_DONE)
         return;
     summary->counts.instant_replies += parts[PART_REFLECTOR] == 0;
     for (int part = 0; part < PARTS; part++)
         if (parts[part] != STAMP_ABSENT)
             tally_add(&summary->tallies[part], parts[part]);
-    if ((!summary->conditions.shared_clock && !summary->exchanges) ||
-        !sample_clock_readings(sample, summary->splitter.sources, ns))
-        return;
-    /* A straggler comes out of order, which the clock estimator would take for a step. */
-    if (summary->exchanges && sample->sequence > summary->previous_sequence)
-        exchanges_add(summary->exchanges, ns, sample->sequence);
-    if (summary->conditions.shared_clock) {
+    if (summary->conditions.shared_clock &&
+        sample_clock_readings(sample, summary->splitter.sources, ns)) {
         tally_add(&summary->tallies[FIGURE_FORWARD], difference(ns[T2], ns[T1]));
         tally_add(&summary->tallies[FIGURE_REVERSE], difference(ns[T4], ns[T3]));
     }

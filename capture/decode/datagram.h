@@ -1,8 +1,12 @@
 /* What the decoder finds in a packet, and the matchers work on. */
 #pragma once
 
+#include <netinet/in.h>
+
 #include "capture/decode/fragments.h"
 #include "core/flow.h"
+#include "wire/ntp_packet.h"
+#include "wire/ptp_message.h"
 
 enum {
     TRANSPORT_PTP = 256 /* straight over Ethernet */
@@ -16,3 +20,28 @@ struct datagram {
     const uint8_t *header; /* of TCP, up to its window at least, or of UDP */
     struct slice payload;  /* for other transports, with their header */
 };
+
+static inline bool datagram_has_port(const struct datagram *datagram, uint16_t port)
+{
+    return datagram->flow.ports[SOURCE] == port || datagram->flow.ports[DESTINATION] == port;
+}
+
+static inline bool datagram_is_udp(const struct datagram *datagram, size_t least_size)
+{
+    return datagram->flow.transport == IPPROTO_UDP && datagram->payload.size >= least_size;
+}
+
+static inline bool datagram_is_ntp(const struct datagram *datagram)
+{
+    return datagram_is_udp(datagram, NTP_PACKET_SIZE) && datagram_has_port(datagram, NTP_PORT);
+}
+
+/* Version 2, with a whole header. */
+static inline bool datagram_is_ptp(const struct datagram *datagram)
+{
+    bool on_port = datagram_is_udp(datagram, 0) && (datagram_has_port(datagram, PTP_EVENT_PORT) ||
+                                                    datagram_has_port(datagram, PTP_GENERAL_PORT));
+
+    return (on_port || datagram->flow.transport == TRANSPORT_PTP) &&
+           datagram->payload.size >= PTP_HEADER_SIZE && ptp_version_of(datagram->payload.data) == 2;
+}

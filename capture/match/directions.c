@@ -68,10 +68,21 @@ static double firm_verdict(const struct conversation *conversation)
     return conversation->by_ttl != 0 ? conversation->by_ttl : conversation->by_turns;
 }
 
-/* Sets one-way traffic against the latest packets, both ways, whose direction is firm. */
+/*
+ * Sets one-way traffic against the latest packets, both ways, whose direction is firm. Traffic that
+ * comes before any of those is set against the first.
+ */
 static void compare_with_others(struct state_table *table, const struct passages *passages)
 {
     const struct passage *latest[2] = {NULL, NULL};
+
+    for (size_t i = 0; i < passages->count && !(latest[0] && latest[1]); i++) {
+        const struct passage *at = &passages->items[i];
+        double verdict = firm_verdict(conversation_of(table, at));
+
+        if (verdict != 0)
+            latest[(verdict > 0) == at->ascending] = at;
+    }
 
     for (const struct passage *at = passages->items; at < passages->items + passages->count; at++) {
         struct conversation *conversation = conversation_of(table, at);

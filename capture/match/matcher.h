@@ -1,8 +1,6 @@
 /* What a matcher is, and what it works with. Each is one file, and one row in timer.c. */
 #pragma once
 
-#include <netinet/in.h>
-
 #include "capture/decode/datagram.h"
 #include "capture/match/timer_settings.h"
 #include "core/base.h"
@@ -35,16 +33,6 @@ struct matcher {
 /* A reply that is earlier than its request, or later than the timeout, is counted as that. */
 void matching_report(struct matching *matching, enum protocol protocol, const struct flow *flow,
                      int64_t request_ns, int64_t reply_ns);
-
-static inline bool datagram_has_port(const struct datagram *datagram, uint16_t port)
-{
-    return datagram->flow.ports[SOURCE] == port || datagram->flow.ports[DESTINATION] == port;
-}
-
-static inline bool datagram_is_udp(const struct datagram *datagram, size_t least_size)
-{
-    return datagram->flow.transport == IPPROTO_UDP && datagram->payload.size >= least_size;
-}
 
 extern const struct matcher custom_matcher;
 extern const struct matcher tcp_matcher;

@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "capture/sources/byte_stream.h"
 #include "capture/sources/packet.h"
+#include "core/byte_stream.h"
 #include "core/bytes.h"
 
 struct file_reading {

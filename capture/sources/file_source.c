@@ -50,25 +50,30 @@ static bool judge_ending(const struct file_reading *reading, const char *name,
     return true;
 }
 
+static bool read_stream(const char *name, struct file_reading *reading, struct warnings *warnings,
+                        struct error *error)
+{
+    if (pcap_file_read(reading) || pcapng_file_read(reading))
+        return judge_ending(reading, name, warnings, error);
+    if (reading->stream.fault)
+        return REFUSE(error, "cannot read %s: %s", name, reading->stream.fault);
+    if (reading->stream.at == reading->stream.end)
+        return REFUSE(error, "%s is empty", name);
+    return REFUSE(error, "%s is not a pcap or pcapng capture", name) ||
+           ADVISE(error, "only gzip and zstd are unpacked; editcap converts other formats");
+}
+
 static bool read_file(const char *path, struct file_reading *reading, struct warnings *warnings,
                       struct error *error)
 {
     const char *name = is_stdin(path) ? "standard input" : path;
     int descriptor = is_stdin(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
-    bool done;
 
     if (descriptor < 0)
         return REFUSE(error, "cannot open %s: %s", name, errno_text(errno));
     byte_stream_open(&reading->stream, descriptor);
-    if (pcap_file_read(reading) || pcapng_file_read(reading))
-        done = judge_ending(reading, name, warnings, error);
-    else if (reading->stream.fault)
-        done = REFUSE(error, "cannot read %s: %s", name, reading->stream.fault);
-    else if (reading->stream.at == reading->stream.end)
-        done = REFUSE(error, "%s is empty", name);
-    else
-        done = REFUSE(error, "%s is not a pcap or pcapng capture", name) ||
-               ADVISE(error, "only gzip and zstd are unpacked; editcap converts other formats");
+    bool done = read_stream(name, reading, warnings, error);
+
     byte_stream_close(&reading->stream);
     close(descriptor);
     return done;
@@ -78,6 +83,26 @@ static bool note_first_time(void *context, const struct packet *packet)
 {
     *(int64_t *)context = packet->time_ns;
     return packet->time_ns == STAMP_ABSENT;
+}
+
+bool capture_input_recognise(const struct input *input)
+{
+    int64_t first_ns;
+    struct file_reading reading = {.stream = byte_stream_over(input->bytes, input->size),
+                                   .sink = {note_first_time, &first_ns},
+                                   .counts = &(struct source_counts){0}};
+
+    return pcap_file_read(&reading) || pcapng_file_read(&reading);
+}
+
+bool capture_input_read(const struct input *input, struct packet_sink sink,
+                        struct warnings *warnings, struct error *error)
+{
+    struct file_reading reading = {.stream = byte_stream_over(input->bytes, input->size),
+                                   .sink = sink,
+                                   .counts = &(struct source_counts){0}};
+
+    return read_stream(input->name, &reading, warnings, error);
 }
 
 static int by_start(const void *left, const void *right)

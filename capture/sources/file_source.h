@@ -2,6 +2,7 @@
 #pragma once
 
 #include "capture/sources/source.h"
+#include "core/input.h"
 
 /*
  * The files as one capture, in the order of their first packets. "-" is the standard input. A file
@@ -9,3 +10,8 @@
  */
 struct source *file_source_open(const char *const *names, size_t count, const char *filter,
                                 struct error *error);
+
+/* For a capture that is already in memory, and unpacked. */
+bool capture_input_recognise(const struct input *input);
+bool capture_input_read(const struct input *input, struct packet_sink sink,
+                        struct warnings *warnings, struct error *error);

@@ -3,8 +3,10 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "analysis/json/clock_json.h"
 #include "analysis/json/period_json.h"
 #include "analysis/json/results_json.h"
+#include "cli/print/clock.h"
 #include "cli/print/periods.h"
 #include "cli/print/runs.h"
 #include "cli/print/terminal.h"
@@ -135,6 +137,29 @@ void console_show_each_probe(struct console *console)
     console->observer.probe_line = give_probe_line;
     console->has_periods = true;
     console_hide_progress(console);
+}
+
+/* These all come at once, when the run is over, so no line is flushed by itself. */
+static bool give_sample_offset(struct observer *observer, const struct sample_offset *sample,
+                               struct error *error)
+{
+    struct console *console = (struct console *)observer;
+
+    if (!console->has_offsets)
+        progress_clear();
+    if (console->wants_json)
+        print_json_line(stdout, sample_offset_json(sample));
+    else
+        print_sample_offset(sample, !console->has_offsets);
+    console->has_offsets = true;
+    console->has_rows = !console->wants_json;
+    return !ferror(stdout) || FAIL(error, "cannot write to standard output: %s", errno_text(errno));
+}
+
+void console_show_each_offset(struct console *console)
+{
+    console->observer.sample_offset = give_sample_offset;
+    console->has_periods = true;
 }
 
 void console_hide_progress(struct console *console)

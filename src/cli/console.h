@@ -9,8 +9,9 @@ struct console {
     bool wants_json;
     bool wants_histograms;
     bool has_periods;
-    bool has_rows;   /* of periods, as text */
-    json_t *members; /* of the result's JSON, which the command adds */
+    bool has_rows;    /* of periods, as text */
+    bool has_offsets; /* likewise, of samples */
+    json_t *members;  /* of the result's JSON, which the command adds */
 };
 
 enum form {
@@ -21,6 +22,7 @@ enum form {
 
 /* For --each, and for --quiet. Each follows console_open(). */
 void console_show_each_probe(struct console *console);
+void console_show_each_offset(struct console *console);
 void console_hide_progress(struct console *console);
 
 void console_open(struct console *console, bool json, bool histograms, bool has_periods);

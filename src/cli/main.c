@@ -79,8 +79,10 @@ static bool run_command_line(const struct command *command, struct options *opti
     hand_over(path_list_needs_program(options->comparison.paths), options->words);
     console_open(&console, terminal->json, terminal->histogram,
                  options->output.report_every_ns > 0);
-    if (terminal->each)
+    if (terminal->each && command->job == JOB_PING)
         console_show_each_probe(&console);
+    else if (terminal->each)
+        console_show_each_offset(&console);
     if (terminal->quiet)
         console_hide_progress(&console);
     bool done = check_files(command, options, error) &&

@@ -9,8 +9,8 @@
 static const struct field terminal_fields[] = {
     {"histogram", NULL, FIELD_FLAG, AT(histogram), "also draw the round trips",
      .jobs = JOB_PING | JOB_STATS},
-    {"each", NULL, FIELD_FLAG, AT(each), "print a line for each probe, before the result",
-     .jobs = JOB_PING},
+    {"each", NULL, FIELD_FLAG, AT(each), "print a line for each probe or packet, before the result",
+     .jobs = JOB_PING | JOB_SKEW | JOB_SKEW_FILE | JOB_TRANSIT | JOB_TRANSIT_FILE},
     {"quiet", NULL, FIELD_FLAG, AT(quiet), "show no progress", JOBS_SENDING | JOBS_PASSIVE,
      .letter = 'q'},
     {"until-eof", NULL, FIELD_FLAG, AT(until_eof), "end when the pipe on standard input closes",

@@ -48,9 +48,13 @@ static bool set_count(const struct field *field, const char *text, int64_t *valu
 
 static bool set_time(const struct field *field, const char *text, int64_t *ns, struct error *error)
 {
-    if (!parse_time(text, ns))
+    bool has_sign = field->low < 0 && (*text == '-' || *text == '+');
+
+    if (!parse_time(text + has_sign, ns))
         return REFUSE(error, "--%s takes a time with a unit, not '%s'", field->name, text) ||
                ADVISE(error, "for example 250us, 10s or 2h");
+    if (*text == '-')
+        *ns = -*ns;
     if (!is_within_limits(field, (double)*ns))
         return REFUSE(error, "--%s takes a time from %s to %s, not '%s'", field->name,
                       format_time(field->low).text, format_time(field->high).text, text);

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "core/base.h"
+#include "core/byte_stream.h"
 
 enum {
     READ_SIZE = 1 << 16,
@@ -76,6 +77,38 @@ bool input_open(struct input *input, const char *path, struct error *error)
 
     close(descriptor);
     return loaded;
+}
+
+bool input_unpack(struct input *input, struct error *error)
+{
+    struct input unpacked = {.name = input->name};
+    struct byte_stream stream;
+    uint8_t *bytes = NULL;
+    size_t capacity = 0;
+
+    if (!bytes_are_packed(input->bytes, input->size))
+        return true;
+    byte_stream_open_packed(&stream, input->bytes, input->size);
+    while (unpacked.size < PIPE_LIMIT && byte_stream_peek(&stream, 1)) {
+        size_t size = (size_t)(stream.end - stream.at);
+
+        bytes = grow(bytes, &capacity, unpacked.size + size, 1);
+        memcpy(bytes + unpacked.size, stream.at, size);
+        unpacked.size += size;
+        byte_stream_skip(&stream, size);
+    }
+    const char *fault = unpacked.size < PIPE_LIMIT ? stream.fault : "it unpacks to over 1 GiB";
+
+    byte_stream_close(&stream);
+    input_close(input);
+    if (fault) {
+        free(bytes);
+        return REFUSE(error, "cannot read %s: %s", unpacked.name, fault) ||
+               ADVISE(error, "unpack it to a file first");
+    }
+    unpacked.bytes = bytes;
+    *input = unpacked;
+    return true;
 }
 
 void input_release_pages(const struct input *input)

@@ -1,6 +1,7 @@
 engine_sources += files(
   'address.c',
   'base.c',
+  'byte_stream.c',
   'clock.c',
   'dscp.c',
   'error.c',

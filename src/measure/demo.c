@@ -122,7 +122,7 @@ static bool show_drift(struct demo *demo, struct error *error)
     struct run_spec run = demo->run;
 
     run.near.stamps = STAMP_USER;
-    run.near.fake_clock = "drift=50ppm";
+    run.near.fake_clock = "drift=50ppm,wander=100ppm,period=4s";
     run.rate = 500;
     run.duration_ns = 4 * SECOND;
     return skew_measure(&run, &(struct skew_spec){0}, &output, demo->observer, &demo->result->skew,

@@ -9,6 +9,7 @@ engine_sources += files(
   'monitor/probe_periods.c',
   'observer.c',
   'passive/capture.c',
+  'passive/captured_clocks.c',
   'passive/passive_run.c',
   'passive/points.c',
   'passive/tap.c',

@@ -39,6 +39,8 @@ struct observer {
     /* If one of these fails, the run ends. */
     bool (*probe_line)(struct observer *observer, const struct probe_line *line,
                        struct error *error);
+    bool (*sample_offset)(struct observer *observer, const struct sample_offset *sample,
+                          struct error *error);
     bool (*stream_period)(struct observer *observer, const struct stream_period *period,
                           struct error *error);
     bool (*probe_period)(struct observer *observer, const struct probe_period *period,
@@ -48,3 +50,7 @@ struct observer {
 };
 
 void observer_progress(struct observer *observer, const char *format, ...) PRINTF_LIKE(2);
+
+/* A request to the clock estimator that shows each sample, if the observer wants to see them. */
+struct one_way_request observer_clock_request(struct observer *observer, bool synchronised,
+                                              int64_t asymmetry_ns);

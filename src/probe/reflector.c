@@ -97,6 +97,18 @@ static void serve_stream(struct reflector *reflector, const struct arrival *requ
         reflector->counts.failed += reflector->path->ops->send(reflector->path, &reply) != 0;
 }
 
+static int64_t fake_error_ns(const struct fake_clock *fake, double elapsed_ns)
+{
+    double error_ns = elapsed_ns * fake->drift_ppm * 1e-6;
+
+    if (fake->wander_ppm != 0) {
+        double radian_ns = (double)fake->period_ns / (2 * M_PI);
+
+        error_ns += fake->wander_ppm * 1e-6 * radian_ns * sin(elapsed_ns / radian_ns);
+    }
+    return fake->offset_ns + llround(error_ns);
+}
+
 /* What is added to a stamp from `source` to put it on the wire. */
 static int64_t wire_offset_ns(struct reflector *reflector, enum stamp_source source, int64_t now_ns)
 {
@@ -106,8 +118,7 @@ static int64_t wire_offset_ns(struct reflector *reflector, enum stamp_source sou
     if (!stamp_is_from_nic(source))
         offset_ns = path_clock_offset(reflector->path, reflector->settings.clock);
     if (fake->on)
-        offset_ns += fake->offset_ns +
-                     llround((double)(now_ns - reflector->start_ns) * fake->drift_ppm * 1e-6);
+        offset_ns += fake_error_ns(fake, (double)(now_ns - reflector->start_ns));
     return offset_ns;
 }
 

@@ -10,6 +10,8 @@ struct fake_clock {
     bool on;
     int64_t offset_ns;
     double drift_ppm;
+    double wander_ppm; /* the rate swings by so much each way */
+    int64_t period_ns; /* of that swing */
 };
 
 struct reflector_settings {

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "analysis/clock/clock_summary.h"
 #include "analysis/clock/one_way.h"
 #include "analysis/stats/distribution.h"
 #include "core/base.h"
@@ -45,7 +46,8 @@ struct trial {
     double true_mad_ns;
     double found_mad_ns;
     struct clock_model model;
-    struct clock_line line; /* the first segment's */
+    struct clock_result clock;
+    struct clock_line line; /* the first stretch's */
     struct crossings crossings;
 };
 
@@ -127,20 +129,20 @@ static const struct trial *run_trial(const struct scene *scene, uint64_t seed)
     static struct trial trial;
     struct tally corrected = {0};
 
+    struct warnings warnings = {0};
+
     clock_model_free(&trial.model);
+    clock_result_free(&trial.clock);
     crossings_free(&trial.crossings);
     simulate(scene, seed, &trial);
-    cr_assert(clock_model_fit(&trial.model, trial.crossings.bounds, trial.crossings.count));
-    for (size_t i = 0; i < trial.model.count; i++) {
-        const struct clock_segment *segment = &trial.model.segments[i];
-
-        for (size_t at = segment->first; at < segment->end; at++)
-            if (trial.crossings.bounds[at].is_upper)
-                tally_add(&corrected, llround(clock_line_delay_ns(&segment->line,
-                                                                  &trial.crossings.bounds[at])));
-    }
+    cr_assert(clock_model_fit(&trial.model, trial.crossings.bounds, trial.crossings.count, 0));
+    for (size_t at = 0; at < trial.crossings.count; at++)
+        if (trial.crossings.bounds[at].is_upper)
+            tally_add(&corrected, llround(trial.model.track.delays_ns[at]));
+    trial.clock = clock_summarise(&trial.model, &warnings);
+    warnings_free(&warnings);
     trial.found_mad_ns = mad_of(&corrected);
-    trial.line = trial.model.segments[0].line;
+    trial.line = trial.model.stretches[0].line;
     return &trial;
 }
 
@@ -164,7 +166,8 @@ static void expect_one_line(struct scene scene, double drift_error_ppm, double o
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         const struct trial *trial = run_trial(&scene, seed);
 
-        EXPECT_NEAR(trial->model.count, 1, 0);
+        EXPECT_NEAR(trial->clock.segment_count, 1, 0);
+        cr_expect_not(trial->clock.wanders);
         EXPECT_NEAR(trial->line.drift * 1e6, trial->drift * 1e6, drift_error_ppm);
         EXPECT_NEAR(trial->line.offset_ns, true_offset_ns(trial), offset_error_ns);
         expect_truth_within_intervals(trial, scene.delay_ns[0] + scene.delay_ns[1]);
@@ -218,7 +221,8 @@ Test(clock_model, rare_quick_packets_tilt_nothing)
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         const struct trial *trial = run_trial(&scene, seed);
 
-        EXPECT_NEAR(trial->model.count, 1, 0);
+        EXPECT_NEAR(trial->clock.segment_count, 1, 0);
+        cr_expect_not(trial->clock.wanders);
         EXPECT_NEAR(trial->line.drift * 1e6, trial->drift * 1e6, 0.1);
     }
 }
@@ -234,7 +238,8 @@ Test(clock_model, route_change_is_no_step)
         for (uint64_t seed = 0; seed < SEEDS; seed++) {
             const struct trial *trial = run_trial(&scene, seed);
 
-            EXPECT_NEAR(trial->model.count, 1, 0);
+            EXPECT_NEAR(trial->clock.segment_count, 1, 0);
+            cr_expect_not(trial->clock.wanders);
             EXPECT_NEAR(trial->line.drift * 1e6, trial->drift * 1e6, 0.05);
         }
     }
@@ -246,12 +251,11 @@ static void expect_step(struct scene scene, double step_ns, int places, double s
         scene.step_ns = seed & 1 ? step_ns : -step_ns;
         scene.near_clock_steps = seed & 2;
         const struct trial *trial = run_trial(&scene, seed);
-        const struct clock_segment *after = &trial->model.segments[trial->model.count - 1];
 
-        EXPECT_NEAR(trial->model.count, 2, 0);
-        EXPECT_NEAR(trial->model.steps, 1, 0);
-        EXPECT_NEAR(trial->crossings.bounds[after->first].sample, trial->step_at, places);
-        EXPECT_NEAR(after->step_ns, scene.step_ns, size_error_ns);
+        EXPECT_NEAR(trial->clock.segment_count, 2, 0);
+        cr_assert_eq(trial->clock.step_count, 1);
+        EXPECT_NEAR(trial->clock.steps->at, trial->step_at, places);
+        EXPECT_NEAR(trial->clock.steps->size_ns, scene.step_ns, size_error_ns);
     }
 }
 
@@ -290,7 +294,7 @@ Test(clock_model, wandering_rate_is_followed)
         for (uint64_t seed = 0; seed < (variant == 2 ? 10 : SEEDS); seed++) {
             const struct trial *trial = run_trial(&scene, seed);
 
-            EXPECT_NEAR(trial->model.steps, 0, 0);
+            EXPECT_NEAR(trial->clock.step_count, 0, 0);
             EXPECT_NEAR(trial->found_mad_ns / trial->true_mad_ns, 1, 0.1);
         }
     }
@@ -304,7 +308,7 @@ Test(clock_model, daemon_that_starts_to_slew_is_no_step)
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         const struct trial *trial = run_trial(&scene, seed);
 
-        EXPECT_NEAR(trial->model.steps, 0, 0);
+        EXPECT_NEAR(trial->clock.step_count, 0, 0);
         EXPECT_NEAR(trial->found_mad_ns / trial->true_mad_ns, 1, 0.1);
     }
 }
@@ -316,8 +320,9 @@ Test(clock_model, few_exchanges_bound_the_offset_and_give_no_drift)
     for (scene.probes = 1; scene.probes < 40; scene.probes++) {
         const struct trial *trial = run_trial(&scene, (uint64_t)scene.probes);
 
-        EXPECT_NEAR(trial->model.count, 1, 0);
-        cr_expect_eq(trial->model.segments[0].drift_is_known, scene.probes >= 10);
+        EXPECT_NEAR(trial->clock.segment_count, 1, 0);
+        cr_expect_not(trial->clock.wanders);
+        cr_expect_eq(trial->model.stretches[0].drift_is_known, scene.probes >= 10);
         cr_expect(trial->line.offset_low_ns <= true_offset_ns(trial) &&
                   true_offset_ns(trial) <= trial->line.offset_high_ns);
     }

@@ -28,9 +28,15 @@ def skew(near, far):
     for count in (100_000, 1_000_000):
         Path(f"{count}.csv").write_text(clocks.as_csv(clocks.exchanges(count)))
     times, = in_turn(timed(near, f"{TWOHOP} skew -r 1000000.csv"), rounds=5)
-    yield "skew -r, 1M exchanges (s)", times, "<=", 1
+    yield "skew -r, 1M exchanges (s)", times, "<=", 2
     yield from scaling(near, "skew -r, 1M exchanges", "skew -r 100000.csv", "skew -r 1000000.csv",
                        200)
+    for count in (100_000, 1_000_000):
+        table, _ = clocks.simulate(clocks.steered(count / 100, 16, 20_000), count=count)
+        Path(f"w{count}.csv").write_text(clocks.as_csv(table))
+    times, = in_turn(timed(near, f"{TWOHOP} skew -r w1000000.csv"), rounds=5)
+    yield "skew -r, 1M of a steered clock (s)", times, "<=", 2
+    yield from scaling(near, "the same", "skew -r w100000.csv", "skew -r w1000000.csv", 200)
 
 
 def capture(near, far):

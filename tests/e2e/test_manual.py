@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from support import captures, clock_packets, clocks
 from support.hosts import BUILD, ROOT, Host, finish, needs_dpdk
 
 # These change the machine, or are the tests. scripts/test-install tries those that install.
@@ -92,6 +93,7 @@ class Lab:
         """What a page takes its reader to have already."""
         shutil.copy(ROOT / "tests/data/exchanges.csv", ".")
         shutil.copytree(ROOT / "plans", "plans")
+        Path("ntp.pcap").write_bytes(captures.pcap(clock_packets.ntp(clocks.exchanges(20))))
         stops = [host.record("eth1", name) for host, name in
                  ((self.near, "hosta.pcap"), (self.far, "hostb.pcap")) if name in text]
         self.near.run("ping 192.0.2.2 --count 500 -o before.run")

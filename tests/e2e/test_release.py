@@ -1,6 +1,7 @@
 """What a script could rely on in a release still holds. tests/release has the recordings."""
 import json
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -15,6 +16,18 @@ RELEASED = ROOT / "build-release/b9e9b6d/build/twohop"
 FLAGS, KEYS, METRICS = (json.loads((RECORDED / f"{name}.json").read_text())
                         for name in ("flags", "keys", "metrics"))
 READINGS = [json.loads(line) for line in (RECORDED / "readings.jsonl").read_text().splitlines()]
+# Where the release's result was wrong: the lines and the keys that may now differ. It asserted a
+# drift whose bound included zero, and gave negative delays for a transit with a misdirected packet.
+TRANSIT_FIT = (r"^\d|^forward|^reverse|^\(µs|clock|drift|wandered|after|direction",
+               "clock forward reverse naive_forward naive_reverse timeline trace trace_is_shifted")
+CORRECTED = {
+    "skew -r exchanges.csv": ("gains|after 0.555|includes zero", ""),
+    "stats transit.run": TRANSIT_FIT,
+    "transit near.pcap far.pcap": TRANSIT_FIT,
+    "report ping.run skew.run capture.run transit.run -o out": (
+        r"near\.pcap|transit\.run: (too little|in places)|naive less|trace_is_shifted",
+        "charts " + TRANSIT_FIT[1]),
+}
 needs_release = pytest.mark.skipif(not RELEASED.exists(),
                                    reason="scripts/test builds the release from git history")
 
@@ -31,17 +44,18 @@ def expect_lines(found, recorded):
     assert bool(found) == bool(recorded)
 
 
-def expect_members(found, recorded, key=""):
+def expect_members(found, recorded, corrected=(), key=""):
     """Every recorded key with its value. A later version may add keys."""
     if isinstance(recorded, dict):
         assert isinstance(found, dict) and set(recorded) <= set(found), key
         for name, value in recorded.items():
-            expect_members(found[name], value, f"{key}.{name}")
+            if name not in corrected:
+                expect_members(found[name], value, corrected, f"{key}.{name}")
     elif isinstance(recorded, list):
         found = found[:3] if key.endswith(".points") else found
         assert len(found) == len(recorded), key
         for item, value in zip(found, recorded):
-            expect_members(item, value, key)
+            expect_members(item, value, corrected, key)
     elif isinstance(recorded, float):
         assert found == pytest.approx(recorded, rel=1e-12), key
     else:
@@ -64,9 +78,14 @@ def test_every_flag_is_still_taken(local, command):
 
 @pytest.mark.parametrize("reading", READINGS, ids=lambda reading: reading["line"])
 def test_recorded_files_give_the_same_text_json_and_status(local, files, reading):
+    wrong_lines, wrong_keys = CORRECTED.get(reading["line"], ("(?!)", ""))
+
+    def right(lines):
+        return [line for line in lines if not re.search(wrong_lines, line)]
+
     text = local.run(reading["line"], status=reading["status"])
-    expect_lines(text.stdout, reading["printed"])
-    expect_lines(scenarios.files_written(), reading["written"])
+    expect_lines(text.stdout, right(reading["printed"]))
+    expect_lines(scenarios.files_written(), right(reading["written"]))
     if reading["status"] != 0:
         assert "\ntwohop: " in "\n" + text.stderr
 
@@ -75,9 +94,9 @@ def test_recorded_files_give_the_same_text_json_and_status(local, files, reading
     found = printed.splitlines() if "--report-every" in reading["line"] else [printed]
     for line, recorded in zip(found, reading["json"], strict=bool(reading["json"])):
         result = json.loads(line)
-        said = recorded.get("warnings", [])
+        said = right(recorded.get("warnings", []))
         assert [warning for warning in result.get("warnings", []) if warning in said] == said
-        expect_members({**result, "warnings": said}, recorded)
+        expect_members(result, recorded, ["warnings", *wrong_keys.split()])
 
 
 @needs_dpdk

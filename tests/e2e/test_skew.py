@@ -90,7 +90,6 @@ def test_every_form_of_table_keeps_every_nanosecond(local, form, encoding):
     ("t1_ns,t2_ns,t3_ns,t4_ns\n1,2,3,4\n5,6,x7,8\n", "line 3: 'x7'"),
     ("t1_ns,t2_ns,t3_ns,t4_ns\n1.8E+18,2,3,4\n", "scientific notation"),
     ("t1_s,t2_s,t3_s,t4_s\n1,5,2,5,3,5,4,5\n", "has 8 fields"),
-    ("1 1.5 a b 1.0 1.1 1.2 1.3\n1 2.5 c b 2.0 2.1 2.2 2.3\n", "more than one server"),
     ("nothing here\n", "no rows of four stamps"),
 ])
 def test_doubtful_table_is_refused_with_its_cause(local, text, words):

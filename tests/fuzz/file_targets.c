@@ -8,6 +8,7 @@
 #include "analysis/report/charts.h"
 #include "analysis/report/findings.h"
 #include "fuzz.h"
+#include "measure/passive/captured_clocks.h"
 #include "measure/plan/matrix.h"
 #include "remote/notice.h"
 
@@ -68,7 +69,19 @@ static void fuzz_plan(const struct target *target, struct input input)
 
 static void fuzz_saved(const struct target *target, struct input input)
 {
-    skew_result_destroy(input_analyse_clocks(&input, input.size & 1, warnings, &(struct error){0}));
+    struct skew_results results = {0};
+
+    input_analyse_clocks(&input, NULL, &(struct one_way_request){.synchronised = input.size & 1},
+                         &results, warnings, &(struct error){0});
+    skew_results_free(&results);
+}
+
+static void fuzz_captured_clocks(const struct target *target, struct input input)
+{
+    struct peer_clocks clocks = {0};
+
+    captured_clocks_read(&clocks, &input, warnings, &(struct error){0});
+    peer_clocks_free(&clocks);
 }
 
 static void fuzz_notices(const struct target *target, struct input input)
@@ -80,9 +93,7 @@ static void fuzz_notices(const struct target *target, struct input input)
 }
 
 const struct target file_targets[] = {
-    {"results", .run = fuzz_results},
-    {"plan", .run = fuzz_plan},
-    {"saved", .run = fuzz_saved},
-    {"notices", .run = fuzz_notices},
-    {0},
+    {"results", .run = fuzz_results}, {"plan", .run = fuzz_plan},
+    {"saved", .run = fuzz_saved},     {"captured-clocks", .run = fuzz_captured_clocks},
+    {"notices", .run = fuzz_notices}, {0},
 };

@@ -41,9 +41,13 @@ static void print(const struct demo_result *result)
         print_results(&result->breakdown);
     }
     if (result->skew) {
-        introduce("3. Why round trips are timed on one clock. The far host is given a simulated "
-                  "clock that gains 50 ppm, as a cheap crystal may.");
+        introduce(
+            "3. Why round trips are timed on one clock. The far host is given a simulated "
+            "clock that gains 50 ppm, as a cheap crystal may, and whose rate swings by 100 ppm "
+            "every 4 s, as if a daemon steered it.");
         print_skew(result->skew);
+        print_paragraph("The 2-hop loop needs none of this. Its rtt is t4 - t1, and the near clock "
+                        "stamps both, so the far clock's offset, drift and wander never enter it.");
     }
     if (result->capture) {
         introduce(

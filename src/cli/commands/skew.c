@@ -4,27 +4,30 @@
 
 static bool run(struct options *options, struct console *console, struct error *error)
 {
-    struct skew_result *result = NULL;
+    struct skew_results results = {0};
     bool done;
 
     if (options->arguments.count + options->skew.files.count != 1)
         return REFUSE(error, "skew needs either a HOST or one -r FILE") ||
                ADVISE(error, "see twohop skew --help");
     if (options->arguments.count > 0) {
+        struct skew_result *result;
+
         done = skew_measure(&options->run, &options->skew, &options->output, &console->observer,
                             &result, error);
+        if (result)
+            skew_results_add(&results, result);
     } else {
-        if (options_allow_only(options, JOB_SKEW_FILE, "with -r", error))
-            result = skew_read(&options->skew, &console->observer.warnings, error);
-        done = result != NULL;
+        done = options_allow_only(options, JOB_SKEW_FILE, "with -r", error) &&
+               skew_read(&options->skew, &console->observer, &results, error);
     }
     enum form form = console_form(console, done, error);
 
-    if (result && form == FORM_JSON)
-        console_add_members(console, skew_json(result));
-    if (result && form == FORM_TEXT)
-        print_skew(result);
-    skew_result_destroy(result);
+    if (results.count > 0 && form == FORM_JSON)
+        console_add_members(console, skew_results_json(&results));
+    if (form == FORM_TEXT)
+        print_skew_results(&results);
+    skew_results_free(&results);
     return done;
 }
 
@@ -34,13 +37,14 @@ const struct command skew_command = {
     .usage = "[HOST[:PORT]]",
     .most_arguments = 1,
     .summary = "measure the offset and drift between two clocks, and one-way delay",
-    .description = "Finds the offset, the drift and the steps between this host's clock and a "
-                   "reflector's, with bounds that hold whatever the path's asymmetry, and corrects "
-                   "the one-way delays. It sends 100 probes a second for 15 s unless told "
-                   "otherwise. -r reads a run file, a table with columns t1 to t4, or ntpd's "
-                   "rawstats instead.",
+    .description = "Follows the offset between this host's clock and a reflector's through drift, "
+                   "wander, slews and steps, with bounds that hold whatever the path's asymmetry, "
+                   "and corrects the one-way delays. It sends 100 probes a second for 15 s unless "
+                   "told otherwise. -r reads a run file, a capture of NTP, PTP, STAMP or TWAMP, "
+                   "irtt's JSON, ntpd's rawstats, or a table with columns t1 to t4.",
     .examples = "  twohop skew 192.0.2.2 --duration 10m -o clocks.run\n"
                 "  twohop skew hostb --via 'ssh hostb' --clock raw\n"
-                "  twohop skew -r exchanges.csv\n",
+                "  twohop skew -r exchanges.csv --each\n"
+                "  twohop skew -r ntp.pcap --peer 192.0.2.123\n",
     .run = run,
 };

@@ -5,6 +5,8 @@
 #include "core/clock.h"
 #include "core/units.h"
 
+#define OFFSET_ROW "%9s  %*s  %12s  %12s  %11s  %11s\n"
+
 enum {
     ROW_LIMIT = 12
 };
@@ -19,7 +21,7 @@ static double typical_delay_ns(const struct one_way *delays)
 }
 
 /* Every digit down to the nanosecond, which a double would lose for clocks decades apart. */
-static void add_exact_time(struct table *table, int64_t ns)
+static struct text exact_time(int64_t ns)
 {
     static const struct {
         uint64_t ns;
@@ -31,9 +33,11 @@ static void add_exact_time(struct table *table, int64_t ns)
 
     while (unit + 1 < COUNT_OF(units) && size_ns < units[unit].ns)
         unit++;
-    table_cell(table, "%s%s.%0*d %s", ns < 0 ? "-" : "",
-               format_count((int64_t)(size_ns / units[unit].ns)).text, units[unit].digits,
-               (int)(size_ns % units[unit].ns), units[unit].name);
+    if (ns == STAMP_ABSENT)
+        return text_of("-");
+    return text_of("%s%s.%0*d %s", ns < 0 ? "-" : "",
+                   format_count((int64_t)(size_ns / units[unit].ns)).text, units[unit].digits,
+                   (int)(size_ns % units[unit].ns), units[unit].name);
 }
 
 static void add_segment(struct table *table, const struct segment_result *segment)
@@ -49,14 +53,18 @@ static void add_segment(struct table *table, const struct segment_result *segmen
         table_cell(table, "±%s", format_significant(drift_bound).text);
     else
         table_cell(table, "-");
-    if (segment->offset_ns != STAMP_ABSENT)
-        add_exact_time(table, segment->offset_ns);
-    else
-        table_cell(table, "-");
+    table_cell(table, "%s", exact_time(segment->offset_ns).chars);
     if (segment->offset_ns != STAMP_ABSENT && segment->offset_low_ns != STAMP_ABSENT)
         table_cell(table, "±%s", format_time((double)offset_bound_ns).text);
     else
         table_cell(table, "-");
+}
+
+static void print_tick(const char *name, int64_t tick_ns)
+{
+    if (tick_ns > 1)
+        print_paragraph("The %s clock ticks in steps of %s, and the bounds are wider by that.",
+                        name, format_time((double)tick_ns).text);
 }
 
 void print_clock(const struct clock_result *clock)
@@ -71,9 +79,37 @@ void print_clock(const struct clock_result *clock)
         print_paragraph("A clock stepped at sample %s: the offset changed by %s.",
                         format_count(clock->steps[i].at).text,
                         format_time(clock->steps[i].size_ns).text);
+    for (size_t i = 0; i < MIN(clock->slew_count, ROW_LIMIT); i++)
+        print_paragraph("A clock slewed from sample %s to %s: the offset changed by %s, at %s ppm.",
+                        format_count(clock->slews[i].first).text,
+                        format_count(clock->slews[i].last).text,
+                        format_time(clock->slews[i].size_ns).text,
+                        format_significant(clock->slews[i].rate_ppm).text);
     if (clock->segment_count > ROW_LIMIT)
-        print_paragraph("--json lists all %zu segments and %zu steps.", clock->segment_count,
-                        clock->step_count);
+        print_paragraph("--json lists all %zu segments, %zu steps and %zu slews.",
+                        clock->segment_count, clock->step_count, clock->slew_count);
+    print_tick("near", clock->ticks.near_ns);
+    print_tick("far", clock->ticks.far_ns);
+}
+
+static struct label microseconds_from(int64_t from_ns, int64_t ns)
+{
+    return format_figure(ns == STAMP_ABSENT ? NAN : (double)difference(ns, from_ns) / 1e3);
+}
+
+void print_sample_offset(const struct sample_offset *sample, bool with_heading)
+{
+    struct text offset = exact_time(sample->offset_ns);
+    int wide_letters = strstr(offset.chars, "µ") != NULL;
+
+    if (with_heading)
+        printf(OFFSET_ROW, "sample", 24, "offset", "bound - us", "bound + us", "forward us",
+               "reverse us");
+    printf(OFFSET_ROW, format_count(sample->index).text, 24 + wide_letters, offset.chars,
+           microseconds_from(sample->offset_ns, sample->offset_low_ns).text,
+           microseconds_from(sample->offset_ns, sample->offset_high_ns).text,
+           format_figure(sample->forward_ns / 1e3).text,
+           format_figure(sample->reverse_ns / 1e3).text);
 }
 
 static void add_time(struct table *table, double ns)
@@ -120,20 +156,43 @@ void print_one_way_delays(const struct one_way *delays, const struct skew_result
     table_print(&table);
 }
 
-static const struct segment_result *longest_segment(const struct clock_result *clock)
+static void add_stability_time(struct table *table, double ns, double noise_ns)
 {
-    const struct segment_result *longest = clock->segments;
+    if (isnan(ns))
+        table_cell(table, "(%s)", isnan(noise_ns) ? "-" : format_time(noise_ns).text);
+    else
+        add_time(table, ns);
+}
 
-    for (const struct segment_result *at = clock->segments;
-         at < clock->segments + clock->segment_count; at++)
-        if (at->last - at->first > longest->last - longest->first)
-            longest = at;
-    return longest;
+void print_stability(const struct stability *stability)
+{
+    struct table table = {0};
+    size_t hidden = 0;
+
+    if (stability->count == 0)
+        return;
+    table_heading(&table, "interval|Allan deviation|TDEV|MTIE");
+    for (const struct stability_row *row = stability->rows;
+         row < stability->rows + stability->count; row++) {
+        table_row(&table, "%s", format_time((double)row->tau_ns).text);
+        if (isnan(row->adev))
+            table_cell(&table, "(%.1e)", row->noise_adev);
+        else
+            table_cell(&table, "%.2e", row->adev);
+        add_stability_time(&table, row->tdev_ns, row->noise_tdev_ns);
+        add_stability_time(&table, row->mtie_ns, row->noise_mtie_ns);
+        hidden += isnan(row->adev) != 0;
+    }
+    table_print(&table);
+    if (hidden > 0)
+        print_paragraph("A figure in brackets is the path's noise, which hides the clocks' there.");
+    putchar('\n');
 }
 
 static void print_drift_in_words(const struct one_way *delays, bool both_ways)
 {
-    const struct segment_result *segment = longest_segment(&delays->clock);
+    const struct segment_result overall = clock_overall(&delays->clock);
+    const struct segment_result *segment = &overall;
     const char *verb = segment->drift_ppm > 0 ? "gains" : "loses";
     double each_second_ns = fabs(segment->drift_ppm) * 1000;
     double delay_ns = typical_delay_ns(delays);
@@ -142,6 +201,11 @@ static void print_drift_in_words(const struct one_way *delays, bool both_ways)
         print_paragraph("There is too little data to tell the drift.");
     else if (each_second_ns < 0.5)
         print_paragraph("The clocks keep the same rate, to three decimals of a ppm.");
+    else if (segment_drift_may_be_zero(segment))
+        print_paragraph("No drift is proven: it lies between %s and %s ppm. A longer run narrows "
+                        "that.",
+                        format_significant(segment->drift_low_ppm).text,
+                        format_significant(segment->drift_high_ppm).text);
     else if (!both_ways)
         print_paragraph("The far clock %s %s a second.", verb, format_time(each_second_ns).text);
     else
@@ -150,10 +214,9 @@ static void print_drift_in_words(const struct one_way *delays, bool both_ways)
             "after %s s. A round trip is timed on one clock, and is free of it.",
             verb, format_time(each_second_ns).text, format_time(delay_ns).text,
             format_significant(delay_ns / each_second_ns).text);
-    if (segment->drift_low_ppm < 0 && segment->drift_high_ppm > 0)
-        print_paragraph("The drift's bound includes zero; a longer run narrows it.");
-    if (delays->clock.segment_count > delays->clock.step_count + 1)
-        print_paragraph("The rate wandered, or both routes changed, so the fit is in segments.");
+    if (delays->clock.wanders)
+        print_paragraph("No constant rate fits, so the delays are corrected by a curve, which the "
+                        "segments sum up. The drift above is a mean.");
 }
 
 void print_clock_conclusion(const struct one_way *delays)
@@ -171,7 +234,12 @@ void print_clock_conclusion(const struct one_way *delays)
     if (lowest_ns < 0)
         print_paragraph("A naive delay of %s is impossible, which proves that the clocks differ.",
                         format_time(lowest_ns).text);
-    if (both_ways)
+    if (both_ways && delays->asymmetry_ns != 0)
+        print_paragraph(
+            "The offset, forward and reverse rest on the asymmetry of %s that was given. "
+            "The bounds hold whatever the asymmetry.",
+            format_time((double)delays->asymmetry_ns).text);
+    else if (both_ways)
         print_paragraph("The offset, forward and reverse assume equal minimum delays both ways. No "
                         "number of probes can check that; the bounds hold whatever the asymmetry.");
     else
@@ -187,6 +255,17 @@ static void print_skew_title(const struct skew_result *skew)
     struct label all = format_count(skew->samples);
     struct text far = text_of("The ");
 
+    if (!skew->has_run && *skew->names.near) {
+        print_title("The clock of %s against that of %s, from %s of %s %s exchanges",
+                    *skew->names.address ? skew->names.address : "the server", skew->names.near,
+                    used.text, all.text, skew->names.protocol);
+        return;
+    }
+    if (!skew->has_run && *skew->names.address) {
+        print_title("The clock of %s against the log's own, from %s of %s rows",
+                    skew->names.address, used.text, all.text);
+        return;
+    }
     if (!skew->has_run) {
         print_title("The far clock against the near one, from %s of %s rows", used.text, all.text);
         return;
@@ -209,5 +288,15 @@ void print_skew(const struct skew_result *skew)
     putchar('\n');
     print_one_way_delays(&skew->delays, skew);
     putchar('\n');
+    print_stability(&skew->delays.stability);
     print_clock_conclusion(&skew->delays);
+}
+
+void print_skew_results(const struct skew_results *results)
+{
+    for (size_t i = 0; i < results->count; i++) {
+        if (i > 0)
+            putchar('\n');
+        print_skew(results->items[i]);
+    }
 }

@@ -1,7 +1,7 @@
 /* Clocks and one-way delays as text. */
 #pragma once
 
-#include "analysis/clock/skew.h"
+#include "analysis/clock/peers.h"
 
 /* The segments and the steps. */
 void print_clock(const struct clock_result *clock);
@@ -10,5 +10,9 @@ void print_one_way_delays(const struct one_way *delays, const struct skew_result
 /* What it means, in words. */
 void print_clock_conclusion(const struct one_way *delays);
 
-/* All three, under a title. */
+void print_sample_offset(const struct sample_offset *sample, bool with_heading);
+void print_stability(const struct stability *stability);
+
+/* All of them, under a title. */
 void print_skew(const struct skew_result *skew);
+void print_skew_results(const struct skew_results *results);

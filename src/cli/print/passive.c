@@ -128,6 +128,8 @@ void print_transit(const struct transit_result *transit)
         print_one_way_delays(&transit->delays, NULL);
         putchar('\n');
     }
+    if (transit->has_delays && transit->delays.clock.wanders && !transit->delays.synchronised)
+        print_stability(&transit->delays.stability);
     print_paragraph("Matched %s, only at the first point %s, only at the second %s.",
                     format_count(transit->matched).text, format_count(transit->only_first).text,
                     format_count(transit->only_second).text);

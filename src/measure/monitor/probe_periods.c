@@ -75,7 +75,7 @@ static void report_period(void *context, struct period *period)
 
     if (own->compares_clocks)
         result.skew =
-            skew_analyse(&period->exchanges, NULL, own->synchronised, &result.warnings, &too_few);
+            skew_analyse(&period->exchanges, NULL, &own->clocks, &result.warnings, &too_few);
     if (monitor->output->prometheus) {
         count_probes(monitor, period);
         if (own->compares_clocks)

@@ -6,7 +6,7 @@
 struct probe_monitor {
     struct monitor monitor;
     bool compares_clocks;
-    bool synchronised;
+    struct one_way_request clocks;
 };
 
 /* Saves the metrics at zero, so that a target that never answers is seen not to. */

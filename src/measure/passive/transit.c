@@ -159,12 +159,14 @@ static bool settle_directions(const struct transit *transit, struct passages *pa
 
 /* A forward packet is saved as a probe's way out, and a reverse one as a reply's way back. */
 static void save_passages(struct run_writer *writer, struct passive_stamps stamps,
-                          const struct passages *passages, bool trusted)
+                          const struct passages *passages, const struct one_way_request *request)
 {
     json_t *header = json_pack("{s[ss]}", "series", "forward", "reverse");
     struct sample sample;
 
-    set_flag(header, "synchronised", trusted);
+    set_flag(header, "synchronised", request->synchronised);
+    if (request->asymmetry_ns != 0)
+        set_integer(header, "asymmetry_ns", request->asymmetry_ns);
     passive_begin_run(writer, "transit", header, stamps, (1U << STAMP_POINTS) - 1);
     for (size_t i = 0; i < passages->count; i++) {
         const struct passage *passage = &passages->items[i];
@@ -184,12 +186,16 @@ static bool analyse(struct transit *transit, struct run_writer *writer,
     struct warnings *warnings = &transit->observer->warnings;
     struct passages passages = sightings_match(&transit->sightings[0], &transit->sightings[1]);
     bool trusted = settle_directions(transit, &passages);
+    const struct one_way_request request = observer_clock_request(
+        transit->observer, trusted, trusted ? 0 : transit->spec->asymmetry_ns);
     struct crossings crossings = {0};
 
     result->matched = (int64_t)passages.count;
     result->only_first = passages.only_first;
     result->only_second = passages.only_second;
     result->ambiguous = passages.ambiguous;
+    if (request.asymmetry_ns != transit->spec->asymmetry_ns)
+        warn_once(warnings, "--asymmetry is not used, since both points have one clock");
     if (passages.ambiguous > 0)
         warn_once(warnings, "%s packets look the same as others, and are not timed",
                   format_count(passages.ambiguous).text);
@@ -200,11 +206,11 @@ static bool analyse(struct transit *transit, struct run_writer *writer,
                 ADVISE(error, "the captures must overlap in time, with no proxy between them");
 
     if (done && writer) {
-        save_passages(writer, transit->stamps, &passages, trusted);
+        save_passages(writer, transit->stamps, &passages, &request);
         done = passive_end_run(writer, transit_ending_json(result), warnings, error);
     }
     result->has_delays =
-        done && one_way_analyse(&crossings, trusted, &result->delays, warnings, error);
+        done && one_way_analyse(&crossings, &request, &result->delays, warnings, error);
     crossings_free(&crossings);
     free(passages.items);
     return result->has_delays;
@@ -246,7 +252,10 @@ bool transit_measure(const struct capture_points *points, const struct capture_s
     if (output->path && !points->are_live &&
         !check_is_no_input(output->path, &(struct text_list){names, 2, 2}, error))
         return false;
-    if (!output_open_run_file(output, &writer, error))
+    if (!one_way_check_request(&(struct one_way_request){.synchronised = spec->synchronised,
+                                                         .asymmetry_ns = spec->asymmetry_ns},
+                               error) ||
+        !output_open_run_file(output, &writer, error))
         return false;
     bool done = measure(&transit, writer, result, error);
 

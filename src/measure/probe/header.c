@@ -14,6 +14,8 @@ static void add_role(json_t *header, const struct run_role *role)
     }
     if (role->skew)
         set_flag(header, "skew", true);
+    if (role->asymmetry_ns != 0)
+        set_integer(header, "asymmetry_ns", role->asymmetry_ns);
     if (role->loop)
         set_flag(header, "loop", true);
 }

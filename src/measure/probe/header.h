@@ -12,6 +12,7 @@ struct run_role {
     bool sweep;
     bool sizes_raised;
     bool skew;
+    int64_t asymmetry_ns; /* that a skew was given */
     bool loop;
 };
 

@@ -191,7 +191,8 @@ static bool run_monitored(struct probing *probing, const struct output_spec *out
 {
     const struct run_spec *spec = &probing->spec;
     struct probe_monitor own = {.compares_clocks = probing->role.skew,
-                                .synchronised = probing->synchronised};
+                                .clocks = {.synchronised = probing->synchronised,
+                                           .asymmetry_ns = probing->role.asymmetry_ns}};
     struct monitor *monitor = &own.monitor;
 
     monitor_open(monitor, output, probing->recording.observer);

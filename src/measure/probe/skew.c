@@ -1,6 +1,8 @@
 #include "measure/probe/skew.h"
 
 #include "analysis/import/saved_clocks.h"
+#include "capture/sources/file_source.h"
+#include "measure/passive/captured_clocks.h"
 #include "measure/probe/probing.h"
 
 #define DEFAULT_DURATION_NS (15 * SECOND)
@@ -10,8 +12,13 @@ const struct field skew_fields[] = {
     {"read", "FILE", FIELD_LIST, offsetof(struct skew_spec, files),
      "read this file; - is standard input", JOB_SKEW | JOB_SKEW_FILE, .letter = 'r',
      .file = FILE_READ},
+    {"peer", "ADDR", FIELD_TEXT, offsetof(struct skew_spec, peer),
+     "with -r, use only the far clock at this address", .jobs = JOB_SKEW | JOB_SKEW_FILE},
     {"synchronised", NULL, FIELD_FLAG, offsetof(struct skew_spec, synchronised),
      "trust the clocks, and give plain one-way delay", .jobs = JOB_SKEW | JOB_SKEW_FILE},
+    {"asymmetry", "T", FIELD_TIME, offsetof(struct skew_spec, asymmetry_ns),
+     "the least delay forward less that in reverse, such as -2us", JOB_SKEW | JOB_SKEW_FILE,
+     .low = -10 * SECOND, .high = 10 * SECOND},
     {0},
 };
 
@@ -38,11 +45,14 @@ bool skew_measure(const struct run_spec *run, const struct skew_spec *spec,
     struct results results = {0};
     struct probing probing = {
         .spec = *run,
-        .role.skew = true,
+        .role = {.skew = true, .asymmetry_ns = spec->asymmetry_ns},
         .recording = {.observer = observer, .results = &results, .exchanges = &exchanges},
         .synchronised = spec->synchronised,
     };
-    bool done = prepare(&probing, output, error) &&
+    const struct one_way_request request =
+        observer_clock_request(observer, spec->synchronised, spec->asymmetry_ns);
+    bool done = (!spec->peer || REFUSE(error, "--peer picks a clock in a file, and needs -r")) &&
+                one_way_check_request(&request, error) && prepare(&probing, output, error) &&
                 probing_run_to_output(&probing, output, probing_run, error);
 
     *result = NULL;
@@ -51,11 +61,8 @@ bool skew_measure(const struct run_spec *run, const struct skew_spec *spec,
         struct error later;
 
         exchanges.samples = figures->counts.scheduled;
-        /* Stamps that are often wrong are not believed when they seem right. */
-        if (!run_has_breakdown(figures))
-            exchanges.count = 0;
-        *result = skew_analyse(&exchanges, figures, spec->synchronised, &observer->warnings,
-                               done ? error : &later);
+        *result =
+            skew_analyse(&exchanges, figures, &request, &observer->warnings, done ? error : &later);
         done &= *result != NULL;
     }
     exchanges_free(&exchanges);
@@ -63,15 +70,35 @@ bool skew_measure(const struct run_spec *run, const struct skew_spec *spec,
     return done;
 }
 
-struct skew_result *skew_read(const struct skew_spec *spec, struct warnings *warnings,
-                              struct error *error)
+static bool analyse_capture(const struct input *input, const char *peer,
+                            const struct one_way_request *request, struct skew_results *results,
+                            struct warnings *warnings, struct error *error)
 {
+    struct peer_clocks clocks = {0};
+    bool done = captured_clocks_read(&clocks, input, warnings, error);
+
+    input_release_pages(input);
+    done = done && peers_analyse(&clocks, peer, request, results, warnings, error);
+    peer_clocks_free(&clocks);
+    return done;
+}
+
+bool skew_read(const struct skew_spec *spec, struct observer *observer,
+               struct skew_results *results, struct error *error)
+{
+    const struct one_way_request request =
+        observer_clock_request(observer, spec->synchronised, spec->asymmetry_ns);
+    struct warnings *warnings = &observer->warnings;
     struct input input;
+    bool done;
 
-    if (!input_open(&input, spec->files.items[0], error))
-        return NULL;
-    struct skew_result *result = input_analyse_clocks(&input, spec->synchronised, warnings, error);
-
+    if (!one_way_check_request(&request, error) ||
+        !input_open(&input, spec->files.items[0], error) || !input_unpack(&input, error))
+        return false;
+    if (capture_input_recognise(&input))
+        done = analyse_capture(&input, spec->peer, &request, results, warnings, error);
+    else
+        done = input_analyse_clocks(&input, spec->peer, &request, results, warnings, error);
     input_close(&input);
-    return result;
+    return done;
 }

@@ -14,6 +14,7 @@ struct capture_spec {
     int64_t switch_stamps; /* a switch_format */
     int64_t stamps;        /* as an end's */
     bool synchronised;
+    int64_t asymmetry_ns;
     int64_t count;
     int64_t duration_ns;
     int64_t timeout_ns;

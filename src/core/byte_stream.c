@@ -1,4 +1,4 @@
-#include "capture/sources/byte_stream.h"
+#include "core/byte_stream.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -17,7 +17,9 @@ enum {
 };
 
 struct stream_source {
-    int descriptor;
+    int descriptor; /* or -1, for the bytes that follow */
+    const uint8_t *unread;
+    size_t unread_size;
     uint8_t *buffer;
     size_t capacity;
 
@@ -31,23 +33,40 @@ struct stream_source {
 
 static size_t read_some(struct byte_stream *stream, uint8_t *to, size_t room)
 {
+    struct stream_source *source = stream->source;
     ssize_t size;
 
+    if (source->descriptor < 0) {
+        room = MIN(room, source->unread_size);
+        memcpy(to, source->unread, room);
+        source->unread += room;
+        source->unread_size -= room;
+        return room;
+    }
     do
-        size = read(stream->source->descriptor, to, room);
+        size = read(source->descriptor, to, room);
     while (size < 0 && errno == EINTR && !stop_requested);
     if (size < 0 && errno != EINTR)
         stream->fault = errno == EISDIR ? "it is a directory" : "it cannot be read";
     return (size_t)MAX(size, 0);
 }
 
-void byte_stream_open(struct byte_stream *stream, int descriptor)
+static bool is_zstd(const uint8_t *magic)
 {
-    struct stream_source *source = allocate(1, sizeof(*source));
+    return load_le32(magic) == ZSTD_MAGICNUMBER ||
+           (load_le32(magic) & ZSTD_MAGIC_SKIPPABLE_MASK) == ZSTD_MAGIC_SKIPPABLE_START;
+}
+
+bool bytes_are_packed(const uint8_t *bytes, size_t size)
+{
+    return size >= MAGIC_SIZE && (load_be16(bytes) == GZIP_MAGIC || is_zstd(bytes));
+}
+
+static void start(struct byte_stream *stream, struct stream_source *source)
+{
     uint8_t *first = source->packed_bytes;
     size_t size = 0;
 
-    source->descriptor = descriptor;
     source->buffer = grow(NULL, &source->capacity, CHUNK_SIZE, 1);
     *stream = (struct byte_stream){source->buffer, source->buffer, .source = source};
     for (size_t more = 1; size < MAGIC_SIZE && more > 0; size += more)
@@ -55,12 +74,34 @@ void byte_stream_open(struct byte_stream *stream, int descriptor)
     source->packed = (ZSTD_inBuffer){first, size, 0};
     if (load_be16(first) == GZIP_MAGIC) {
         source->is_gzip = inflateInit2(&source->gzip, GZIP_WINDOW_BITS) == Z_OK;
-    } else if (load_le32(first) == ZSTD_MAGICNUMBER ||
-               (load_le32(first) & ZSTD_MAGIC_SKIPPABLE_MASK) == ZSTD_MAGIC_SKIPPABLE_START) {
+    } else if (is_zstd(first)) {
         source->zstd = ZSTD_createDStream();
     } else {
         stream->end = mempcpy(source->buffer, first, size);
     }
+}
+
+void byte_stream_open(struct byte_stream *stream, int descriptor)
+{
+    struct stream_source *source = allocate(1, sizeof(*source));
+
+    source->descriptor = descriptor;
+    start(stream, source);
+}
+
+void byte_stream_open_packed(struct byte_stream *stream, const uint8_t *bytes, size_t size)
+{
+    struct stream_source *source = allocate(1, sizeof(*source));
+
+    source->descriptor = -1;
+    source->unread = bytes;
+    source->unread_size = size;
+    start(stream, source);
+}
+
+struct byte_stream byte_stream_over(const uint8_t *bytes, size_t size)
+{
+    return (struct byte_stream){.at = bytes, .end = bytes + size};
 }
 
 void byte_stream_close(struct byte_stream *stream)
@@ -129,6 +170,8 @@ bool byte_stream_fill(struct byte_stream *stream, size_t size)
     struct stream_source *source = stream->source;
     size_t held = (size_t)(stream->end - stream->at);
 
+    if (!source)
+        return held >= size;
     memmove(source->buffer, stream->at, held);
     source->buffer = grow(source->buffer, &source->capacity, size, 1);
     for (size_t more = 1; held < size && more > 0; held += more) {

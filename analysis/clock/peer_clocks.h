@@ -1,0 +1,34 @@
+/* The exchanges of a file, sorted by the far clock that took part in each. */
+#pragma once
+
+#include "analysis/stats/exchanges.h"
+
+enum {
+    PEER_CLOCK_LIMIT = 1000
+};
+
+/* Which two clocks the stamps are from. Each text is "" where the file does not say. */
+struct clock_names {
+    char address[80];
+    const char *protocol;
+    const char *near; /* such as "the capturing host" */
+};
+
+struct peer_clock {
+    struct clock_names names;
+    struct exchanges exchanges;
+};
+
+/* Zero is empty. */
+struct peer_clocks {
+    struct peer_clock *items;
+    size_t count;
+    size_t capacity;
+    size_t latest;
+    int64_t left_out; /* exchanges with clocks beyond the limit */
+};
+
+/* Finds or adds the clock. The result lasts until the next call, and is NULL beyond the limit. */
+struct exchanges *peer_clocks_use(struct peer_clocks *clocks, const char *address,
+                                  const char *protocol, const char *near);
+void peer_clocks_free(struct peer_clocks *clocks);
