@@ -49,17 +49,11 @@ cli = static_library('cli', cli_sources, c_args: strict, dependencies: engine)
 twohop = executable('twohop', 'src/cli/main.c', c_args: strict, link_with: cli,
                     dependencies: engine, install: true)
 if dpdk.found()
+  subdir('dpdk_app')
   executable(
     'twohop-dpdk',
     'src/cli/main.c',
-    'dpdk_app/dpdk_path.c',
-    'dpdk_app/eal.c',
-    'dpdk_app/endpoint.c',
-    'dpdk_app/fragments.c',
-    'dpdk_app/nic_clock.c',
-    'dpdk_app/nic_stamps.c',
-    'dpdk_app/no_fanout.c',
-    'dpdk_app/port.c',
+    dpdk_sources,
     c_args: strict + ['-DALLOW_EXPERIMENTAL_API'],
     link_with: cli,
     dependencies: [engine, dpdk],

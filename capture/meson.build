@@ -27,4 +27,6 @@ engine_sources += files(
   'sources/pcap_file.c',
   'sources/pcap_writer.c',
   'sources/pcapng_file.c',
+  'sources/stamp_trial.c',
+  'sources/stamped_source.c',
 )

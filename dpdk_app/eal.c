@@ -14,9 +14,12 @@
 #include <rte_log.h>
 
 #include "core/base.h"
+#include "core/pci/pci_checks.h"
+#include "dpdk_app/device_arguments.h"
 
 enum {
-    ARGUMENT_LIMIT = 128
+    ARGUMENT_LIMIT = 128,
+    SPARE_MB = 40, /* beside the buffers */
 };
 
 struct arguments {
@@ -59,8 +62,9 @@ void eal_unhush(void)
 
 static bool is_complaint(const char *line)
 {
-    static const char *const signs[] = {"fail",    "cannot",  "could not", "error",  "invalid",
-                                        "no free", "unknown", "unrecogni", "denied", "not permit"};
+    static const char *const signs[] = {"fail",    "cannot",     "could not", "error",
+                                        "invalid", "no free",    "unknown",   "unrecogni",
+                                        "denied",  "not permit", "not viable"};
 
     for (size_t i = 0; i < COUNT_OF(signs); i++)
         if (strcasestr(line, signs[i]))
@@ -69,7 +73,7 @@ static bool is_complaint(const char *line)
     return false;
 }
 
-const char *eal_complaints(const char *otherwise)
+static const char *complaints_or(const char *otherwise)
 {
     static char complaints[360];
     char log[8192] = "";
@@ -90,6 +94,24 @@ const char *eal_complaints(const char *otherwise)
     return found ? complaints : otherwise;
 }
 
+bool eal_explain(const char *device, const char *otherwise, struct error *error)
+{
+    if (device_is_virtual(device))
+        return FAIL(error, "cannot open %s: %s", device, complaints_or(otherwise)) ||
+               ADVISE(error, "check its name and arguments; af_packet and af_xdp need root; "
+                             "--dpdk-eal=--log-level=debug shows more");
+    const struct pci_device pci = pci_device_read("", device);
+    const struct pci_checks checks = pci_checks_run(&pci);
+    const struct pci_check *obstacle = pci_checks_obstacle(&checks);
+
+    if (obstacle)
+        return FAIL(error, "DPDK cannot open %s: %s", pci.address, obstacle->finding) ||
+               ADVISE(error, "%s", obstacle->fix);
+    return FAIL(error, "DPDK cannot open %s: %s", pci.address, complaints_or(otherwise)) ||
+           ADVISE(error, "it needs root, and no other program may have it; "
+                         "--dpdk-eal=--log-level=debug shows more");
+}
+
 static void add(struct arguments *arguments, const char *first, const char *second)
 {
     arguments->items[arguments->count++] = (char *)first;
@@ -108,19 +130,29 @@ static bool user_gave(const char *option)
 static void add_defaults(struct arguments *arguments, const struct dpdk_settings *settings)
 {
     static char lcores[32];
-    const char *devices[] = {settings->device, settings->partner};
+    static char megabytes[32];
+    static struct text named[2];
+    const struct dpdk_device *devices[] = {&settings->device, &settings->partner};
     bool physical = false;
+    size_t needed_mb = 0;
 
     add(arguments, "twohop", "--no-telemetry");
-    for (size_t i = 0; i < COUNT_OF(devices) && devices[i]; i++) {
-        physical |= !device_is_virtual(devices[i]);
-        add(arguments, device_is_virtual(devices[i]) ? "--vdev" : "-a", devices[i]);
+    for (size_t i = 0; i < COUNT_OF(devices) && devices[i]->name; i++) {
+        const struct buffer_plan plan = device_buffers(devices[i], settings->captures);
+        bool is_virtual = device_is_virtual(devices[i]->name);
+
+        named[i] = device_with_arguments(devices[i], settings->captures);
+        add(arguments, is_virtual ? "--vdev" : "-a", named[i].chars);
+        physical |= !is_virtual;
+        /* Without huge pages, a buffer may not cross from one page to the next. */
+        needed_mb += SPARE_MB + (plan.count * power_of_two_above(plan.size) >> 20);
     }
+    snprintf(megabytes, sizeof(megabytes), "%zu", needed_mb);
     if (!physical) {
         add(arguments, "--no-pci", "--no-shconf");
         if (!user_gave("--socket-mem") && !user_gave("--huge-dir")) {
             add(arguments, "--no-huge", NULL);
-            add(arguments, "-m", settings->partner ? "128" : "64");
+            add(arguments, "-m", megabytes);
         }
     } else if (!user_gave("--legacy-mem") && !user_gave("--no-huge") && !user_gave("--huge-")) {
         add(arguments, "--in-memory", NULL);
@@ -143,6 +175,21 @@ static bool read_extra_arguments(const char *text, struct error *error)
     return true;
 }
 
+/* Without --cpu, the thread keeps to those of its CPUs that are on the device's NUMA node. */
+static void keep_near(const struct dpdk_settings *settings)
+{
+    const struct pci_device device = pci_device_read("", settings->device.name);
+    cpu_set_t allowed;
+    cpu_set_t near;
+
+    if (settings->cpu >= 0 || !pci_device_cpus(&device, &near))
+        return;
+    sched_getaffinity(0, sizeof(allowed), &allowed);
+    CPU_AND(&near, &near, &allowed);
+    if (CPU_COUNT(&near) > 0)
+        sched_setaffinity(0, sizeof(near), &near);
+}
+
 bool eal_start(const struct dpdk_settings *settings, struct error *error)
 {
     struct arguments arguments = {0};
@@ -152,6 +199,7 @@ bool eal_start(const struct dpdk_settings *settings, struct error *error)
         return true;
     if (!read_extra_arguments(settings->eal, error))
         return false;
+    keep_near(settings);
     add_defaults(&arguments, settings);
     for (size_t i = 0; i < eal.extra.we_wordc; i++)
         add(&arguments, eal.extra.we_wordv[i], NULL);
@@ -162,14 +210,7 @@ bool eal_start(const struct dpdk_settings *settings, struct error *error)
     eal.started = rte_eal_init(arguments.count, arguments.items) >= 0;
     /* DPDK has pinned this thread, which is for --cpu to decide. */
     sched_setaffinity(0, sizeof(cpus), &cpus);
-    return eal.started ||
-           FAIL(error, "cannot start DPDK with %s: %s", settings->device,
-                eal_complaints(rte_strerror(rte_errno))) ||
-           ADVISE(error, "%s; --dpdk-eal=--log-level=debug shows more",
-                  device_is_virtual(settings->device)
-                      ? "check the device's name and arguments, and run as root"
-                      : "a PCI device needs root, huge pages and a driver such as vfio-pci (see "
-                        "twohop doctor)");
+    return eal.started || eal_explain(settings->device.name, rte_strerror(rte_errno), error);
 }
 
 static void await(sem_t *semaphore)

@@ -1,14 +1,7 @@
 /* DPDK's environment, which starts once in a process, and its messages. */
 #pragma once
 
-#include <string.h>
-
 #include "path/dpdk/settings.h"
-
-static inline bool device_is_virtual(const char *device)
-{
-    return strncmp(device, "net_", 4) == 0 || strncmp(device, "eth_", 4) == 0;
-}
 
 /* Starts it for the settings' device and its partner. Does nothing the second time. */
 bool eal_start(const struct dpdk_settings *settings, struct error *error);
@@ -27,5 +20,6 @@ void eal_hold_events(bool hold);
 void eal_hush(void);
 void eal_unhush(void);
 
-/* The lines among them that tell of a failure, or `otherwise`. */
-const char *eal_complaints(const char *otherwise);
+/* Fails with why a device cannot be used: from the host's state, DPDK's messages, or `otherwise`.
+ */
+bool eal_explain(const char *device, const char *otherwise, struct error *error);

@@ -2,12 +2,14 @@
 
 #include <arpa/inet.h>
 #include <errno.h>
-#include <linux/filter.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "core/bytes.h"
+#include "core/interface.h"
 #include "core/random.h"
+#include "core/text.h"
 #include "core/units.h"
 
 enum {
@@ -15,54 +17,85 @@ enum {
     DYNAMIC_PORTS = 16384,
 };
 
-static bool parse_ip(const char *text, size_t length, uint32_t *ip)
+static bool parse_ip(const char *text, size_t length, struct in6_addr *ip)
 {
-    char copy[INET_ADDRSTRLEN + 1];
-    struct in_addr address;
+    const struct text copy = text_of("%.*s", (int)length, text);
+    uint8_t v4[4];
 
-    snprintf(copy, sizeof(copy), "%.*s", (int)length, text);
-    if (inet_pton(AF_INET, copy, &address) != 1)
-        return false;
-    *ip = ntohl(address.s_addr);
-    return *ip != INADDR_ANY && !IN_MULTICAST(*ip);
+    if (inet_pton(AF_INET, copy.chars, v4) == 1) {
+        *ip = ip_mapped(v4);
+        return load_be32(v4) != INADDR_ANY && !ip_is_multicast(ip);
+    }
+    return inet_pton(AF_INET6, copy.chars, ip) == 1 && !IN6_IS_ADDR_UNSPECIFIED(ip) &&
+           !ip_is_multicast(ip) && !ip_is_v4(ip);
 }
 
-static bool parse_own_address(const char *text, uint32_t *ip, uint32_t *mask, struct error *error)
+static bool parse_own_address(const char *text, struct link *link, struct error *error)
 {
     size_t length = strcspn(text, "/");
     int64_t prefix;
 
-    if (!parse_ip(text, length, ip) || !text[length] || !parse_count(text + length + 1, &prefix) ||
-        prefix > 32)
-        return REFUSE(error, "--dpdk-ip takes an IPv4 address and its prefix, not '%s'", text) ||
-               ADVISE(error, "for example 192.0.2.1/24; the dpdk path has no IPv6");
-    *mask = (uint32_t)(UINT64_C(0xFFFFFFFF00000000) >> prefix);
+    if (!parse_ip(text, length, &link->own.ip) || !text[length] ||
+        !parse_count(text + length + 1, &prefix) || prefix > (ip_is_v4(&link->own.ip) ? 32 : 128))
+        return REFUSE(error, "--dpdk-ip takes an address and its prefix, not '%s'", text) ||
+               ADVISE(error, "for example 192.0.2.1/24 or 2001:db8::1/64");
+    link->prefix_bits = (unsigned)prefix + (ip_is_v4(&link->own.ip) ? 96 : 0);
     return true;
 }
 
-static bool choose_next_hop(struct endpoint *endpoint, const struct path_settings *settings,
-                            uint32_t mask, struct error *error)
+static bool check_version(const struct link *link, const union address *address, const char *own,
+                          struct error *error)
 {
-    const char *gateway = dpdk_of(settings)->gateway;
-    uint32_t own = endpoint->link.own.ip;
-    uint32_t router = 0;
+    if ((address->any.sa_family == AF_INET) == ip_is_v4(&link->own.ip))
+        return true;
+    return REFUSE(error, "%s and the DPDK port's %s are of different versions of IP",
+                  address_host_text(address).text, own) ||
+           ADVISE(error, "give --dpdk-ip an address of the same version");
+}
 
-    if (gateway && (!parse_ip(gateway, strlen(gateway), &router) || ((router ^ own) & mask)))
-        return REFUSE(error, "--dpdk-gateway takes an IPv4 address within %s, not '%s'",
-                      dpdk_of(settings)->ip, gateway);
+static bool choose_next_hop(struct endpoint *endpoint, const struct path_settings *settings,
+                            struct error *error)
+{
+    const struct dpdk_settings *dpdk = dpdk_of(settings);
+    const struct link *link = &endpoint->link;
+    const struct address_text target = address_host_text(&settings->address);
+    struct station *far = &endpoint->far;
+    struct in6_addr *hop = &endpoint->next_hop;
+
+    if (dpdk->gateway &&
+        (!parse_ip(dpdk->gateway, strlen(dpdk->gateway), hop) ||
+         ip_is_v4(hop) != ip_is_v4(&link->own.ip) || !link_reaches_directly(link, hop)))
+        return REFUSE(error, "--dpdk-gateway takes an address within %s, not '%s'", dpdk->ip,
+                      dpdk->gateway);
     /* A reflector sends each reply to the MAC address that its request came from. */
     if (settings->listen)
         return true;
-    endpoint->far.ip = ntohl(settings->address.v4.sin_addr.s_addr);
-    endpoint->far.port = address_port(&settings->address);
-    endpoint->next_hop = (endpoint->far.ip ^ own) & mask ? router : endpoint->far.ip;
-    if (endpoint->far.ip == own)
-        return REFUSE(error, "%s is the DPDK port's own address",
-                      address_host_text(&settings->address).text);
-    return endpoint->next_hop != 0 ||
-           REFUSE(error, "%s is outside %s", address_host_text(&settings->address).text,
-                  dpdk_of(settings)->ip) ||
-           ADVISE(error, "name the router with --dpdk-gateway");
+    if (!check_version(link, &settings->address, dpdk->ip, error))
+        return false;
+    far->ip = address_as_v6(&settings->address);
+    far->port = address_port(&settings->address);
+    if (ip_equal(&far->ip, &link->own.ip))
+        return REFUSE(error, "%s is the DPDK port's own address", target.text);
+    endpoint->to_group = ip_is_multicast(&far->ip) || link_is_broadcast(link, &far->ip);
+    if (endpoint->to_group)
+        group_mac(&far->ip, far->mac);
+    else if (link_reaches_directly(link, &far->ip))
+        *hop = far->ip;
+    else if (!dpdk->gateway)
+        return REFUSE(error, "%s is outside %s", target.text, dpdk->ip) ||
+               ADVISE(error, "name the router with --dpdk-gateway");
+    return true;
+}
+
+static bool join_groups(struct link *link, const struct path_settings *settings,
+                        struct error *error)
+{
+    for (size_t i = 0; i < MIN(settings->group_count, LINK_GROUP_LIMIT); i++) {
+        if (!check_version(link, &settings->groups[i], dpdk_of(settings)->ip, error))
+            return false;
+        link->groups[link->group_count++] = address_as_v6(&settings->groups[i]);
+    }
+    return true;
 }
 
 /*
@@ -71,16 +104,14 @@ static bool choose_next_hop(struct endpoint *endpoint, const struct path_setting
  */
 static bool hold_kernel_port(struct endpoint *endpoint, struct error *error)
 {
-    struct sock_filter drop = BPF_STMT(BPF_RET | BPF_K, 0);
     struct station *own = &endpoint->link.own;
-    union address address = station_address(own->ip, own->port);
-    socklen_t size = sizeof(address.v4);
+    union address address = station_address(own);
+    socklen_t size = address_size(&address);
 
-    endpoint->placeholder = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    endpoint->placeholder = socket(address.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
     if (endpoint->placeholder < 0)
         return true;
-    setsockopt(endpoint->placeholder, SOL_SOCKET, SO_ATTACH_FILTER, &(struct sock_fprog){1, &drop},
-               sizeof(struct sock_fprog));
+    socket_admit_nothing(endpoint->placeholder);
     if (bind(endpoint->placeholder, &address.any, size) != 0)
         return errno != EADDRINUSE ||
                FAIL(error, "cannot listen on %s: %s", address_text(&address).text,
@@ -111,26 +142,19 @@ bool endpoint_open(struct endpoint *endpoint, const struct path_settings *settin
                    struct error *error)
 {
     struct station *own = &endpoint->link.own;
-    uint32_t mask;
+    const struct in6_addr bound = address_as_v6(&settings->address);
 
     *endpoint =
         (struct endpoint){.link.vlan = (uint16_t)dpdk_of(settings)->vlan, .placeholder = -1};
-    if (!mark_link(&endpoint->link, settings, error))
+    if (!mark_link(&endpoint->link, settings, error) ||
+        !parse_own_address(dpdk_of(settings)->ip, &endpoint->link, error) ||
+        !join_groups(&endpoint->link, settings, error) ||
+        !choose_next_hop(endpoint, settings, error))
         return false;
-    if (settings->address.any.sa_family == AF_INET6)
-        return REFUSE(error, "the dpdk path has no IPv6") ||
-               ADVISE(error, "use an IPv4 address, or the udp or uring path");
-    if (settings->group_count > 0 || address_is_multicast(&settings->address))
-        return REFUSE(error, "the dpdk path has no multicast") ||
-               ADVISE(error, "use the udp or uring path");
-    if (!parse_own_address(dpdk_of(settings)->ip, &own->ip, &mask, error) ||
-        !choose_next_hop(endpoint, settings, mask, error))
-        return false;
-    if (settings->listen && !address_is_wildcard(&settings->address) &&
-        ntohl(settings->address.v4.sin_addr.s_addr) != own->ip)
+    if (settings->listen && !address_is_wildcard(&settings->address) && !ip_equal(&bound, &own->ip))
         return REFUSE(error, "--bind and --dpdk-ip name different addresses");
     own->port = settings->listen ? address_port(&settings->address) : 0;
-    if (dpdk_of(settings)->interface && !hold_kernel_port(endpoint, error))
+    if (dpdk_of(settings)->device.interface && !hold_kernel_port(endpoint, error))
         return false;
     if (own->port == 0)
         own->port = (uint16_t)(FIRST_DYNAMIC_PORT + random_seed() % DYNAMIC_PORTS);

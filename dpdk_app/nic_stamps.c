@@ -84,6 +84,28 @@ void nic_stamps_stop(struct nic_stamps *stamps)
         rte_eth_timesync_disable(stamps->clock.port);
 }
 
+bool nic_family_stamps_frames(const char *driver)
+{
+    const struct nic_family *family = families;
+
+    while (!text_starts_with(driver, family->driver))
+        family++;
+    return family->receive == IN_EACH_MBUF;
+}
+
+bool nic_stamps_are_in_frames(const struct nic_stamps *stamps)
+{
+    return stamps->family && stamps->family->receive == IN_EACH_MBUF;
+}
+
+int64_t nic_stamps_in_frame(const struct nic_stamps *stamps, const struct rte_mbuf *mbuf)
+{
+    if (!(mbuf->ol_flags & stamps->field_flag))
+        return STAMP_ABSENT;
+    return nic_clock_convert(
+        &stamps->clock, *RTE_MBUF_DYNFIELD(mbuf, (size_t)stamps->field_at, rte_mbuf_timestamp_t *));
+}
+
 uint16_t nic_stamps_burst_limit(const struct nic_stamps *stamps)
 {
     return stamps->family && stamps->family->receive == LATEST_OF_QUEUE ? 1 : UINT16_MAX;
@@ -143,9 +165,8 @@ int64_t nic_stamps_received(struct nic_stamps *stamps, const struct rte_mbuf *mb
         ns = read_latched(stamps, mbuf, is_ptp);
     else if (stamps->family->receive == LATEST_OF_QUEUE)
         ns = read_receive_latch(stamps, 0);
-    else if (mbuf->ol_flags & stamps->field_flag)
-        ns = nic_clock_convert(&stamps->clock, *RTE_MBUF_DYNFIELD(mbuf, (size_t)stamps->field_at,
-                                                                  rte_mbuf_timestamp_t *));
+    else
+        ns = nic_stamps_in_frame(stamps, mbuf);
     if (ns == STAMP_ABSENT)
         return ns;
     *fault = ns == stamps->last_received_ns ? FAULT_STALE : FAULT_OUTSIDE;
@@ -181,17 +202,38 @@ static void poll_transmit_latch(struct nic_stamps *stamps)
     stamps->awaiting_departure = stamps->latch_dirty = fault != FAULT_NONE;
 }
 
-static void request_transmit_stamp(struct nic_stamps *stamps, struct rte_mbuf *mbuf, uint64_t tag)
+/* While one stamp is owed, a second frame could be given it. */
+static bool is_owed(const struct nic_stamps *stamps)
+{
+    return stamps->awaiting_departure && monotonic_ns() < stamps->sent_ns + DEPARTURE_PATIENCE_NS;
+}
+
+static void free_transmit_latch(struct nic_stamps *stamps)
 {
     struct timespec old;
 
     if (stamps->awaiting_departure)
         poll_transmit_latch(stamps);
-    /* While one stamp is owed, a second frame could be given it. */
-    if (stamps->awaiting_departure && monotonic_ns() < stamps->sent_ns + DEPARTURE_PATIENCE_NS)
+    if (is_owed(stamps))
         return;
+    stamps->awaiting_departure = false;
     if (stamps->latch_dirty && rte_eth_timesync_read_tx_timestamp(stamps->clock.port, &old) == 0)
         stamps->last_sent_ns = timespec_ns(old);
+}
+
+void nic_stamps_prepare(struct nic_stamps *stamps, enum stamp_source wanted)
+{
+    if (wanted == STAMP_HARDWARE && stamps->family->has_timesync)
+        free_transmit_latch(stamps);
+    else if (wanted == STAMP_NIC_CLOCK)
+        stamps->prepared_clock_ns = nic_clock_read(&stamps->clock);
+    stamps->is_prepared = true;
+}
+
+static void request_transmit_stamp(struct nic_stamps *stamps, struct rte_mbuf *mbuf, uint64_t tag)
+{
+    if (stamps->awaiting_departure)
+        return;
     mbuf->ol_flags |= RTE_MBUF_F_TX_IEEE1588_TMST;
     stamps->awaiting_departure = stamps->latch_dirty = true;
     stamps->reported_fault = FAULT_NONE;
@@ -202,12 +244,19 @@ static void request_transmit_stamp(struct nic_stamps *stamps, struct rte_mbuf *m
 void nic_stamps_sending(struct nic_stamps *stamps, struct rte_mbuf *mbuf,
                         const struct outgoing *outgoing)
 {
+    if (!stamps->is_prepared)
+        nic_stamps_prepare(stamps, outgoing->stamp);
+    stamps->is_prepared = false;
     if (outgoing->stamp == STAMP_HARDWARE && stamps->family->has_timesync) {
         request_transmit_stamp(stamps, mbuf, outgoing->tag);
     } else if (outgoing->stamp == STAMP_NIC_CLOCK) {
+        int64_t ns = stamps->prepared_clock_ns;
+
+        /* The host's clock carries the reading over the moment since. */
+        if (ns != STAMP_ABSENT)
+            ns = sum_of(ns, monotonic_ns() - stamps->clock.after_ns);
         stamps->has_departure = true;
-        stamps->departure = (struct departure){outgoing->tag, STAMP_NIC_CLOCK,
-                                               nic_clock_read(&stamps->clock), FAULT_NONE};
+        stamps->departure = (struct departure){outgoing->tag, STAMP_NIC_CLOCK, ns, FAULT_NONE};
     }
 }
 

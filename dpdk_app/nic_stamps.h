@@ -21,6 +21,8 @@ struct nic_stamps {
     bool latch_blocked;
     int64_t suspect_until_ns;
 
+    bool is_prepared;
+    int64_t prepared_clock_ns;
     bool awaiting_departure;
     bool has_departure;
     bool latch_dirty;
@@ -35,6 +37,13 @@ struct nic_stamps {
 void nic_stamps_start(struct nic_stamps *stamps, const struct port *port, struct nic_offer *offer);
 void nic_stamps_stop(struct nic_stamps *stamps);
 
+/* False for a driver that is known to keep its receive stamps elsewhere. */
+bool nic_family_stamps_frames(const char *driver);
+/* True if every frame carries its stamp, which then costs nothing to read. */
+bool nic_stamps_are_in_frames(const struct nic_stamps *stamps);
+/* Of such a port: the frame's stamp, unchecked, or STAMP_ABSENT. */
+int64_t nic_stamps_in_frame(const struct nic_stamps *stamps, const struct rte_mbuf *mbuf);
+
 /* The most frames that one poll may take. */
 uint16_t nic_stamps_burst_limit(const struct nic_stamps *stamps);
 
@@ -44,6 +53,12 @@ void nic_stamps_idle(struct nic_stamps *stamps, int64_t before_ns);
 /* Must be called for every frame, in order, since a foreign one can hold the latch. */
 int64_t nic_stamps_received(struct nic_stamps *stamps, const struct rte_mbuf *mbuf, bool is_ptp,
                             enum stamp_fault *fault);
+
+/*
+ * All the reading of the device that a frame's transmit stamp needs beforehand. A sender calls it
+ * before its t1, since a read can take longer than the round trip.
+ */
+void nic_stamps_prepare(struct nic_stamps *stamps, enum stamp_source wanted);
 
 /* The last thing before the frame is handed to the driver. */
 void nic_stamps_sending(struct nic_stamps *stamps, struct rte_mbuf *mbuf,

@@ -1,129 +1,41 @@
 #include "dpdk_app/port.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
-#include <rte_ethdev.h>
-
-#include "core/base.h"
+#include "core/interface.h"
+#include "dpdk_app/driver_mends.h"
 #include "dpdk_app/eal.h"
+#include "dpdk_app/port_setup.h"
 
-#define PHYSICAL_LINK_WAIT_NS (10 * SECOND) /* copper negotiates for several seconds */
-#define VIRTUAL_LINK_WAIT_NS (2 * SECOND)
 #define HANDSHAKE_LIMIT_NS SECOND
 
 enum {
-    POOL_SIZE = 8191,
-    POOL_CACHE_SIZE = 256,
-    RECEIVE_DESCRIPTORS = 1024,
-    TRANSMIT_DESCRIPTORS = 512,
+    BUSY_POLLS = 8 /* for each poll of another queue */
 };
 
 static struct port ports[RTE_MAX_ETHPORTS];
 
-static bool find_device(const char *device, uint16_t *id, struct error *error)
-{
-    struct rte_dev_iterator iterator;
-    char name[RTE_ETH_NAME_MAX_LEN];
-
-    snprintf(name, sizeof(name), "%.*s", (int)strcspn(device, ","), device);
-    if (rte_eth_dev_get_port_by_name(name, id) == 0)
-        return true;
-    if (!device_is_virtual(device) && rte_eth_iterator_init(&iterator, name) == 0) {
-        *id = rte_eth_iterator_next(&iterator);
-        if (*id != RTE_MAX_ETHPORTS) {
-            rte_eth_iterator_cleanup(&iterator);
-            return true;
-        }
-    }
-    if (device_is_virtual(device))
-        return FAIL(error, "cannot open %s: %s", device, eal_complaints("its driver refused")) ||
-               ADVISE(error, "check its arguments; af_packet and af_xdp need root");
-    return FAIL(error, "DPDK finds no usable NIC at %s", name) ||
-           ADVISE(error, "dpdk-devbind.py --status lists them; bind one to vfio-pci");
-}
-
-static void name_driver(struct port *port, const char *name)
-{
-    static const char *const through_kernel[] = {"af_packet", "af_xdp", "tap", "pcap"};
-
-    snprintf(port->driver, sizeof(port->driver), "%s", name + (strncmp(name, "net_", 4) ? 0 : 4));
-    for (size_t i = 0; i < COUNT_OF(through_kernel); i++)
-        port->crosses_kernel |= strcmp(port->driver, through_kernel[i]) == 0;
-}
-
-/* Returns 0 or a negative errno value. */
-static int configure(struct port *port, bool wants_stamps)
-{
-    struct rte_eth_conf configuration = {0};
-    struct rte_eth_dev_info info;
-    uint16_t receive = RECEIVE_DESCRIPTORS;
-    uint16_t transmit = TRANSMIT_DESCRIPTORS;
-    unsigned socket = (unsigned)rte_eth_dev_socket_id(port->id);
-    int result = rte_eth_dev_info_get(port->id, &info);
-
-    if (result != 0)
-        return result;
-    name_driver(port, info.driver_name);
-    if (wants_stamps && !port->crosses_kernel) {
-        configuration.rxmode.offloads = info.rx_offload_capa & RTE_ETH_RX_OFFLOAD_TIMESTAMP;
-        /* Intel's simple and vector transmit routines ignore the request for a stamp. */
-        configuration.txmode.offloads = info.tx_offload_capa & RTE_ETH_TX_OFFLOAD_MULTI_SEGS;
-        port->stamps_in_mbufs = configuration.rxmode.offloads != 0;
-    }
-    result = rte_eth_dev_configure(port->id, 1, 1, &configuration);
-    if (result == 0)
-        result = rte_eth_dev_adjust_nb_rx_tx_desc(port->id, &receive, &transmit);
-    if (result == 0)
-        result = rte_eth_rx_queue_setup(port->id, 0, receive, socket, NULL, port->pool);
-    if (result == 0)
-        result = rte_eth_tx_queue_setup(port->id, 0, transmit, socket, NULL);
-    return result;
-}
-
-static struct port *set_up(const char *device, const struct path_settings *settings,
+static struct port *set_up(const struct dpdk_device *device, const struct dpdk_settings *settings,
                            struct error *error)
 {
-    struct rte_ether_addr mac;
-    char pool_name[32];
     uint16_t id;
 
-    if (!find_device(device, &id, error))
+    if (!port_find(device->name, &id, error))
         return NULL;
-    struct port *port = &ports[id];
-
-    if (port->pool)
-        return port;
-    snprintf(pool_name, sizeof(pool_name), "twohop%u", id);
-    port->id = id;
-    port->is_memif = strstr(device, "memif");
-    port->is_memif_client = port->is_memif && !strstr(device, "role=server");
-    port->pool = rte_pktmbuf_pool_create(pool_name, POOL_SIZE, POOL_CACHE_SIZE, 0,
-                                         RTE_MBUF_DEFAULT_BUF_SIZE, SOCKET_ID_ANY);
-    int result = port->pool ? configure(port, settings->stamps == STAMP_HARDWARE) : -ENOMEM;
-
-    /* Starting a port imposes DPDK's idea of this flag on the kernel's interface. */
-    if (result == 0 && dpdk_of(settings)->promiscuous)
-        rte_eth_promiscuous_enable(id);
-    if (result == 0)
-        result = rte_eth_macaddr_get(id, &mac);
-    if (result == 0) {
-        memcpy(port->station.mac, mac.addr_bytes, MAC_SIZE);
-        result = rte_eth_dev_start(id);
-        port->started = result == 0;
-        port->connecting = port->started && port->is_memif_client;
-        if (port->started || port->is_memif_client)
-            return port;
-    }
-    error_set(error, STATUS_FAILED, "cannot set up %s: %s", device,
-              eal_complaints(errno_text(-result)));
-    error_set_remedy(error, "it may need root, or be in use by another program");
-    return NULL;
+    if (ports[id].pool)
+        return &ports[id];
+    ports[id] = (struct port){.id = id, .filter_socket = -1};
+    return port_set_up(&ports[id], device, settings, error) ? &ports[id] : NULL;
 }
 
-static bool link_is_up(const struct port *port)
+/* A device on a kernel interface reports its link as up whatever the interface's state. */
+bool port_link_is_up(const struct port *port)
 {
     struct rte_eth_link link;
 
+    if (port->on_interface && !(MAX(interface_flags(port->name), 0) & IFF_RUNNING))
+        return false;
     return port->started && rte_eth_link_get_nowait(port->id, &link) == 0 && link.link_status;
 }
 
@@ -134,13 +46,13 @@ void port_service(struct port *port)
     int64_t deadline_ns = monotonic_ns() + (port->connecting ? HANDSHAKE_LIMIT_NS : 0);
 
     eal_hold_events(false);
-    while (!link_is_up(port) && !stop_requested) {
+    while (!port_link_is_up(port) && !stop_requested) {
         sleep_until(monotonic_ns() + 2 * MILLISECOND);
         if (monotonic_ns() > deadline_ns)
             break;
     }
     eal_hold_events(true);
-    port->usable = link_is_up(port);
+    port->usable = port_link_is_up(port);
     port->connecting = false;
     /* A client connects only as it starts, so it restarts until its server is there. */
     if (port->is_memif_client && !port->usable) {
@@ -150,23 +62,11 @@ void port_service(struct port *port)
     }
 }
 
-static bool await_link(struct port *port, const struct path_settings *settings, struct error *error)
+bool port_await_link(struct port *port, int64_t deadline_ns)
 {
-    const char *device = dpdk_of(settings)->device;
-    bool memif = port->is_memif;
-    int64_t wait_ns = device_is_virtual(device) ? VIRTUAL_LINK_WAIT_NS : PHYSICAL_LINK_WAIT_NS;
-    int64_t deadline_ns = monotonic_ns() + wait_ns;
-
-    /* A memif link is up only once the sender has come. */
-    if (memif && settings->listen && !dpdk_of(settings)->partner)
-        return true;
-    while (!link_is_up(port)) {
+    while (!port_link_is_up(port)) {
         if (stop_requested || monotonic_ns() > deadline_ns)
-            return FAIL(error, "the link of %s did not come up", device) ||
-                   ADVISE(error, "%s",
-                          memif ? "start the other end, with the other role and the same socket, "
-                                  "in this network namespace"
-                                : "check the cable and the port at its other end");
+            return false;
         sleep_until(monotonic_ns() + 2 * MILLISECOND);
         for (size_t i = 0; i < COUNT_OF(ports); i++)
             port_service(&ports[i]);
@@ -174,6 +74,54 @@ static bool await_link(struct port *port, const struct path_settings *settings, 
     port->usable = true;
     port_service(port);
     return true;
+}
+
+bool port_explain_no_link(const struct port *port, struct error *error)
+{
+    if (stop_requested)
+        return FAIL(error, "interrupted while waiting for the link of %s", port->name);
+    if (port->on_interface)
+        return FAIL(error, "the link of %s is down", port->name) ||
+               ADVISE(error, "check the cable, and that the other end is up");
+    error_set(error, STATUS_FAILED, "the link of %s did not come up", port->name);
+    if (port->is_memif)
+        return ADVISE(error, "start the other end, with the other role and the same socket, in "
+                             "this network namespace");
+    return ADVISE(error, "check the cable; on a direct one, the link comes only once twohop "
+                         "reflect has started the other port, as --via does");
+}
+
+/* A flow stays on one queue, and an empty poll of af_xdp is a system call. */
+uint16_t port_poll_queues(struct port *port, struct rte_mbuf **mbufs, uint16_t limit, bool all)
+{
+    for (unsigned looks = all ? port->queue_count : 1; looks > 0; looks--) {
+        uint16_t queue = port->busy_queue;
+
+        port->polls++;
+        if (all)
+            queue = (uint16_t)(port->polls % port->queue_count);
+        else if (port->polls % BUSY_POLLS == 0)
+            queue = (uint16_t)(port->polls / BUSY_POLLS % port->queue_count);
+        uint16_t count = rte_eth_rx_burst(port->id, queue, mbufs, limit);
+
+        if (count > 0) {
+            port->busy_queue = queue;
+            return count;
+        }
+    }
+    return 0;
+}
+
+struct nic_drops port_drops(struct port *port)
+{
+    struct rte_eth_stats counts = {0};
+
+    /* First, since reading a socket's count clears it, and a newer driver reads it too. */
+    if (port->packet_socket >= 0)
+        port->ring_drops += packet_socket_take_drops(port->packet_socket);
+    rte_eth_stats_get(port->id, &counts);
+    return (struct nic_drops){(int64_t)counts.imissed + port->ring_drops,
+                              (int64_t)counts.rx_nombuf};
 }
 
 static void stop_if_unused(void)
@@ -190,44 +138,51 @@ static void stop_if_unused(void)
         /* This is what detaches af_xdp's program. */
         if (port->pool)
             rte_eth_dev_close(port->id);
+        if (port->pool && port->filter_socket >= 0)
+            close(port->filter_socket);
         *port = (struct port){0};
     }
     eal_stop();
 }
 
-struct port *port_open(const struct path_settings *settings, struct error *error)
+struct port *port_open(const struct dpdk_settings *settings, struct error *error)
 {
-    const struct dpdk_settings *dpdk = dpdk_of(settings);
+    struct port *port = NULL;
 
     eal_hush();
-    struct port *port = eal_start(dpdk, error) ? set_up(dpdk->device, settings, error) : NULL;
-
+    if (eal_start(settings, error))
+        port = set_up(&settings->device, settings, error);
     if (port && port->claimed) {
-        error_set(error, STATUS_USAGE, "%s is given for both ends", dpdk->device);
+        error_set(error, STATUS_USAGE, "%s is given for both ends", settings->device.name);
         port = NULL;
     }
-    if (port && (!dpdk->partner || set_up(dpdk->partner, settings, error)) &&
-        await_link(port, settings, error))
-        port->claimed = true;
-    else
+    if (port && settings->partner.name && !set_up(&settings->partner, settings, error))
         port = NULL;
+    if (port)
+        port->claimed = true;
     stop_if_unused();
     eal_unhush();
     return port;
 }
 
-const struct port *port_with_address(uint32_t ip)
+const struct port *port_with_address(const struct in6_addr *ip)
 {
     for (size_t i = 0; i < COUNT_OF(ports); i++)
-        if (ports[i].claimed && ports[i].station.ip == ip)
+        if (ports[i].claimed && ip_equal(&ports[i].station.ip, ip))
             return &ports[i];
     return NULL;
 }
 
-void port_close(struct port *port)
+void dpdk_release_ports(void)
 {
-    port->claimed = false;
     eal_hush();
     stop_if_unused();
     eal_unhush();
+}
+
+void port_close(struct port *port, bool keep)
+{
+    port->claimed = false;
+    if (!keep)
+        dpdk_release_ports();
 }

@@ -1,32 +1,36 @@
-/* One DPDK port with one queue each way: set-up, the wait for its link, and closing. */
+/* DPDK's ports: opening one, its link, polling it, and closing it. */
 #pragma once
 
-#include "ether/frame.h"
-#include "path/dpdk/settings.h"
+#include "dpdk_app/port_state.h"
 
-struct port {
-    uint16_t id;
-    struct rte_mempool *pool; /* NULL in a port that is not set up */
-    char driver[32];          /* without "net_" */
-    bool crosses_kernel;
-    bool stamps_in_mbufs; /* the receive offload is on, which does not mean that it works */
-    bool started;
-    bool usable; /* false while a memif port has no peer */
-    bool is_memif;
-    bool is_memif_client;
-    bool connecting;
-    bool claimed;
-    struct station station; /* the MAC address; its user fills in the rest */
-};
+/* Starts DPDK, the device and its partner. It does not wait for a link. */
+struct port *port_open(const struct dpdk_settings *settings, struct error *error);
 
-/* Starts DPDK, the device and its partner, and waits for the link. */
-struct port *port_open(const struct path_settings *settings, struct error *error);
-
-/* The port in this process that has the address, or NULL. */
-const struct port *port_with_address(uint32_t ip);
+/* Returns as soon as the link is up, and then makes the port usable. */
+bool port_await_link(struct port *port, int64_t deadline_ns);
+/* Fails, saying what to check. */
+bool port_explain_no_link(const struct port *port, struct error *error);
+bool port_link_is_up(const struct port *port);
 
 /* Lets a memif port find out that its peer has come or gone. It takes a millisecond or so. */
 void port_service(struct port *port);
 
-/* The last one to close also stops DPDK. */
-void port_close(struct port *port);
+uint16_t port_poll_queues(struct port *port, struct rte_mbuf **mbufs, uint16_t limit, bool all);
+
+/* Of several queues it mostly polls the one that was last busy, unless `all` are wanted. */
+static inline uint16_t port_poll(struct port *port, struct rte_mbuf **mbufs, uint16_t limit,
+                                 bool all)
+{
+    if (port->queue_count > 1)
+        return port_poll_queues(port, mbufs, limit, all);
+    return rte_eth_rx_burst(port->id, 0, mbufs, limit);
+}
+
+/* Since it was started. */
+struct nic_drops port_drops(struct port *port);
+
+/* The port in this process that has the address, or NULL. */
+const struct port *port_with_address(const struct in6_addr *ip);
+
+/* The last one to close stops them all, and DPDK. With `keep`, dpdk_release_ports() does. */
+void port_close(struct port *port, bool keep);

@@ -9,6 +9,7 @@ unit_tests = executable(
   'capture/matchers_test.c',
   'cli/options_test.c',
   'cli/print_test.c',
+  'core/pci_checks_test.c',
   'core/run_file_test.c',
   'core/units_test.c',
   'ether/frame_test.c',
@@ -41,6 +42,7 @@ if dpdk.found()
   executable('bare-dpdk', 'bench/bare_dpdk.c', include_directories: includes, dependencies: dpdk)
   dpdk_headers = dpdk.partial_dependency(compile_args: true, includes: true)
   preloaded += {
+    'fake-cable': ['fakes/cable.c', dpdk_headers],
     'fake-dpdk-nic': ['fakes/dpdk_nic.c', dpdk_headers],
     'free-latch': ['nic/free_latch.c', dpdk_headers],
   }

@@ -169,7 +169,7 @@ static void fill(struct one_way *result, const struct clock_model *model,
     stability_measure(model, &result->stability);
     add_timeline(result, model);
     trace_draw(model, &result->trace);
-    if (request->synchronised)
+    if (request->synchronised && !request->has_one_clock)
         check_synchronisation(model, result, warnings);
 }
 

@@ -21,6 +21,7 @@ void crossings_free(struct crossings *crossings);
 /* What the user knows of the clocks and the path, and wants to see. Zero is nothing. */
 struct one_way_request {
     bool synchronised;    /* then the fitted clock is only a check on that claim */
+    bool has_one_clock;   /* beyond doubt, so that there is no claim to check */
     int64_t asymmetry_ns; /* the least forward delay less the least reverse one */
 
     /* If not NULL, it gets each sample in order. If it fails, so does the analysis. */

@@ -73,8 +73,10 @@ void saved_transit_summarise(const struct saved_run *run, struct results *result
                              struct warnings *warnings)
 {
     const json_t *header = run->conditions.header;
-    const struct one_way_request request = {.synchronised = member_flag(header, "synchronised"),
-                                            .asymmetry_ns = member_integer(header, "asymmetry_ns")};
+    const struct one_way_request request = {
+        .synchronised = member_flag(header, "synchronised"),
+        .has_one_clock = strcmp(member_text(header, "stamp_source"), "user") == 0,
+        .asymmetry_ns = member_integer(header, "asymmetry_ns")};
     struct transit_result *transit = transit_from_header(header);
     struct crossings crossings = {0};
     struct error error;

@@ -5,9 +5,9 @@
 json_t *conditions_json(const struct conditions *conditions)
 {
     static const char *const elsewhere[] = {
-        "columns",  "warnings", "duplicates", "invalid",          "skipped",
-        "complete", "round",    "host_cost",  "summary",          "stamps",
-        "flows",    "route",    "stable",     "far_synchronised", "far_error_ns"};
+        "columns", "warnings",         "duplicates",   "invalid", "skipped", "complete",
+        "round",   "host_cost",        "summary",      "stamps",  "flows",   "route",
+        "stable",  "far_synchronised", "far_error_ns", "nic"};
     json_t *object = json_copy(conditions->header);
 
     for (size_t i = 0; i < COUNT_OF(elsewhere); i++)
@@ -175,6 +175,7 @@ json_t *run_json(const struct run_result *run)
         set_integer(object, "gap_count", run->gaps.count);
         add_route(object, run);
         set_member(object, "far_error_estimate", claim_json(&run->far_claim));
+        nic_facts_save(&run->nic, object);
     }
     if (run->by_flow.count > 0)
         set_member(object, "by_flow", by_flow_json(&run->by_flow));

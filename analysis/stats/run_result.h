@@ -56,6 +56,7 @@ struct run_result {
     struct by_flow by_flow;
     struct stable_figure stable;
     struct clock_claim far_claim;
+    struct nic_facts nic;
     struct standing standing;
 };
 

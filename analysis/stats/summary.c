@@ -55,6 +55,7 @@ struct summary {
     struct route_facts route;
     struct stable_figure stable;
     struct clock_claim far_claim;
+    struct nic_facts nic;
 
     int64_t previous_sequence; /* the latest with a round trip */
     int64_t previous_rtt_ns;
@@ -243,6 +244,7 @@ void summary_end_round(struct summary *summary, const struct run_ending *ending,
         route_facts_add(&summary->route, &ending->route);
     summary->stable = ending->stable;
     summary->far_claim = ending->far_claim;
+    nic_facts_add(&summary->nic, &ending->nic);
     summary->rounds += summary->first_sent_ns != STAMP_ABSENT;
     warn_all(&summary->warnings, "", warnings);
     if (!ending->complete)
@@ -391,6 +393,7 @@ struct run_result summary_result(struct summary *summary, struct warnings *warni
         run.route = summary->route;
         run.stable = summary->stable;
         run.far_claim = summary->far_claim;
+        run.nic = summary->nic;
         if (summary->conditions.flow_count > 0)
             run.by_flow = by_flow_of(&summary->flows, &summary->conditions, warnings);
         run.gaps = summary->gaps;

@@ -1,12 +1,12 @@
 #include "capture/sources/live_source.h"
 
-#include <linux/filter.h>
 #include <pcap/pcap.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 
 #include "core/base.h"
 #include "core/clock.h"
+#include "core/interface.h"
 
 enum {
     SNAP_LENGTH = 65535 + 64,
@@ -17,17 +17,16 @@ enum {
 struct live_source {
     struct source source; /* first, so that a source is also this */
     pcap_t *handle;
-    struct live_settings settings;
+    const char *interface;
     struct packet_sink sink;
     bool stopped;
-    int64_t wall_ns;
     struct pcap_stat counted;
     int64_t drops;
 };
 
 static bool activate(struct live_source *source, struct error *error)
 {
-    const char *name = source->settings.interface;
+    const char *name = source->interface;
     pcap_t *handle = source->handle;
 
     pcap_set_snaplen(handle, SNAP_LENGTH);
@@ -35,14 +34,8 @@ static bool activate(struct live_source *source, struct error *error)
     pcap_set_buffer_size(handle, BUFFER_SIZE);
     pcap_set_timeout(handle, (int)(LIVE_BATCH_NS / MILLISECOND));
     pcap_set_tstamp_precision(handle, PCAP_TSTAMP_PRECISION_NANO);
-    int result =
-        source->settings.hardware ? pcap_set_tstamp_type(handle, PCAP_TSTAMP_ADAPTER_UNSYNCED) : 0;
+    int result = pcap_activate(handle);
 
-    if (result == 0)
-        result = pcap_activate(handle);
-    if (result == PCAP_WARNING_TSTAMP_TYPE_NOTSUP)
-        return FAIL(error, "libpcap cannot use the hardware stamps of %s", name) ||
-               ADVISE(error, "use --stamps kernel");
     if (result == PCAP_ERROR_PERM_DENIED)
         return FAIL(error, "cannot capture on %s: permission denied", name) ||
                ADVISE(error, "capturing needs root or CAP_NET_RAW");
@@ -54,9 +47,8 @@ static bool activate(struct live_source *source, struct error *error)
                 *pcap_geterr(handle) ? pcap_geterr(handle) : pcap_statustostr(result));
 }
 
-static bool apply_filter(struct live_source *source, struct error *error)
+static bool apply_filter(struct live_source *source, const char *text, struct error *error)
 {
-    const char *text = source->settings.filter;
     struct bpf_program program;
 
     if (!text)
@@ -70,25 +62,14 @@ static bool apply_filter(struct live_source *source, struct error *error)
     return result == 0 || FAIL(error, "cannot set the filter: %s", pcap_geterr(source->handle));
 }
 
-/* The kernel puts the time of day in place of a missing hardware stamp, and does not say so. */
-static bool is_substitute(const struct live_source *source, int64_t time_ns)
-{
-    int64_t offset_ns = source->settings.nic_offset_ns;
-
-    return source->settings.hardware && llabs(offset_ns) > SECOND &&
-           llabs(time_ns - source->wall_ns) < llabs(time_ns - source->wall_ns - offset_ns);
-}
-
 static void pass_on(u_char *context, const struct pcap_pkthdr *header, const u_char *data)
 {
     struct live_source *source = (struct live_source *)context;
-    int64_t time_ns = header->ts.tv_sec * SECOND + header->ts.tv_usec;
-    const struct packet packet = {is_substitute(source, time_ns) ? STAMP_ABSENT : time_ns,
-                                  data,
-                                  header->caplen,
-                                  MAX(header->len, header->caplen),
-                                  source->source.link_type,
-                                  0};
+    const struct packet packet = {.time_ns = header->ts.tv_sec * SECOND + header->ts.tv_usec,
+                                  .data = data,
+                                  .size = header->caplen,
+                                  .wire_size = MAX(header->len, header->caplen),
+                                  .link_type = source->source.link_type};
 
     source->stopped = source->stopped || !source->sink.put(source->sink.context, &packet);
 }
@@ -99,12 +80,11 @@ static enum source_state live_read(struct source *opaque, struct packet_sink sin
     struct live_source *source = (struct live_source *)opaque;
 
     source->sink = sink;
-    source->wall_ns = clock_read_ns(CLOCK_REALTIME);
     int count = pcap_dispatch(source->handle, BATCH_LIMIT, pass_on, (u_char *)source);
 
     if (count >= 0)
         return count > 0 ? SOURCE_BUSY : SOURCE_QUIET;
-    error_set(error, STATUS_FAILED, "the capture on %s ended: %s", source->settings.interface,
+    error_set(error, STATUS_FAILED, "the capture on %s ended: %s", source->interface,
               pcap_geterr(source->handle));
     return SOURCE_FAILED;
 }
@@ -113,11 +93,7 @@ static enum source_state live_read(struct source *opaque, struct packet_sink sin
 static bool live_shut(struct source *opaque)
 {
     struct live_source *source = (struct live_source *)opaque;
-    struct sock_filter reject = {.code = BPF_RET | BPF_K};
-    const struct sock_fprog program = {1, &reject};
-
-    return setsockopt(pcap_fileno(source->handle), SOL_SOCKET, SO_ATTACH_FILTER, &program,
-                      sizeof(program)) == 0;
+    return socket_admit_nothing(pcap_fileno(source->handle));
 }
 
 /* libpcap's counters have 32 bits. */
@@ -143,17 +119,17 @@ static void live_close(struct source *opaque)
     free(source);
 }
 
-struct source *live_source_open(const struct live_settings *settings, struct error *error)
+struct source *live_source_open(const char *interface, const char *filter, struct error *error)
 {
     static const struct source_ops ops = {live_read, live_shut, live_counts, live_close};
     struct live_source *source = allocate(1, sizeof(*source));
     char message[PCAP_ERRBUF_SIZE];
 
-    source->settings = *settings;
-    source->handle = pcap_create(settings->interface, message);
+    source->interface = interface;
+    source->handle = pcap_create(interface, message);
     if (!source->handle)
-        error_set(error, STATUS_FAILED, "cannot capture on %s: %s", settings->interface, message);
-    if (!source->handle || !activate(source, error) || !apply_filter(source, error)) {
+        error_set(error, STATUS_FAILED, "cannot capture on %s: %s", interface, message);
+    if (!source->handle || !activate(source, error) || !apply_filter(source, filter, error)) {
         live_close(&source->source);
         return NULL;
     }
@@ -163,8 +139,5 @@ struct source *live_source_open(const struct live_settings *settings, struct err
                                      .descriptor = pcap_get_selectable_fd(source->handle),
                                      .link_type = type == DLT_RAW ? LINK_RAW : (uint32_t)type};
     pcap_setnonblock(source->handle, 1, message);
-    /* The host's own packets would carry the host's clock. */
-    if (settings->hardware)
-        pcap_setdirection(source->handle, PCAP_D_IN);
     return &source->source;
 }

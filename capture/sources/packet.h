@@ -30,6 +30,10 @@ struct packet {
     uint32_t wire_size;
     uint32_t link_type;
     uint32_t interface; /* counted through a whole pcapng file, from 0 */
+
+    /* Only from a source that has a NIC's stamps, which `time_ns` then is. */
+    int64_t host_ns;
+    bool is_outgoing;
 };
 
 struct packet_sink {

@@ -18,7 +18,10 @@ void pcap_write_header(FILE *file, uint32_t link_type)
 
 void pcap_write_packet(FILE *file, const struct packet *packet)
 {
-    int64_t ns = MAX(packet->time_ns, 0);
+    int64_t ns = packet->time_ns;
+
+    if (ns < 0)
+        return;
     const uint32_t header[] = {(uint32_t)(ns / SECOND), (uint32_t)(ns % SECOND), packet->size,
                                packet->wire_size};
 

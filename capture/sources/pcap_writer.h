@@ -7,5 +7,5 @@
 
 void pcap_write_header(FILE *file, uint32_t link_type);
 
-/* A packet without a time gets 0. */
+/* A packet without a time is left out. */
 void pcap_write_packet(FILE *file, const struct packet *packet);

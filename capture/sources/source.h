@@ -26,8 +26,11 @@ struct source_ops {
 
 struct source {
     const struct source_ops *ops;
-    int descriptor;     /* readable when a live source has packets; -1 for files */
-    uint32_t link_type; /* of a live source */
+    int descriptor;      /* readable when a live source has packets; -1 for files and for DPDK */
+    uint32_t link_type;  /* of a live source */
+    bool has_nic_stamps; /* by the device's claim */
+    char clock_name[32]; /* then, sources with one name have one clock */
+    bool shares_thread;  /* with another that is polled, so that it must not spin by itself */
 };
 
 static inline void source_close(struct source *source)

@@ -57,25 +57,55 @@ pack_guest() {
     cp /bin/busybox "$tree/bin"
     cp "$root/tests/nic/init" "$tree"
     copy_with_libraries "$tree" opt "$built"/{twohop,twohop-dpdk} \
-        "$built"/tests/{stamping-switch,libfree-latch.so}
-    copy_with_libraries "$tree" "$drivers" "$drivers"/librte_{net_e1000,mempool_ring}.so.*.*
+        "$built"/tests/{stamping-switch,libfree-latch.so,libfake-cable.so} /usr/bin/setpriv
+    copy_with_libraries "$tree" "$drivers" \
+        "$drivers"/librte_{net_e1000,net_virtio,mempool_ring}.so.*.*
     cp "$cache"/driver/out/drivers/librte_net_e1000.so.*.[0-9] "$tree/rebuilt"
-    for module in dca i2c-algo-bit igb uio uio_pci_generic; do
+    for module in dca i2c-algo-bit igb e1000 e1000e irqbypass vfio vfio_virqfd vfio_iommu_type1 \
+        vfio-pci-core vfio-pci; do
         find "$cache/kernel" -name "$module.ko*" -exec cp {} "$tree/modules" \;
     done
     (cd "$tree" && find . | cpio --quiet -o -H newc) >"$1/initramfs"
     cp "$cache"/kernel/boot/vmlinuz-* "$1/kernel"
 }
 
-# The hub is the cable between the two NICs, and reaches nothing else.
-boot_guest() {
-    local inside=${1#"$cache/qemu"} nics=() nic
-    for nic in 1 2; do
-        nics+=(-device "pcie-root-port,id=slot$nic,chassis=$nic"
-            -netdev "hubport,id=port$nic,hubid=0" -device "igb,bus=slot$nic,netdev=port$nic,romfile=")
+# nic MODEL BUS HUB: the options for one NIC. A hub is a cable, and reaches nothing else.
+nic() {
+    local port=port$((${#machine[@]}))
+    machine+=(-netdev "hubport,id=$port,hubid=$3" -device "$1,bus=$2,netdev=$port,romfile=")
+}
+
+# slot NAME BUS: a PCIe slot, which is an IOMMU group of its own.
+slot() {
+    machine+=(-device "pcie-root-port,id=$1,bus=$2,chassis=$((${#machine[@]}))")
+}
+
+# Two NUMA nodes with a CPU each. tests/nic/init finds the NICs by their models.
+describe_machine() {
+    local node
+    machine=(-M "q35,kernel-irqchip=split" -cpu max -smp "2,sockets=2" -m 1536
+        -device "intel-iommu,intremap=on,caching-mode=on")
+    for node in 0 1; do
+        machine+=(-object "memory-backend-ram,id=memory$node,size=768M"
+            -numa "node,nodeid=$node,cpus=$node,memdev=memory$node")
     done
-    timeout 900 chroot "$cache/qemu" qemu-system-x86_64 -M q35 -cpu max -smp 2 -m 1024 \
-        -nodefaults -display none -no-reboot -serial "file:$inside/log" "${nics[@]}" \
+    slot first pcie.0 && nic igb first 0
+    slot second pcie.0 && nic igb second 0
+    slot third pcie.0 && nic e1000e third 0
+    # Devices behind one PCI bridge share an IOMMU group.
+    slot fourth pcie.0
+    machine+=(-device "pcie-pci-bridge,id=shared,bus=fourth")
+    nic e1000,addr=1 shared 1
+    nic e1000,addr=2 shared 1
+    machine+=(-device "pxb-pcie,id=remote,bus=pcie.0,bus_nr=128,numa_node=1")
+    slot fifth remote && nic virtio-net-pci,disable-legacy=on,iommu_platform=on fifth 0
+}
+
+boot_guest() {
+    local inside=${1#"$cache/qemu"} machine
+    describe_machine
+    timeout 900 chroot "$cache/qemu" qemu-system-x86_64 "${machine[@]}" \
+        -nodefaults -display none -no-reboot -serial "file:$inside/log" \
         -kernel "$inside/kernel" -initrd "$inside/initramfs" \
-        -append 'console=ttyS0 quiet loglevel=1 panic=-1' </dev/null
+        -append 'console=ttyS0 quiet loglevel=1 panic=-1 intel_iommu=on' </dev/null
 }

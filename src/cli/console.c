@@ -11,6 +11,7 @@
 #include "cli/print/runs.h"
 #include "cli/print/terminal.h"
 #include "core/clock.h"
+#include "core/process.h"
 #include "remote/notice.h"
 
 #define JSON_FLAGS JSON_REAL_PRECISION(15)
@@ -37,7 +38,11 @@ static void say_reflecting(struct observer *observer, const struct reflector_sta
     struct text line = text_of("Reflecting on port %u of ", port);
 
     if (notices_are_wanted()) {
-        print_json_line(stderr, notice_json(&(struct notice){.kind = NOTICE_READY, .port = port}));
+        struct notice ready = {.kind = NOTICE_READY, .port = port, .can_rest = true};
+
+        TEXT_COPY(ready.caveat, start->caveat ? start->caveat : "");
+        process_take_orders();
+        print_json_line(stderr, notice_json(&ready));
         return;
     }
     if (address_is_wildcard(&start->address))
@@ -52,6 +57,20 @@ static void say_reflecting(struct observer *observer, const struct reflector_sta
     if (start->clock_is_simulated)
         text_add(&line, ", with a simulated clock");
     fprintf(stderr, "%s\n", line.chars);
+    if (start->caveat)
+        fprintf(stderr, "warning: %s\n", start->caveat);
+}
+
+static void say_link(struct observer *observer, const char *interface, bool is_up)
+{
+    if (notices_are_wanted())
+        return;
+    if (is_up)
+        fprintf(stderr, "The link of %s is up\n", interface);
+    else
+        fprintf(stderr,
+                "Waiting for the link of %s; on a direct cable it comes when the sender starts\n",
+                interface);
 }
 
 static void say_capturing(struct observer *observer, const struct capture_start *start)
@@ -171,6 +190,7 @@ void console_open(struct console *console, bool json, bool histograms, bool has_
 {
     *console = (struct console){.observer = {.progress = show_progress,
                                              .reflecting = say_reflecting,
+                                             .link_changed = say_link,
                                              .capturing = say_capturing,
                                              .cell_starts = say_cell_starts,
                                              .probe_period = give_probe_period,

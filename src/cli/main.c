@@ -76,6 +76,7 @@ static bool run_command_line(const struct command *command, struct options *opti
 
     /* First of all, since nothing that has been read from a pipe survives it. */
     hand_over(end_spec_needs_program(&options->run.near), options->words);
+    hand_over(capture_spec_needs_program(&options->capture), options->words);
     hand_over(path_list_needs_program(options->comparison.paths), options->words);
     console_open(&console, terminal->json, terminal->histogram,
                  options->output.report_every_ns > 0);

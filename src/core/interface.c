@@ -1,13 +1,17 @@
 #include "core/interface.h"
 
 #include <errno.h>
+#include <ifaddrs.h>
 #include <linux/ethtool.h>
+#include <linux/filter.h>
 #include <linux/rtnetlink.h>
 #include <linux/sockios.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
+
+#include "core/base.h"
 
 static int control(const char *name, unsigned long request, struct ifreq *argument)
 {
@@ -116,4 +120,53 @@ bool interface_ipv4_text(const char *name, char *text, size_t size)
     snprintf(text, size, "%s/%d", address_host_text(&own).text,
              __builtin_popcount(bits.v4.sin_addr.s_addr));
     return true;
+}
+
+static int prefix_length(const struct sockaddr_in6 *mask)
+{
+    int bits = 0;
+
+    for (size_t i = 0; i < sizeof(mask->sin6_addr); i++)
+        bits += __builtin_popcount(mask->sin6_addr.s6_addr[i]);
+    return bits;
+}
+
+bool interface_address_text(const char *name, const union address *peer, char *text, size_t size)
+{
+    bool wants_v6 = peer->any.sa_family == AF_INET6;
+    bool wants_local = wants_v6 && IN6_IS_ADDR_LINKLOCAL(&peer->v6.sin6_addr);
+    bool found = !wants_v6 && interface_ipv4_text(name, text, size);
+    struct ifaddrs *all;
+
+    if (found || peer->any.sa_family == AF_INET || getifaddrs(&all) != 0)
+        return found;
+    for (const struct ifaddrs *at = all; at && !found; at = at->ifa_next) {
+        if (!at->ifa_addr || at->ifa_addr->sa_family != AF_INET6 || strcmp(at->ifa_name, name) != 0)
+            continue;
+        union address own = {.v6 = *(const struct sockaddr_in6 *)at->ifa_addr};
+
+        own.v6.sin6_scope_id = 0;
+        found = IN6_IS_ADDR_LINKLOCAL(&own.v6.sin6_addr) == wants_local;
+        snprintf(text, size, "%s/%d", address_host_text(&own).text,
+                 prefix_length((const struct sockaddr_in6 *)at->ifa_netmask));
+    }
+    freeifaddrs(all);
+    return found;
+}
+
+int interface_receive_queues(const char *name)
+{
+    struct ethtool_channels channels = {.cmd = ETHTOOL_GCHANNELS};
+
+    if (interface_request(name, SIOCETHTOOL, &channels) != 0)
+        return 1;
+    return (int)MAX(channels.combined_count + channels.rx_count, 1);
+}
+
+bool socket_admit_nothing(int descriptor)
+{
+    struct sock_filter reject = {.code = BPF_RET | BPF_K};
+    const struct sock_fprog program = {1, &reject};
+
+    return setsockopt(descriptor, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program)) == 0;
 }

@@ -19,3 +19,14 @@ int interface_speed_mbps(const char *name);
 bool interface_towards(const union address *destination, char name[IF_NAMESIZE]);
 /* The interface's first IPv4 address, as ADDRESS/PREFIX. */
 bool interface_ipv4_text(const char *name, char *text, size_t size);
+/*
+ * Its address that suits `peer`, likewise: of the same version, and link-local only if that is.
+ * Without a peer, an IPv4 one if it has any.
+ */
+bool interface_address_text(const char *name, const union address *peer, char *text, size_t size);
+
+/* 1 if it is not known. */
+int interface_receive_queues(const char *name);
+
+/* Has the kernel drop all that comes for a socket from now on. */
+bool socket_admit_nothing(int descriptor);

@@ -13,6 +13,9 @@ engine_sources += files(
   'input.c',
   'interface.c',
   'json.c',
+  'nic_facts.c',
+  'pci/pci_checks.c',
+  'pci/pci_device.c',
   'prefix.c',
   'process.c',
   'ptp_shape.c',
@@ -27,4 +30,5 @@ engine_sources += files(
   'text.c',
   'units.c',
   'warnings.c',
+  'worker.c',
 )

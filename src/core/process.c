@@ -7,20 +7,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "core/base.h"
 
-/* What a child hands back, in memory that it shares with its parent. */
-struct handover {
-    bool returned;
-    bool done;
-    struct error error;
-    char context[];
-};
+static volatile sig_atomic_t rest_requested;
 
 static void request_stop(int signal_number)
 {
@@ -59,6 +52,34 @@ bool process_stop_at_eof(struct error *error)
            ADVISE(error, "a --via prefix must keep its input open: no ssh -n, and docker exec -i");
 }
 
+static void read_orders(int signal_number)
+{
+    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+    int saved_errno = errno;
+    char order;
+
+    while (!stop_requested && poll(&input, 1, 0) > 0) {
+        if (read(STDIN_FILENO, &order, 1) == 1 && (order == ORDER_REST || order == ORDER_RESUME))
+            rest_requested = order == ORDER_REST;
+        else
+            stop_requested = 1;
+    }
+    errno = saved_errno;
+}
+
+void process_take_orders(void)
+{
+    sigaction(SIGIO, &(struct sigaction){.sa_handler = read_orders}, NULL);
+    fcntl(STDIN_FILENO, F_SETSIG, SIGIO);
+}
+
+/* The signal may go to another thread, so this also looks now and then by itself. */
+void process_rest(void)
+{
+    while (rest_requested && !stop_requested)
+        poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, 1000);
+}
+
 const char *process_sibling(const char *name, char path[PATH_MAX])
 {
     ssize_t length = readlink("/proc/self/exe", path, PATH_MAX - NAME_MAX - 1);
@@ -92,48 +113,6 @@ int process_await(pid_t child)
         if (errno != EINTR)
             return -1;
     }
-}
-
-static bool explain_abnormal_end(int status, struct error *error)
-{
-    if (status != -1 && WIFSIGNALED(status))
-        return FAIL(error, "the measuring process ended abnormally: %s",
-                    strsignal(WTERMSIG(status)));
-    return FAIL(error, "the measuring process ended abnormally: a library gave up");
-}
-
-bool process_call(bool (*work)(void *context, struct error *error), void *context, size_t size,
-                  struct error *error)
-{
-    size_t shared_size = sizeof(struct handover) + size;
-    struct handover *shared =
-        mmap(NULL, shared_size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-
-    if (shared == MAP_FAILED)
-        return FAIL(error, "cannot map memory: %s", errno_text(errno));
-    pid_t child = process_fork();
-
-    if (child == 0) {
-        shared->done = work(context, &shared->error);
-        memcpy(shared->context, context, size);
-        shared->returned = true;
-        _exit(0);
-    }
-    int status = child < 0 ? -1 : process_await(child);
-    bool done = shared->returned && shared->done;
-
-    if (child < 0) {
-        error_set(error, STATUS_FAILED, "the measuring process did not start: %s",
-                  errno_text(errno));
-    } else if (!shared->returned) {
-        explain_abnormal_end(status, error);
-    } else {
-        memcpy(context, shared->context, size);
-        if (!done)
-            *error = shared->error;
-    }
-    munmap(shared, shared_size);
-    return done;
 }
 
 bool process_shell(struct error *error, const char *format, ...)

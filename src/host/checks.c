@@ -12,6 +12,7 @@
 #include "core/base.h"
 #include "core/clock.h"
 #include "core/interface.h"
+#include "core/pci/pci_checks.h"
 
 #define CPUS "/sys/devices/system/cpu/"
 #define SLOW_CLOCK_READ_NS 200.0
@@ -146,42 +147,40 @@ static void check_huge_pages(struct host_checks *checks)
     globfree(&sizes);
 }
 
-static bool suits_dpdk(const char *device)
+static void add_pci_check(struct host_checks *checks, const struct pci_check *check)
 {
-    static const char *const drivers[] = {"vfio-pci", "uio_pci_generic", "igb_uio", "mlx5_core"};
-    char link[PATH_MAX];
-    char target[PATH_MAX] = "";
-
-    snprintf(link, sizeof(link), "%s/driver", device);
-    if (readlink(link, target, sizeof(target) - 1) < 0)
-        return false;
-    for (size_t i = 0; i < COUNT_OF(drivers); i++)
-        if (strcmp(basename(target), drivers[i]) == 0)
-            return true;
-    return false;
+    report(checks, check->name, check->fix, "%s", check->finding);
 }
 
-static void check_binding(struct host_checks *checks)
+/* Each NIC that is bound for DPDK gets its own checks. Without one, the host gets them. */
+static void check_dpdk(struct host_checks *checks)
 {
-    enum {
-        ETHERNET_CLASS = 0x0200
-    };
-    glob_t devices = find("/sys/bus/pci/devices/*");
-    size_t usable = 0;
+    glob_t found = find("/sys/bus/pci/devices/*");
+    const struct pci_check iommu = pci_check_iommu("");
+    const struct pci_check lock = pci_check_memory_lock();
+    size_t bound = 0;
 
-    for (size_t i = 0; i < devices.gl_pathc; i++) {
-        const char *device = devices.gl_pathv[i];
+    for (size_t i = 0; i < found.gl_pathc; i++) {
+        const struct pci_device device = pci_device_read("", basename(found.gl_pathv[i]));
 
-        if (read_number(device, "class") >> 8 == ETHERNET_CLASS && suits_dpdk(device)) {
-            report(checks, "driver binding", NULL, "DPDK can open %s", basename(device));
-            usable++;
-        }
+        if (!device.is_ethernet || !pci_device_suits_dpdk(&device))
+            continue;
+        const struct pci_checks own = pci_checks_run(&device);
+
+        for (size_t at = 0; at < own.count; at++)
+            if (strcmp(own.items[at].name, lock.name) != 0)
+                add_pci_check(checks, &own.items[at]);
+        bound++;
     }
-    if (usable == 0)
+    globfree(&found);
+    if (bound == 0) {
+        check_huge_pages(checks);
         report(checks, "driver binding",
                "dpdk-devbind.py --bind vfio-pci ADDRESS, on a NIC that the host can spare",
                "no NIC is bound to a driver that lets DPDK bypass the kernel");
-    globfree(&devices);
+        add_pci_check(checks, &iommu);
+    }
+    add_pci_check(checks, &lock);
 }
 
 struct host_checks host_checks_run(const struct host_facts *host, double read_cost_ns,
@@ -196,8 +195,7 @@ struct host_checks host_checks_run(const struct host_facts *host, double read_co
     check_hypervisor(&checks, host);
     for (size_t i = 0; i < interfaces->count; i++)
         check_coalescing(&checks, interfaces->items[i]);
-    check_huge_pages(&checks);
-    check_binding(&checks);
+    check_dpdk(&checks);
     return checks;
 }
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "core/process.h"
+#include "core/worker.h"
 #include "host/describe.h"
 #include "measure/probe/loop.h"
 #include "measure/probe/probing.h"

@@ -12,6 +12,7 @@ struct reflector_start {
     bool authenticated;
     bool as_root;
     bool clock_is_simulated;
+    const char *caveat; /* or NULL */
 };
 
 struct capture_start {
@@ -34,6 +35,7 @@ struct observer {
     /* A passing line, which the next one replaces. */
     void (*progress)(struct observer *observer, const char *line);
     void (*reflecting)(struct observer *observer, const struct reflector_start *start);
+    void (*link_changed)(struct observer *observer, const char *interface, bool is_up);
     void (*capturing)(struct observer *observer, const struct capture_start *start);
     void (*cell_starts)(struct observer *observer, const struct cell_start *start);
     /* If one of these fails, the run ends. */

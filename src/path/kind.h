@@ -49,6 +49,10 @@ struct path_kind {
      */
     bool (*plan_far_end)(const struct own_options *near, struct own_options *far,
                          union address *target, struct texts *texts, struct error *error);
+    /* True if closing this device takes its link down, so that it is worth keeping open. */
+    bool (*has_slow_link)(const struct own_options *own);
+    /* Closes the devices that were kept open. */
+    void (*release)(void);
     /* For a path that can join two ports in one process. Sets the address to send to. */
     bool (*plan_loop)(struct own_options *near, struct own_options *far, union address *target,
                       struct error *error);

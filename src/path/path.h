@@ -11,6 +11,7 @@
 #include "core/dscp.h"
 #include "core/error.h"
 #include "core/field.h"
+#include "core/nic_facts.h"
 #include "core/prefix.h"
 #include "core/sample.h"
 #include "path/stamp_fault.h"
@@ -67,7 +68,19 @@ struct path_settings {
     struct path_options options;
     const struct own_options *own;
     const struct own_options *partner; /* of the other port of a loop, or NULL */
+    bool keeps_link; /* closing leaves the device up for the next opening, until the kind's release
+                      */
+
+    /* If not NULL, it is told what an opening that takes long is waiting for. */
+    void (*waiting)(void *context, const char *line);
+    void *context;
 };
+
+static inline void path_say_waiting(const struct path_settings *settings, const char *line)
+{
+    if (settings->waiting)
+        settings->waiting(settings->context, line);
+}
 
 /* Where a datagram came from: all that is needed to answer it from the address it was sent to. */
 struct peer {
@@ -149,6 +162,12 @@ struct path_ops {
     size_t (*frame_room)(struct path *path);
     /* Optional: how many datagrams came while there was no room for them. */
     int64_t (*dropped)(struct path *path);
+    /* Optional: the NIC's own counts since it was opened. False if it has none. */
+    bool (*nic_drops)(struct path *path, struct nic_drops *drops);
+    /* Optional: the slow work that the next send's stamp needs, to be done before its t1. */
+    void (*prepare)(struct path *path, enum stamp_source stamp);
+    /* For a path that lacks its link. Returns true once it has it, and `nic` is filled in. */
+    bool (*await_link)(struct path *path, int64_t deadline_ns);
     /* Only a path that lives in simulated time has these two. */
     int64_t (*now)(struct path *path);
     int64_t (*clock_offset)(struct path *path);
@@ -174,8 +193,11 @@ struct path {
     bool authenticated; /* its datagrams are longer on the wire: see stamp_auth.h */
     bool kernel_stamps;
     bool takes_ptp_shape;
-    bool to_group;      /* a sender's, whose replies come from many addresses */
-    bool streaming;     /* set by a reflector while it is worth reading in batches */
+    bool is_too_long_to_shape; /* a sender's probe, which is all that keeps it from that shape */
+    bool lacks_link;           /* a reflector's, which cannot be used yet */
+    const char *caveat;        /* what the user must know beside a figure, or NULL */
+    bool to_group;             /* a sender's, whose replies come from many addresses */
+    bool streaming;            /* set by a reflector while it is worth reading in batches */
     bool skips_headers; /* set by a sender that would rather read fast than know TTL and DSCP */
     const uint16_t *flow_ports;
     size_t flow_count;          /* 0 for a path with one source port */
@@ -201,6 +223,17 @@ static inline bool path_fragments(struct path *path, size_t size)
 static inline int64_t path_dropped(struct path *path)
 {
     return path->ops->dropped ? path->ops->dropped(path) : 0;
+}
+
+static inline bool path_nic_drops(struct path *path, struct nic_drops *drops)
+{
+    return path->ops->nic_drops && path->ops->nic_drops(path, drops);
+}
+
+static inline void path_prepare(struct path *path, enum stamp_source stamp)
+{
+    if (path->ops->prepare)
+        path->ops->prepare(path, stamp);
 }
 
 static inline int64_t path_now(struct path *path)

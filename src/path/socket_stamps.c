@@ -16,11 +16,6 @@ static bool set_flags(int socket, int flags)
     return setsockopt(socket, SOL_SOCKET, SO_TIMESTAMPING, &flags, sizeof(flags)) == 0;
 }
 
-static enum stamp_fault fault_of(int number)
-{
-    return number == EPERM || number == EACCES ? FAULT_NOT_PERMITTED : FAULT_UNSUPPORTED;
-}
-
 static void withdraw_offer(struct nic_offer *offer, enum stamp_fault fault)
 {
     offer->receive = fault;
@@ -43,7 +38,7 @@ static void start_hardware(struct socket_stamps *stamps, struct path *path)
                                                             offer->receive == FAULT_NONE);
 
     if (result != 0)
-        withdraw_offer(offer, fault_of(result));
+        withdraw_offer(offer, stamp_fault_of_errno(result));
     else
         stamps->flags |= SOF_TIMESTAMPING_RX_HARDWARE | SOF_TIMESTAMPING_RAW_HARDWARE |
                          SOF_TIMESTAMPING_OPT_TX_SWHW;

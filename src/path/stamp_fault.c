@@ -1,5 +1,7 @@
 #include "path/stamp_fault.h"
 
+#include <errno.h>
+
 static const struct fault_text texts[STAMP_FAULTS + 1] = {
     [FAULT_NONE] = {"ok", "they work", ""},
     [FAULT_NOT_ASKED] = {"not_asked", "--stamps rules them out",
@@ -31,6 +33,17 @@ static const struct fault_text texts[STAMP_FAULTS + 1] = {
                        "use --size 64 or more"},
     [FAULT_FOREIGN] = {"not_reported", "the reflector does not report any",
                        "run twohop reflect at the far end"},
+    [FAULT_TOO_LONG] = {"too_long",
+                        "the NIC stamps only PTP frames, and the probe is too long for that shape",
+                        "the shape adds 48 bytes: use --size 1424 or less (1404 with IPv6), or a "
+                        "larger --dpdk-mtu"},
+    [FAULT_REFUSED] =
+        {"refused", "the driver offers them, and refuses to switch them on",
+         "dmesg may say why, and hwstamp_ctl tries the same; a VF or a bond's member often cannot"},
+    [FAULT_BUSY] = {"busy", "the device is too busy to switch them on",
+                    "try again once it is up and not being reset"},
+    [FAULT_NO_CLOCK] = {"no_clock", "the NIC's clock is missing from /dev",
+                        "pass its /dev/ptpN, which ethtool -T names, into the container"},
     [STAMP_FAULTS] = {"unknown", "of a reason that this version does not know",
                       "use the same version of twohop at both ends"},
 };
@@ -38,4 +51,13 @@ static const struct fault_text texts[STAMP_FAULTS + 1] = {
 const struct fault_text *stamp_fault_text(unsigned fault)
 {
     return &texts[fault < STAMP_FAULTS ? fault : STAMP_FAULTS];
+}
+
+enum stamp_fault stamp_fault_of_errno(int number)
+{
+    if (number == EPERM || number == EACCES)
+        return FAULT_NOT_PERMITTED;
+    if (number == EBUSY || number == EAGAIN || number == ENETDOWN)
+        return FAULT_BUSY;
+    return number == ENOENT ? FAULT_NO_CLOCK : FAULT_REFUSED;
 }

@@ -15,6 +15,10 @@ enum stamp_fault {
     FAULT_NO_IEEE1588,
     FAULT_NO_ROOM,
     FAULT_FOREIGN,
+    FAULT_TOO_LONG,
+    FAULT_REFUSED,
+    FAULT_BUSY,
+    FAULT_NO_CLOCK,
     STAMP_FAULTS,
 };
 
@@ -26,3 +30,6 @@ struct fault_text {
 
 /* Takes any number, since one may come from a newer peer. */
 const struct fault_text *stamp_fault_text(unsigned fault);
+
+/* For the errno value of a failure to open a NIC's clock, or to switch its stamps on. */
+enum stamp_fault stamp_fault_of_errno(int number);

@@ -46,8 +46,26 @@ static inline int64_t wrapped_dropped(struct path *path)
     return path_dropped(path_inner(path));
 }
 
+static inline bool wrapped_nic_drops(struct path *path, struct nic_drops *drops)
+{
+    return path_nic_drops(path_inner(path), drops);
+}
+
+static inline void wrapped_prepare(struct path *path, enum stamp_source stamp)
+{
+    path_prepare(path_inner(path), stamp);
+}
+
+static inline bool wrapped_await_link(struct path *path, int64_t deadline_ns)
+{
+    path->lacks_link = !path_inner(path)->ops->await_link(path_inner(path), deadline_ns);
+    path->nic = path_inner(path)->nic;
+    return !path->lacks_link;
+}
+
 /* For a table of operations: those that a wrapper only passes on. */
 #define WRAPPED_PATH_OPS                                                                           \
     .departure = wrapped_departure, .nic_clock = wrapped_nic_clock,                                \
     .polls_device = wrapped_polls_device, .frame_room = wrapped_frame_room,                        \
-    .dropped = wrapped_dropped
+    .dropped = wrapped_dropped, .nic_drops = wrapped_nic_drops, .prepare = wrapped_prepare,        \
+    .await_link = wrapped_await_link

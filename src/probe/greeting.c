@@ -114,6 +114,9 @@ static struct stamp_choice far_choice(const struct prober *prober,
 
     if (!far_protocol_stamps(prober->protocol))
         return (struct stamp_choice){STAMP_NONE, STAMP_NONE, FAULT_NOT_ASKED, FAULT_NOT_ASKED};
+    if (answer->is_twohop && (greeting->flags & GREETING_NEEDS_PTP_SHAPE) &&
+        greeting->receive_fault == FAULT_PTP_ONLY && prober->path->is_too_long_to_shape)
+        return (struct stamp_choice){STAMP_USER, STAMP_USER, FAULT_TOO_LONG, FAULT_TOO_LONG};
     if (answer->is_twohop && far_is_settled(answer) && has_room)
         return (struct stamp_choice){greeting->receive, greeting->transmit,
                                      (enum stamp_fault)greeting->receive_fault,

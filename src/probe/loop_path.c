@@ -47,11 +47,8 @@ static void loop_close(struct path *path)
 
 struct path *loop_path_create(struct path *near, struct path *far, enum stamp_source stamps)
 {
-    static const struct path_ops ops = {.send = loop_send,
-                                        .receive = loop_receive,
-                                        .departure = wrapped_departure,
-                                        .nic_clock = wrapped_nic_clock,
-                                        .close = loop_close};
+    static const struct path_ops ops = {
+        .send = loop_send, .receive = loop_receive, .close = loop_close, WRAPPED_PATH_OPS};
     struct loop_path *loop = allocate(1, sizeof(*loop));
 
     *loop = (struct loop_path){

@@ -70,8 +70,33 @@ static int stamp_and_send(struct prober *prober, struct sample *sample)
     return prober->path->ops->send(prober->path, &probe);
 }
 
+/* If the latest probe is measured and still under way, the time now; otherwise STAMP_ABSENT. */
+static int64_t begin_reading(struct prober *prober)
+{
+    if (!stamp_is_from_nic(prober->request))
+        return STAMP_ABSENT;
+    const struct sample *latest = ledger_recent(&prober->ledger, prober->ledger.next - 1);
+
+    if (!latest || (latest->flags & SAMPLE_ANSWERED) ||
+        !ledger_is_measured(&prober->ledger, latest))
+        return STAMP_ABSENT;
+    return path_now(prober->path);
+}
+
+static void end_reading(struct prober *prober, int64_t began_ns)
+{
+    if (began_ns != STAMP_ABSENT)
+        prober->near_reading_ns += path_now(prober->path) - began_ns;
+}
+
 struct sample *prober_send(struct prober *prober, int64_t due_ns)
 {
+    if (stamp_is_from_nic(prober->request)) {
+        int64_t began_ns = begin_reading(prober);
+
+        path_prepare(prober->path, prober->request);
+        end_reading(prober, began_ns);
+    }
     struct sample *sample = ledger_open(&prober->ledger);
 
     sample->due_ns = due_ns;
@@ -118,6 +143,7 @@ void prober_note_error(struct prober *prober, int number)
 
 void prober_collect_departures(struct prober *prober, const struct sample *wanted)
 {
+    int64_t began_ns = begin_reading(prober);
     struct departure departure;
 
     while (prober->request != STAMP_USER &&
@@ -130,6 +156,7 @@ void prober_collect_departures(struct prober *prober, const struct sample *wante
         sample->at[T1].ns[departure.source] = departure.ns;
         ledger_changed(&prober->ledger, sample);
         if (sample == wanted && departure.source == prober->request)
-            return;
+            break;
     }
+    end_reading(prober, began_ns);
 }

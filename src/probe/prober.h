@@ -87,6 +87,12 @@ struct prober {
     bool narrowed_in_run;
     union address *replier; /* gets the source of each reply, unless it is NULL */
 
+    /* The time that each end spent on hardware stamps while a measured probe was under way. */
+    int64_t near_reading_ns;
+    int64_t far_reading_ns;
+    int64_t far_readings;
+    struct nic_drops drops_at_start;
+
     int64_t answered;
     int64_t outstanding; /* measured probes without a reply */
     int64_t duplicates;

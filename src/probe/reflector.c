@@ -22,6 +22,7 @@ struct reflector {
     int64_t start_ns;
     struct reflector_counts counts;
     struct stream_receiver *streams; /* from the first one on */
+    struct session *owing; /* its latest reply's hardware stamp has not been read; or NULL */
     struct reply_limit limit;
     struct sessions sessions;
 };
@@ -330,6 +331,7 @@ static void answer_with_stamps(struct reflector *reflector, struct session *sess
         send_reply(reflector, request, session->choice.receive, session->offset_ns, reply);
     if (reply->stamp != STAMP_USER)
         collect_departures(reflector, session);
+    reflector->owing = reply->stamp == STAMP_HARDWARE ? session : NULL;
 }
 
 /*
@@ -382,10 +384,25 @@ static void answer_probe(struct reflector *reflector, const struct arrival *requ
     }
 }
 
+/* Reading a transmit stamp can be slow, so it is done now, and not when the next probe is here. */
+static bool still_owes(struct reflector *reflector)
+{
+    const int64_t *stamps = reflector->owing->sent.stamps.ns;
+
+    if (stamps[STAMP_HARDWARE] == STAMP_ABSENT)
+        collect_departures(reflector, reflector->owing);
+    if (stamps[STAMP_HARDWARE] != STAMP_ABSENT ||
+        path_now(reflector->path) - HARDWARE_STAMP_WAIT_NS >= stamps[STAMP_USER])
+        reflector->owing = NULL;
+    return reflector->owing != NULL;
+}
+
 bool reflector_serve(struct reflector *reflector, int64_t deadline_ns)
 {
     struct arrival request = {.has_traffic_class = false};
 
+    if (reflector->owing && still_owes(reflector))
+        deadline_ns = 0;
     if (reflector->path->ops->receive(reflector->path, deadline_ns, &request) != 0)
         return false;
     if (is_refused(reflector, &request)) {

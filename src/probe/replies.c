@@ -144,6 +144,17 @@ static void take_contents(struct prober *prober, struct sample *sample,
                    reply->sequence == reply->sender_sequence);
 }
 
+/* A reply's own t3 is its hardware t2, plus the time for which the reflector then had the probe. */
+static void note_far_reading(struct prober *prober, const struct stamp_reply *reply)
+{
+    int64_t held = (int64_t)(reply->timestamp - reply->receive_timestamp); /* in 2^-32 s */
+
+    if (reply->receive_timestamp == 0 || held < 0 || held > UINT32_MAX)
+        return;
+    prober->far_reading_ns += held * SECOND >> 32;
+    prober->far_readings++;
+}
+
 static void take_reply(struct prober *prober, struct sample *sample,
                        const struct stamp_reply *reply, const struct arrival *arrival)
 {
@@ -163,6 +174,9 @@ static void take_reply(struct prober *prober, struct sample *sample,
     prober->outstanding -= ledger_is_measured(ledger, sample);
     prober->receive_fault = arrival->fault;
     take_contents(prober, sample, reply, arrival);
+    if (prober->far_receive == STAMP_HARDWARE && prober->answer.is_twohop &&
+        ledger_is_measured(ledger, sample))
+        note_far_reading(prober, reply);
     ledger_changed(ledger, sample);
 }
 

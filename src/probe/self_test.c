@@ -119,7 +119,7 @@ static enum stamp_fault hardware_fault(const struct self_test *test, const struc
     if (offer != FAULT_NONE)
         return offer;
     if (!test->tries_hardware)
-        return FAULT_PTP_ONLY;
+        return path->is_too_long_to_shape ? FAULT_TOO_LONG : FAULT_PTP_ONLY;
     if (test->clock_stopped)
         return FAULT_CLOCK_STOPPED;
     enum stamp_fault fault = verdict(check);

@@ -322,6 +322,7 @@ bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook
     prober->next_flow = 0;
     sender->idle = idle;
     prober->invalid = 0;
+    path_nic_drops(prober->path, &prober->drops_at_start);
     if (prober->responders)
         sink = responders_sink(prober->responders, sink);
     ledger_begin_measuring(&prober->ledger, sink);

@@ -1,5 +1,9 @@
 #include "probe/sender_outcome.h"
 
+#include "core/units.h"
+
+#define NOTICEABLE_READING_NS 2000.0
+
 static void warn_of_sizes(struct prober *prober, struct warnings *warnings)
 {
     size_t acknowledgement_size = STAMP_TLV_PROBE_SIZE + CLASS_OF_SERVICE_TLV_SIZE;
@@ -33,6 +37,40 @@ static void split_losses(const struct prober *prober, struct route_facts *route)
         route->lost_forward = lost - route->lost_reverse;
 }
 
+static void count_drops(struct prober *prober, struct nic_facts *nic, struct warnings *warnings)
+{
+    nic->knows_drops = path_nic_drops(prober->path, &nic->drops);
+    nic->drops.ring_full -= prober->drops_at_start.ring_full;
+    nic->drops.no_buffer -= prober->drops_at_start.no_buffer;
+    if (nic->drops.ring_full > 0 || nic->drops.no_buffer > 0)
+        warn_once(warnings,
+                  "the sender's NIC dropped %s frames (imissed), and lacked a buffer %s times "
+                  "(rx_nombuf); such loss is not the network's",
+                  format_count(nic->drops.ring_full).text, format_count(nic->drops.no_buffer).text);
+}
+
+static void warn_of_reading(const char *end, double ns, struct warnings *warnings)
+{
+    if (ns >= NOTICEABLE_READING_NS)
+        warn_once(warnings,
+                  "the %s spends %s of a round trip reading hardware stamps: that is in rtt, and "
+                  "not in network_rtt; --stamps user gives rtt without it",
+                  end, format_time(ns).text);
+}
+
+static void weigh_reading(const struct prober *prober, struct nic_facts *nic,
+                          struct warnings *warnings)
+{
+    int64_t probes = prober->ledger.next - prober->ledger.measured_from;
+
+    nic->knows_reading = stamp_is_from_nic(prober->request) || prober->far_readings > 0;
+    nic->sender_reading_ns = (double)prober->near_reading_ns / (double)MAX(probes, 1);
+    nic->reflector_reading_ns =
+        (double)prober->far_reading_ns / (double)MAX(prober->far_readings, 1);
+    warn_of_reading("sender", nic->sender_reading_ns, warnings);
+    warn_of_reading("reflector", nic->reflector_reading_ns, warnings);
+}
+
 void prober_outcome(struct prober *prober, struct run_ending *ending, struct warnings *warnings)
 {
     const struct far_clock *clock = &prober->far_clock;
@@ -50,6 +88,8 @@ void prober_outcome(struct prober *prober, struct run_ending *ending, struct war
                   RESPONDER_LIMIT);
     warn_of_sizes(prober, warnings);
     far_clock_warn(clock, warnings);
+    count_drops(prober, &ending->nic, warnings);
+    weigh_reading(prober, &ending->nic, warnings);
     ending->duplicates = prober->duplicates;
     ending->invalid = prober->invalid;
     ending->route = route_watch_facts(prober->routes, prober->flows, prober->dscp, warnings);

@@ -23,6 +23,8 @@ json_t *notice_json(const struct notice *notice)
     if (notice->kind == NOTICE_READY) {
         set_text(line, "notice", "ready");
         set_integer(line, "port", notice->port);
+        set_flag(line, "can_rest", notice->can_rest);
+        set_text_if_known(line, "caveat", notice->caveat);
         return line;
     }
     set_text(line, "notice", "failed");
@@ -43,6 +45,8 @@ static struct notice read_json_line(const char *line, size_t length)
     if (strcmp(kind, "ready") == 0) {
         notice.kind = NOTICE_READY;
         notice.port = (uint16_t)member_integer(object, "port");
+        notice.can_rest = member_flag(object, "can_rest");
+        TEXT_COPY(notice.caveat, member_text(object, "caveat"));
     } else if (strcmp(kind, "failed") == 0) {
         notice.kind = NOTICE_FAILED;
         notice.error.status =

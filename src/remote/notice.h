@@ -18,6 +18,8 @@ struct notice {
     enum notice_kind kind;
     uint16_t port;      /* that a ready reflector listens on */
     struct error error; /* of one that failed */
+    bool can_rest;      /* it takes the orders of core/process.h */
+    char caveat[400];   /* of its path, or "" */
 };
 
 /* True in a twohop that another has started. */

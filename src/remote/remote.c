@@ -92,8 +92,17 @@ bool remote_await_ready(struct remote *remote, uint16_t *port, struct error *err
 {
     if (!await(remote, is_ready, error))
         return false;
-    *port = notice_find(remote->said).port;
+    remote->ready = notice_find(remote->said);
+    *port = remote->ready.port;
     return true;
+}
+
+void remote_rest(struct remote *remote, bool rests)
+{
+    const char order = rests ? ORDER_REST : ORDER_RESUME;
+
+    if (remote->ready.can_rest && write(remote->input, &order, 1) != 1)
+        remote->ready.can_rest = false;
 }
 
 /*
@@ -108,7 +117,8 @@ bool remote_open(struct remote *remote, const char *prefix, void (*in_child)(voi
 
     if (pipe2(input, O_CLOEXEC) != 0 || pipe2(output, O_CLOEXEC) != 0)
         return FAIL(error, "cannot make a pipe: %s", errno_text(errno));
-    *remote = (struct remote){prefix, process_fork(), input[1], output[0], allocate(1, 1), 1};
+    *remote =
+        (struct remote){prefix, process_fork(), input[1], output[0], allocate(1, 1), .capacity = 1};
     if (remote->child == 0) {
         /* Ctrl-C reaches the whole process group, and the last replies are still wanted. */
         signal(SIGINT, SIG_IGN);

@@ -6,7 +6,7 @@
 
 #include <sys/types.h>
 
-#include "core/json.h"
+#include "remote/notice.h"
 
 /* Where the far twohop can read the secret that it was started with. */
 #define REMOTE_SECRET_FILE "/dev/fd/3"
@@ -19,6 +19,7 @@ struct remote {
     int output;
     char *said; /* the latest of what it has printed */
     size_t capacity;
+    struct notice ready; /* of a reflector */
 };
 
 /*
@@ -34,6 +35,8 @@ void remote_start(struct remote *remote, const struct texts *words, const char *
 
 /* Waits until a reflector listens. */
 bool remote_await_ready(struct remote *remote, uint16_t *port, struct error *error);
+/* Has a reflector that can rest leave its CPU, or take it again. */
+void remote_rest(struct remote *remote, bool rests);
 /* Waits for a command with --json to end, passing on a request to stop. NULL if it failed. */
 json_t *remote_result(struct remote *remote, struct error *error);
 

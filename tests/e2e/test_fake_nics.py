@@ -1,7 +1,12 @@
 """DPDK's hardware stamps on a fake of each driver, whose cable takes exactly 700 ns."""
-import pytest
+import os
+import time
 
-from support.hosts import FAR, needs_dpdk
+import numpy
+import pytest
+from scapy.utils import rdpcap
+
+from support.hosts import FAR, finish, needs_dpdk
 
 pytestmark = needs_dpdk
 LOOP = "loop --dpdk-dev net_memif0 --far-dpdk-dev net_memif1,role=server --count 500 --warmup 20"
@@ -69,7 +74,7 @@ def test_clock_read_stands_in_for_a_missing_transmit_stamp_and_is_labelled(host_
     ("net_ixgbe no1588", "RTE_LIBRTE_IEEE1588"), ("net_i40e no1588", "RTE_LIBRTE_IEEE1588"),
     ("net_i40e stopped", "does not keep time"), ("net_ixgbe tai", "outside"),
     ("net_igc old", "offers none"), ("mlx5_pci isolated", "offers none"),
-    ("net_other unflagged", "missing")])
+    ("net_other unflagged", "missing"), ("net_iavf", "offers none")])
 def test_self_test_catches_the_fault(host_with, nic, cause):
     host = host_with(nic)
     assert cause in host.run(LOOP, "--stamps", "hardware", status=1).stderr
@@ -85,6 +90,40 @@ def test_separate_processes_with_different_nics(host_with):
     run = host.ping(f"{FAR} --path dpdk --dpdk-dev net_memif0 --dpdk-ip 192.0.2.1/24 --count 500")
     assert set(run["stamps"].values()) == {"hardware"} and run["conditions"]["ptp_shaped"]
     assert extremes(run["network_rtt"]) == (2 * CABLE_NS, 2 * CABLE_NS)
+
+
+def test_slow_stamps_are_read_outside_the_round_trip_or_their_cost_is_shown(host_with):
+    """Each read takes 200 µs, and a probe has four. Only the one for t2 must precede the reply."""
+    host = host_with("net_igc slow")
+    host.reflect("--path dpdk --dpdk-dev net_memif0,role=server --dpdk-ip 192.0.2.2/24 --cpu",
+                 max(os.sched_getaffinity(0)))
+    result = host.json(f"ping {FAR} --path dpdk --dpdk-dev net_memif0 --dpdk-ip 192.0.2.1/24 "
+                       "--count 300 --warmup 10 --cpu", min(os.sched_getaffinity(0)))
+    run = result["runs"][0]
+    assert extremes(run["network_rtt"]) == (2 * CABLE_NS, 2 * CABLE_NS)
+    assert 200_000 < run["rtt"]["min_ns"] < 400_000
+    assert run["nic"]["sender_reading_ns"] == 0 and run["nic"]["reflector_reading_ns"] > 200_000
+    assert any("the reflector spends" in warning for warning in result["warnings"])
+
+
+def test_probe_too_long_for_its_ptp_shape_is_told_so(host_with):
+    host = host_with("net_ixgbe")
+    assert "--size 1424" in host.run(f"{LOOP} --stamps hardware --size 1425", status=1).stderr
+    assert host.json(LOOP, *"--stamps hardware --size 1424".split())["runs"][0]["network_rtt"]
+
+
+@pytest.mark.parametrize("nic, stamps", [("mlx5_pci", "hardware"), ("net_ice", "hardware"),
+                                         ("net_ixgbe", "user"), ("mlx5_pci isolated", "user")])
+def test_capture_on_a_port_has_the_nics_stamps_where_every_frame_has_one(host_with, nic, stamps):
+    host = host_with(nic)
+    capture = host.start("capture --dpdk-dev net_memif0,role=server -w a.pcap --json")
+    assert "Capturing" in capture.stderr.readline()
+    host.run(f"ping {FAR} --path dpdk --dpdk-dev net_memif0 --dpdk-ip 192.0.2.1/24", status=1)
+    result = finish(capture)
+    times = [float(frame.time) for frame in rdpcap("a.pcap")]
+    assert result["stamps"] == stamps and result["packets"] == len(times) > 5
+    assert numpy.median(numpy.diff(times)) == pytest.approx(0.1, abs=0.02)  # between ARP requests
+    assert abs(times[0] - time.time()) < 60
 
 
 def test_skew_compares_the_nics_clocks(host_with):

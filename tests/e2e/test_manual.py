@@ -12,11 +12,14 @@ from support import captures, clock_packets, clocks
 from support.hosts import BUILD, ROOT, Host, finish, needs_dpdk
 
 # These change the machine, or are the tests. scripts/test-install tries those that install.
-NOT_RUN = re.compile(r"(sudo )?(scripts/|meson|apt-get|systemctl|systemd-|dpdk-hugepages|modprobe)")
+NOT_RUN = re.compile(r"(sudo )?(scripts/|meson|apt-get|systemctl|systemd-|dpdk-|modprobe|echo)")
 CPUS = sorted(os.sched_getaffinity(0))
 STAND_INS = {
     "0000:3b:00.0 --far-dpdk-dev 0000:3b:00.1 --stamps hardware":
         "net_af_packet0,iface=eth3 --far-dpdk-dev net_af_packet1,iface=eth4",
+    "0000:3b:00.0 --far-dpdk-dev 0000:3b:00.1":
+        "net_af_packet0,iface=eth3 --far-dpdk-dev net_af_packet1,iface=eth4",
+    "0000:00:06.0": "net_af_packet0,iface=eth1",
     "0000:3b:00.0": "net_af_packet0,iface=eth1",
     "--far-cpu 2": f"--far-cpu {CPUS[-1]}",
     "--cpu 2": f"--cpu {CPUS[0]}",

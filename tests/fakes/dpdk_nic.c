@@ -16,6 +16,7 @@
 #define CABLE_NS 700
 #define TRANSMIT_STAMP_DELAY_NS 3000
 #define TICK_NS 6.4
+#define SLOW_READ_NS 200000
 
 struct latch {
     bool full;
@@ -44,6 +45,15 @@ static bool is(const char *word)
     return words && strstr(words, word);
 }
 
+/* As igc, which reads its PHY first. */
+static void take_time_to_read(void)
+{
+    int64_t until_ns = monotonic_ns() + (is("slow") ? SLOW_READ_NS : 0);
+
+    while (monotonic_ns() < until_ns)
+        continue;
+}
+
 static bool has_one_clock(void)
 {
     return is("mlx5") || is("ice");
@@ -70,7 +80,7 @@ int rte_eth_dev_info_get(uint16_t port_id, struct rte_eth_dev_info *dev_info)
         snprintf(name, sizeof(name), "%.*s", (int)strcspn(words, " "), words);
     dev_info->driver_name = name;
     dev_info->tx_offload_capa |= RTE_ETH_TX_OFFLOAD_MULTI_SEGS;
-    if (has_one_clock() || is("igc") || is("bnxt") || is("unflagged"))
+    if (has_one_clock() || is("igc") || is("bnxt") || is("unflagged") || is("iavf"))
         dev_info->rx_offload_capa |= RTE_ETH_RX_OFFLOAD_TIMESTAMP;
     return result;
 }
@@ -84,6 +94,8 @@ int rte_eth_dev_configure(uint16_t port_id, uint16_t nb_rx_queue, uint16_t nb_tx
                           const struct rte_eth_conf *eth_conf)
 {
     nics[port_id].receive_offload = eth_conf->rxmode.offloads & RTE_ETH_RX_OFFLOAD_TIMESTAMP;
+    if (nics[port_id].receive_offload && is("iavf"))
+        abort();
     nics[port_id].full_transmit_routine = eth_conf->txmode.offloads & RTE_ETH_TX_OFFLOAD_MULTI_SEGS;
     return REAL(rte_eth_dev_configure)(port_id, nb_rx_queue, nb_tx_queue, eth_conf);
 }
@@ -95,7 +107,8 @@ static uint16_t on_transmit(uint16_t port, uint16_t queue, struct rte_mbuf *mbuf
     struct nic *nic = &nics[port];
     int64_t now_ns = monotonic_ns();
 
-    store_le64((uint8_t *)rte_pktmbuf_append(mbufs[0], 8), (uint64_t)now_ns);
+    for (uint16_t i = 0; i < count; i++)
+        store_le64((uint8_t *)rte_pktmbuf_append(mbufs[i], 8), (uint64_t)now_ns);
     if ((mbufs[0]->ol_flags & RTE_MBUF_F_TX_IEEE1588_TMST) && nic->full_transmit_routine &&
         !is("no1588") && !is("stuck") && (!nic->transmit.full || is("ice"))) {
         nic->transmit = (struct latch){true, clock_at(port, now_ns)};
@@ -177,7 +190,7 @@ int rte_eth_timesync_enable(uint16_t port_id)
 {
     struct rte_eth_link link;
 
-    if (is("mlx5") || is("old") || (is("ice") && !nics[port_id].receive_offload))
+    if (is("mlx5") || is("old") || is("iavf") || (is("ice") && !nics[port_id].receive_offload))
         return -ENOTSUP;
     if (is("i40e") && (rte_eth_link_get_nowait(port_id, &link) != 0 || !link.link_status))
         abort();
@@ -204,6 +217,7 @@ int rte_eth_timesync_read_rx_timestamp(uint16_t port_id, struct timespec *timest
 {
     struct latch *latch = &nics[port_id].receive[flags];
 
+    take_time_to_read();
     if (!latch->full && !is("bnxt") && !is("igc"))
         return -EINVAL;
     latch->full = false;
@@ -216,6 +230,7 @@ int rte_eth_timesync_read_tx_timestamp(uint16_t port_id, struct timespec *timest
 {
     struct nic *nic = &nics[port_id];
 
+    take_time_to_read();
     if (nic->transmit.full && monotonic_ns() >= nic->transmit_ready_ns) {
         nic->transmit.full = false;
         nic->transmit_shown_ns = nic->transmit.ns;

@@ -55,6 +55,10 @@ int ioctl(int fd, unsigned long request, ...)
         errno = EPERM;
         return -1;
     }
+    if (request == SIOCSHWTSTAMP && is("refusing")) {
+        errno = ERANGE;
+        return -1;
+    }
     if (request == SIOCGHWTSTAMP || request == SIOCSHWTSTAMP)
         return use_switch((void *)interface->ifr_data, request == SIOCSHWTSTAMP);
     int result = REAL(ioctl)(fd, request, interface);
@@ -129,4 +133,21 @@ ssize_t recvmsg(int fd, struct msghdr *message, int flags)
         stamps[0] = departure ? stamps[1] : stamps[0];
     }
     return result;
+}
+
+/* For a capture. A "patchy" NIC leaves every tenth packet without its stamp. */
+int recvmmsg(int fd, struct mmsghdr *vmessages, unsigned vlen, int flags, struct timespec *tmo)
+{
+    static unsigned packets;
+    int count = REAL(recvmmsg)(fd, vmessages, vlen, flags, tmo);
+
+    for (int i = 0; i < count; i++) {
+        struct timespec *stamps = stamps_in(&vmessages[i].msg_hdr);
+
+        if (!stamps || is("silent") || (++packets % 10 == 0 && is("patchy")))
+            continue;
+        stamps[2] = stamps[0];
+        stamps[2].tv_sec += TAI_OFFSET_S;
+    }
+    return count;
 }

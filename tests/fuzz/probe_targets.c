@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "ether/fragments.h"
 #include "fuzz.h"
 #include "probe/prober.h"
 #include "probe/reflector.h"
@@ -104,7 +105,26 @@ static void fuzz_replies(const struct target *target, struct input input)
     free(prober);
 }
 
+/* The link's IPv4 or IPv6 address is zeros and a one, which the fuzzer soon finds. */
+static void fuzz_frames(const struct target *target, struct input input)
+{
+    static struct reassembly reassembly;
+    struct link link = {
+        .own.ip = IN6ADDR_LOOPBACK_INIT, .prefix_bits = 120, .icmp = input.size & 2};
+
+    if (input.size & 1)
+        link.own.ip = ip_mapped((const uint8_t[]){0, 0, 0, 1});
+    for (struct record record = {0}; next_record(&input, &record);) {
+        struct frame frame = frame_parse(&link, record.bytes, record.size);
+
+        frame_claimed_size(record.bytes, record.size);
+        if (frame.kind == FRAME_FRAGMENT)
+            reassembly_add(&reassembly, &link, &frame, 1);
+    }
+}
+
 const struct target probe_targets[] = {
+    {"frames", .run = fuzz_frames},
     {"reflector", .run = fuzz_reflector},
     {"sealed_reflector", fuzz_reflector, .port = 1},
     {"replies", .run = fuzz_replies},

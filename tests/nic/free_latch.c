@@ -3,32 +3,33 @@
  * which the real chip does not need and the driver does not do.
  */
 #include <dlfcn.h>
-#include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <rte_ethdev.h>
 
 enum {
     RXSATRH = 0xB630,
-    REGISTERS_SIZE = 0x20000,
+    REGIONS = 3, /* of each port; the registers are the first */
 };
 
-static volatile uint32_t *map_registers(uint16_t port)
+/* VFIO lets nobody else map them, so this finds DPDK's mapping. It makes those in the ports' order.
+ */
+static volatile uint32_t *find_registers(uint16_t port)
 {
-    char name[RTE_ETH_NAME_MAX_LEN];
-    char path[128];
+    FILE *maps = fopen("/proc/self/maps", "re");
+    int skipped = REGIONS * port;
+    char line[256];
 
-    rte_eth_dev_get_name_by_port(port, name);
-    snprintf(path, sizeof(path), "/sys/bus/pci/devices/%s/resource0", name);
-    int file = open(path, O_RDWR | O_CLOEXEC);
-    void *registers = mmap(NULL, REGISTERS_SIZE, PROT_READ, MAP_SHARED, file, 0);
+    while (maps && fgets(line, sizeof(line), maps)) {
+        void *start;
 
-    if (registers == MAP_FAILED)
-        abort();
-    close(file);
-    return registers;
+        if (strstr(line, "[vfio-device]") && skipped-- == 0 && sscanf(line, "%p", &start) == 1) {
+            fclose(maps);
+            return start;
+        }
+    }
+    abort();
 }
 
 int rte_eth_timesync_read_rx_timestamp(uint16_t port_id, struct timespec *timestamp, uint32_t flags)
@@ -39,7 +40,7 @@ int rte_eth_timesync_read_rx_timestamp(uint16_t port_id, struct timespec *timest
     if (!real)
         real = (__typeof__(real))dlsym(RTLD_NEXT, "rte_eth_timesync_read_rx_timestamp");
     if (!registers[port_id])
-        registers[port_id] = map_registers(port_id);
+        registers[port_id] = find_registers(port_id);
     int result = real(port_id, timestamp, flags);
 
     if (result == 0)

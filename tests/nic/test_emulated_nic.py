@@ -1,4 +1,4 @@
-"""Judges what twohop printed on the emulated Intel 82576. scripts/test-nic runs it."""
+"""Judges what twohop printed on the emulated NICs. scripts/test-nic runs it."""
 import json
 import os
 import re
@@ -72,3 +72,52 @@ def test_doctor_shows_the_nic():
         == ("igb", "ok", "ptp_only")
     coalescing, = [check for check in result["checks"] if check["name"] == "coalescing"]
     assert coalescing["fix"] == "ethtool -C eth0 rx-usecs 0"
+
+
+@pytest.mark.parametrize("name, driver", [
+    ("e1000e", "e1000_em"), ("e1000e_jumbo", "e1000_em"), ("virtio_ipv6", "virtio"),
+    ("virtio_vlan", "virtio"), ("vf", "e1000_igb_vf"), ("vf_vlan", "e1000_igb_vf")])
+def test_probes_pass_under_vfio(name, driver):
+    result = step(name)
+    run = result["runs"][0]
+    assert (run["received"], run["conditions"]["driver"]) == (20, driver)
+    assert not run["conditions"]["fragmented"] and run["nic"]["imissed"] == 0
+    assert not any("NUMA" in warning for warning in result["warnings"])
+
+
+def test_cpu_on_another_node_is_named():
+    assert any("CPU 0 is not on NUMA node 1" in text for text in step("virtio_far_cpu")["warnings"])
+
+
+@pytest.mark.parametrize("name, cause, remedy", [
+    ("no_huge_pages", "0 MB of huge pages", "dpdk-hugepages.py"),
+    ("not_bound", "the kernel's igb driver", "--bind vfio-pci"),
+    ("shared_group", "shares IOMMU group", "to vfio-pci too"),
+    ("no_driver", "no installed driver", "librte-net-virtio"),
+    ("memory_lock", "memory-lock limit is 64 kB", "ulimit -l")])
+def test_failed_probe_names_its_cause(name, cause, remedy):
+    result = step(name, status=1)
+    assert cause in result["error"] and remedy in result["remedy"]
+
+
+def test_doctor_finds_the_same_causes():
+    failed = [check["name"] for check in step("doctor_for_dpdk")["checks"] if not check["ok"]]
+    assert (failed.count("IOMMU group"), failed.count("DPDK driver")) == (1, 1)
+    assert "huge pages" not in failed
+
+
+def test_link_that_needs_both_ends_comes_up_once_for_all_turns():
+    assert [run["received"] for run in step("direct_cable")["runs"]] == [60, 60]
+    assert step("port_starts") == 2
+
+
+def test_capture_does_not_believe_a_nic_that_claims_stamps_and_gives_none():
+    result = step("capture_best")
+    assert (result["stamps"], result["packets"], result["unstamped"]) == ("kernel", 20, 0)
+    assert "stamped 0 of the first" in result["warnings"][0]
+    assert "stamped 0 of the first" in step("capture_hardware", status=1)["error"]
+
+
+def test_capture_on_a_dpdk_port_times_others_traffic():
+    result = step("dpdk_capture")
+    assert result["stamps"] == "user" and result["protocols"]["icmp"]["rtt"]["count"] >= 5

@@ -26,8 +26,8 @@ Test(notice, is_found_after_a_login_banner)
 
 Test(notice, carries_a_failure_with_its_cause)
 {
-    struct notice found = round_trip(
-        &(struct notice){NOTICE_FAILED, 0, {STATUS_USAGE, EADDRNOTAVAIL, "a \"b\"", "try c"}});
+    struct notice found = round_trip(&(struct notice){
+        NOTICE_FAILED, .error = {STATUS_USAGE, EADDRNOTAVAIL, "a \"b\"", "try c"}});
 
     cr_expect(found.kind == NOTICE_FAILED && found.error.number == EADDRNOTAVAIL);
     cr_expect_str_eq(found.error.message, "a \"b\"");

@@ -41,9 +41,13 @@ static bool settle_source(struct options *options, struct error *error)
     struct capture_spec *spec = &options->capture;
     bool has_files = spec->files.count > 0;
 
-    if (spec->interface ? has_files : !has_files)
-        return REFUSE(error, "capture needs either -i INTERFACE or -r FILE") ||
+    if ((spec->interface != NULL) + (spec->dpdk_device != NULL) + has_files != 1)
+        return REFUSE(error, "capture needs either -i INTERFACE or -r FILE, or else --dpdk-dev") ||
                ADVISE(error, "see twohop capture --help");
+    if (spec->dpdk_eal && !spec->dpdk_device)
+        return REFUSE(error, "--dpdk-eal has no effect without --dpdk-dev");
+    if (spec->dpdk_device)
+        spec->interface = spec->dpdk_device;
     if (!take_arguments(options, error))
         return false;
     return spec->interface || options_allow_only(options, JOB_CAPTURE_FILE, "with -r", error);

@@ -3,12 +3,28 @@
 #include "cli/command.h"
 #include "cli/print/passive.h"
 
+static bool name_points(const struct options *options, struct capture_points *points,
+                        struct error *error)
+{
+    const struct capture_spec *spec = &options->capture;
+    bool has_arguments = options->arguments.count > 0;
+
+    if (!spec->dpdk_device && !spec->second_dpdk_device && !spec->dpdk_eal)
+        return has_arguments ? capture_points_name(points, &options->arguments, error)
+                             : REFUSE(error, "transit needs A [B]") ||
+                                   ADVISE(error, "see twohop transit --help");
+    if (!spec->dpdk_device || !spec->second_dpdk_device || has_arguments)
+        return REFUSE(error, "on DPDK, the two points are --dpdk-dev and --far-dpdk-dev");
+    capture_points_name_ports(points, spec->dpdk_device, spec->second_dpdk_device);
+    return true;
+}
+
 static bool run(struct options *options, struct console *console, struct error *error)
 {
     struct capture_points points;
     struct transit_result *result;
 
-    if (!capture_points_name(&points, &options->arguments, error))
+    if (!name_points(options, &points, error))
         return false;
     if (!points.are_live && !options_allow_only(options, JOB_TRANSIT_FILE, "on files", error))
         return false;
@@ -28,7 +44,6 @@ const struct command transit_command = {
     .name = "transit",
     .job = JOB_TRANSIT,
     .usage = "A [B]",
-    .fewest_arguments = 1,
     .most_arguments = 2,
     .reads_arguments = true,
     .summary = "measure one-way delay between two capture points",
@@ -39,6 +54,7 @@ const struct command transit_command = {
                    "offset and drift are estimated, unless they are --synchronised.",
     .examples = "  twohop transit hosta.pcap hostb.pcap\n"
                 "  twohop transit both.pcapng:0 both.pcapng:2\n"
-                "  twohop transit eth1 eth2 --duration 10s\n",
+                "  twohop transit eth1 eth2 --duration 10s\n"
+                "  twohop transit --dpdk-dev 0000:3b:00.0 --far-dpdk-dev 0000:3b:00.1\n",
     .run = run,
 };

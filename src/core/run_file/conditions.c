@@ -32,6 +32,7 @@ static struct run_ending ending_of(const json_t *header)
                                .far_claim = {json_object_get(header, "far_error_ns") != NULL,
                                              member_flag(header, "far_synchronised"),
                                              member_number(header, "far_error_ns")},
+                               .nic = nic_facts_load(header),
                                .stable =
                                    stable_figure_from_json(json_object_get(header, "stable"))};
 }
@@ -117,6 +118,7 @@ json_t *run_ending_json(const struct run_ending *ending, const struct warnings *
         set_flag(members, "far_synchronised", ending->far_claim.is_synchronised);
         set_number(members, "far_error_ns", ending->far_claim.error_ns);
     }
+    nic_facts_save(&ending->nic, members);
     if (ending->stable.percentile > 0)
         set_member(members, "stable", stable_figure_json(&ending->stable));
     if (*ending->error)

@@ -6,6 +6,7 @@
 
 #include "core/host_cost.h"
 #include "core/json.h"
+#include "core/nic_facts.h"
 #include "core/route_facts.h"
 #include "core/sample.h"
 #include "core/stable_figure.h"
@@ -40,6 +41,7 @@ struct run_ending {
     struct route_facts route;
     struct clock_claim far_claim;
     struct stable_figure stable;
+    struct nic_facts nic;
 };
 
 /* A text is "" where the header has none. */

@@ -20,7 +20,6 @@ struct capture {
     const struct capture_spec *spec;
     struct observer *observer;
     struct tap tap;
-    struct passive_stamps stamps;
     struct decoder *decoder;
     struct timer *timer;
     struct flows *flows;
@@ -28,6 +27,7 @@ struct capture {
     bool is_monitored;
     struct capture_periods periods;
     struct run_writer *writer;
+    enum stamp_source saved_source;
     int64_t samples;
     FILE *copy; /* of the packets, for --write */
 
@@ -38,6 +38,11 @@ struct capture {
 static const char *source_name(const struct capture_spec *spec)
 {
     return spec->interface ? spec->interface : spec->files.items[0];
+}
+
+static struct passive_stamps stamps_of(const struct capture *capture)
+{
+    return passive_stamps_of(capture->spec, capture->tap.is_live, capture->tap.stamps);
 }
 
 static bool parse_match(const char *text, struct custom_protocol *custom, struct error *error)
@@ -70,7 +75,8 @@ static void begin_run(struct capture *capture)
     for (int protocol = 0; protocol < PROTOCOLS; protocol++)
         json_array_append_new(names, json_string(protocol_names[protocol]));
     set_text(header, "source", source_name(capture->spec));
-    passive_begin_run(capture->writer, "capture", header, capture->stamps, 1U << T1 | 1U << T4);
+    capture->saved_source = stamps_of(capture).source;
+    passive_begin_run(capture->writer, "capture", header, stamps_of(capture), 1U << T1 | 1U << T4);
 }
 
 static void take_sample(void *context, const struct passive_sample *found)
@@ -88,8 +94,8 @@ static void take_sample(void *context, const struct passive_sample *found)
     sample_clear(&sample, capture->samples++);
     sample.series = found->protocol;
     sample.flags = found->reply_ns != STAMP_ABSENT ? SAMPLE_ANSWERED : 0;
-    sample.at[T1].ns[capture->stamps.source] = found->request_ns;
-    sample.at[T4].ns[capture->stamps.source] = found->reply_ns;
+    sample.at[T1].ns[capture->saved_source] = found->request_ns;
+    sample.at[T4].ns[capture->saved_source] = found->reply_ns;
     run_writer_put(capture->writer, &sample);
 }
 
@@ -129,7 +135,7 @@ static bool use_pause(void *context, int64_t now_ns)
         return true;
     capture->flush_due_ns = now_ns + FLUSH_PERIOD_NS;
     /* On a link that has fallen silent, no packet comes to move the time on. */
-    if (capture->stamps.source == STAMP_KERNEL && capture->packets_at_flush == packets)
+    if (stamps_of(capture).source != STAMP_HARDWARE && capture->packets_at_flush == packets)
         timer_expire(capture->timer, now_ns - FLUSH_PERIOD_NS);
     capture->packets_at_flush = packets;
     observer_progress(capture->observer, "%s packets, %s dropped", format_count(packets).text,
@@ -208,7 +214,7 @@ static bool measure(struct capture *capture, const struct timer_settings *settin
         report_period(capture, capture->periods.end_ns);
     const struct decode_counts decoded = decoder_finish(capture->decoder, warnings);
 
-    done &= passive_count_packets(&decoded, &source, capture->stamps, &result->packets, warnings,
+    done &= passive_count_packets(&decoded, &source, stamps_of(capture), &result->packets, warnings,
                                   done ? error : &later);
     result->pairing = count_pairing(pairing, warnings);
     flows_by_protocol(capture->flows, result->protocols, warnings);
@@ -242,11 +248,10 @@ bool capture_measure(const struct capture_spec *spec, const struct output_spec *
         parse_match(spec->match, &settings.custom, error) && open_all(capture, output, error);
 
     if (done) {
-        capture->stamps = passive_stamps_of(spec, capture->tap.is_live, capture->tap.stamps);
         *result = allocate(1, sizeof(**result));
         (*result)->source = text_of("%s", source_name(spec));
-        (*result)->stamps = capture->stamps.name;
         done = measure(capture, &settings, *result, error);
+        (*result)->stamps = stamps_of(capture).name;
     }
     if (capture->copy)
         done &= output_file_close(capture->copy, spec->write, done ? error : &later);

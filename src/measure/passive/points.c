@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "core/base.h"
 #include "core/interface.h"
 #include "core/units.h"
 
@@ -49,4 +50,16 @@ bool capture_points_name(struct capture_points *points, const struct text_list *
         return REFUSE(error, "transit needs two different points") ||
                ADVISE(error, "give two files, two interfaces, or FILE:0 FILE:1 of one pcapng");
     return true;
+}
+
+void capture_points_name_ports(struct capture_points *points, const char *first, const char *second)
+{
+    const char *names[] = {first, second};
+
+    *points = (struct capture_points){.are_live = true};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        TEXT_COPY(points->items[i].name, names[i]);
+        points->items[i].interface = ANY_INTERFACE;
+        points->items[i].shown = text_of("%s", names[i]);
+    }
 }

@@ -25,3 +25,5 @@ struct capture_points {
 /* Each of one or two words is a file, FILE:N, or an interface. */
 bool capture_points_name(struct capture_points *points, const struct text_list *words,
                          struct error *error);
+void capture_points_name_ports(struct capture_points *points, const char *first,
+                               const char *second);

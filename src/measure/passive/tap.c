@@ -1,128 +1,28 @@
 #include "measure/passive/tap.h"
 
-#include <fcntl.h>
-#include <linux/sockios.h>
 #include <poll.h>
-#include <string.h>
-#include <unistd.h>
 
-#include "capture/sources/file_source.h"
 #include "capture/sources/live_source.h"
-#include "core/process.h"
+#include "capture/sources/stamp_trial.h"
 #include "host/privileges.h"
-#include "path/nic.h"
-
-/* Hardware stamps miss the host's own packets, so they are the best only on a mirror port. */
-static const char *obstacle_to_hardware(const char *name, bool demanded)
-{
-    enum stamp_fault fault = interface_abilities(name).hardware_receive;
-    char address[64];
-
-    if (fault != FAULT_NONE)
-        return stamp_fault_text(fault)->cause;
-    if (!demanded && interface_ipv4_text(name, address, sizeof(address)))
-        return "it has an address, and they would miss the packets that this host sends";
-    return NULL;
-}
-
-static bool switch_to_hardware(struct tap *tap, const char *const *names, bool demanded,
-                               int64_t offsets_ns[TAP_LIMIT], struct error *error)
-{
-    int clocks[TAP_LIMIT] = {0};
-
-    for (size_t i = 0; i < tap->count; i++) {
-        const char *obstacle = obstacle_to_hardware(names[i], demanded);
-
-        if (obstacle)
-            return FAIL(error, "no hardware stamps on %s: %s", names[i], obstacle) ||
-                   ADVISE(error, "twohop doctor shows which interfaces stamp in hardware");
-        clocks[i] = interface_abilities(names[i]).clock_index;
-        int clock = nic_clock_open(clocks[i]);
-        int64_t nic_ns = nic_clock_now_ns(clock);
-
-        if (clock >= 0)
-            close(clock);
-        if (nic_ns == STAMP_ABSENT || stamping_switch_on(&tap->switches[i], names[i], true) != 0)
-            return FAIL(error, "no hardware stamps on %s: %s", names[i],
-                        stamp_fault_text(FAULT_NOT_PERMITTED)->cause) ||
-                   ADVISE(error, "%s", stamp_fault_text(FAULT_NOT_PERMITTED)->remedy);
-        offsets_ns[i] = nic_ns - clock_read_ns(CLOCK_REALTIME);
-    }
-    tap->stamps = STAMP_HARDWARE;
-    tap->one_clock = tap->count == 1 || clocks[0] == clocks[1];
-    return true;
-}
-
-static void restore_switches(struct tap *tap)
-{
-    for (size_t i = 0; i < tap->count; i++)
-        stamping_switch_restore(&tap->switches[i]);
-}
-
-static bool choose_stamps(struct tap *tap, const char *const *names, int64_t offsets_ns[TAP_LIMIT],
-                          struct warnings *warnings, struct error *error)
-{
-    const struct capture_spec *spec = tap->spec;
-    bool demanded = spec->stamps == STAMP_HARDWARE;
-
-    if (spec->stamps == STAMP_USER)
-        return REFUSE(error, "a capture has kernel or hardware stamps, and no user ones");
-    if (spec->switch_stamps && spec->stamps != NOT_GIVEN)
-        return REFUSE(error, "--stamps has no effect beside --switch-stamps");
-    if (spec->stamps == STAMP_KERNEL || spec->switch_stamps)
-        return true;
-    if (switch_to_hardware(tap, names, demanded, offsets_ns, error))
-        return true;
-    restore_switches(tap);
-    if (!demanded && interface_abilities(names[0]).hardware_receive != FAULT_UNSUPPORTED)
-        warn_once(warnings, "the capture uses kernel stamps; there are %s", error->message);
-    return !demanded;
-}
-
-bool tap_open_live(struct tap *tap, const char *const *interfaces, size_t count,
-                   const struct capture_spec *spec, struct observer *observer, struct error *error)
-{
-    int64_t offsets_ns[TAP_LIMIT] = {0};
-    struct capture_start start = {.interfaces = interfaces, .count = count};
-
-    *tap = (struct tap){spec, .is_live = true, .count = count, .stamps = STAMP_KERNEL,
-                        .one_clock = true};
-    process_catch_signals();
-    if (!tuning_apply(&spec->tuning, error) ||
-        !choose_stamps(tap, interfaces, offsets_ns, &observer->warnings, error))
-        return false;
-    for (size_t i = 0; i < count; i++) {
-        const struct live_settings settings = {interfaces[i], spec->filter,
-                                               tap->stamps == STAMP_HARDWARE, offsets_ns[i]};
-
-        tap->sources[i] = live_source_open(&settings, error);
-        /* libpcap has written its own setting, which would end a one-step ptp4l. */
-        if (settings.hardware)
-            interface_request(interfaces[i], SIOCSHWTSTAMP, &tap->switches[i].set);
-        if (!tap->sources[i])
-            return false;
-    }
-    if (!spec->switch_stamps)
-        start.stamps = stamp_source_names[tap->stamps];
-    if (observer->capturing)
-        observer->capturing(observer, &start);
-    return true;
-}
-
-bool tap_open_files(struct tap *tap, const char *const *names, size_t count,
-                    const struct capture_spec *spec, struct error *error)
-{
-    *tap = (struct tap){spec, .count = 1, .stamps = STAMP_KERNEL};
-    tap->sources[0] = file_source_open(names, count, spec->filter, error);
-    return tap->sources[0] != NULL;
-}
 
 /* Packets on their way from the live sources to the sink. */
 struct passing {
     struct packet_sink sink;
     uint32_t interface;
     bool stopped;
+    bool is_on_trial;
+    struct stamp_trial trial;
+    bool uses_host_stamps; /* of sources that have a NIC's too */
 };
+
+static bool deliver(void *context, const struct packet *packet)
+{
+    struct passing *passing = context;
+
+    passing->stopped = passing->stopped || !passing->sink.put(passing->sink.context, packet);
+    return !passing->stopped;
+}
 
 static bool pass_on(void *context, const struct packet *packet)
 {
@@ -130,19 +30,53 @@ static bool pass_on(void *context, const struct packet *packet)
     struct packet numbered = *packet;
 
     numbered.interface = passing->interface;
-    passing->stopped = passing->stopped || !passing->sink.put(passing->sink.context, &numbered);
-    return !passing->stopped;
+    if (passing->uses_host_stamps)
+        numbered.time_ns = numbered.host_ns;
+    if (!passing->is_on_trial)
+        return deliver(passing, &numbered);
+    stamp_trial_hold(&passing->trial, &numbered);
+    return true;
+}
+
+/* A demand for hardware stamps makes do with some. Otherwise most packets must have one. */
+static bool end_trial(struct tap *tap, struct passing *passing, struct warnings *warnings,
+                      struct error *error)
+{
+    const struct stamp_trial *trial = &passing->trial;
+    bool demanded = tap->spec->stamps == STAMP_HARDWARE;
+    bool passed = true;
+
+    for (size_t i = 0; i < tap->count && passed; i++) {
+        int64_t needed = demanded ? MIN(trial->arrived[i], 1) : (trial->arrived[i] + 1) / 2;
+
+        passed = trial->stamped[i] >= needed ||
+                 FAIL(error,
+                      "%s claims to stamp every packet in hardware, and stamped %d of the first %d",
+                      tap->names[i], (int)trial->stamped[i], (int)trial->arrived[i]) ||
+                 ADVISE(error, "use --stamps %s", stamp_source_names[tap->host_stamps]);
+    }
+    if (!passed && !demanded) {
+        warn_once(warnings, "the capture uses %s stamps: %s", stamp_source_names[tap->host_stamps],
+                  error->message);
+        tap->stamps = tap->host_stamps;
+        passing->uses_host_stamps = true;
+    }
+    passing->is_on_trial = false;
+    stamp_trial_end(&passing->trial, !passing->uses_host_stamps,
+                    (struct packet_sink){deliver, passing});
+    return passed || !demanded;
 }
 
 /* Waits for up to a batch's time, and reads each source once. */
 static enum source_state read_all(struct tap *tap, struct passing *passing,
                                   struct warnings *warnings, struct error *error)
 {
-    struct pollfd watched[TAP_LIMIT];
+    struct pollfd watched[TAP_LIMIT] = {0};
 
     for (size_t i = 0; i < tap->count; i++)
         watched[i] = (struct pollfd){tap->sources[i]->descriptor, POLLIN, 0};
-    bool is_quiet = poll(watched, tap->count, (int)(LIVE_BATCH_NS / MILLISECOND)) == 0;
+    bool is_polled = watched->fd < 0;
+    bool is_quiet = is_polled || poll(watched, tap->count, (int)(LIVE_BATCH_NS / MILLISECOND)) == 0;
 
     for (passing->interface = 0; passing->interface < tap->count; passing->interface++) {
         struct source *source = tap->sources[passing->interface];
@@ -153,6 +87,9 @@ static enum source_state read_all(struct tap *tap, struct passing *passing,
             return state;
         is_quiet &= state != SOURCE_BUSY;
     }
+    if (passing->is_on_trial && stamp_trial_has_enough(&passing->trial) &&
+        !end_trial(tap, passing, warnings, error))
+        return SOURCE_FAILED;
     return is_quiet ? SOURCE_QUIET : SOURCE_BUSY;
 }
 
@@ -181,13 +118,16 @@ static bool drain(struct tap *tap, struct passing *passing, struct warnings *war
 static bool run_live(struct tap *tap, struct packet_sink sink, struct idle_hook idle,
                      struct warnings *warnings, struct error *error)
 {
-    struct passing passing = {.sink = sink};
+    struct passing passing = {.sink = sink,
+                              .is_on_trial = tap->stamps == STAMP_HARDWARE,
+                              .uses_host_stamps = tap->stamps == STAMP_USER};
+    struct error later;
     int64_t wall_offset_ns = clock_offset_ns(HOST_CLOCK_SYSTEM);
     int64_t end_ns =
         tap->spec->duration_ns > 0 ? monotonic_ns() + tap->spec->duration_ns : INT64_MAX;
     bool done = true;
 
-    if (!tap->spec->keeps_root && !process_give_up_root())
+    if (!tap->spec->keeps_root && !tap->needs_root && !process_give_up_root())
         warn_once(warnings, "the capture could not give up root");
     while (done && !passing.stopped && !stop_requested) {
         int64_t now_ns = monotonic_ns();
@@ -199,7 +139,12 @@ static bool run_live(struct tap *tap, struct packet_sink sink, struct idle_hook 
         passing.stopped |= idle.call && !idle.call(idle.context, now_ns + wall_offset_ns);
     }
     done = done && drain(tap, &passing, warnings, error);
-    if (tap->stamps == STAMP_KERNEL && clock_offset_ns(HOST_CLOCK_SYSTEM) != wall_offset_ns)
+    if (passing.is_on_trial)
+        done &= end_trial(tap, &passing, warnings, done ? error : &later);
+    if (tap->stamps == STAMP_USER && !tap->spec->switch_stamps)
+        warn_once(warnings, "each packet has the time of the poll that found it, so those that "
+                            "arrive together seem simultaneous; mlx5 and ice stamp in hardware");
+    if (tap->stamps != STAMP_HARDWARE && clock_offset_ns(HOST_CLOCK_SYSTEM) != wall_offset_ns)
         warn_once(warnings,
                   "the clock stepped during the capture; a time across the step is wrong");
     return done;
@@ -215,6 +160,12 @@ bool tap_run(struct tap *tap, struct packet_sink sink, struct idle_hook idle,
     return files->ops->read(files, sink, warnings, error) != SOURCE_FAILED;
 }
 
+bool tap_has_one_clock(const struct tap *tap)
+{
+    return tap->stamps != STAMP_HARDWARE ||
+           strcmp(tap->sources[0]->clock_name, tap->sources[tap->count - 1]->clock_name) == 0;
+}
+
 struct source_counts tap_counts(struct tap *tap)
 {
     struct source_counts total = tap->sources[0]->ops->counts(tap->sources[0]);
@@ -226,7 +177,8 @@ struct source_counts tap_counts(struct tap *tap)
 
 void tap_close(struct tap *tap)
 {
-    for (size_t i = 0; i < tap->count; i++)
+    for (size_t i = 0; i < tap->count; i++) {
         source_close(tap->sources[i]);
-    restore_switches(tap);
+        stamping_switch_restore(&tap->switches[i]);
+    }
 }

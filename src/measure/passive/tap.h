@@ -1,5 +1,4 @@
-/* The sources of a passive job: one set of files, or one or two live interfaces and their stamps.
- */
+/* The sources of a passive job: one set of files, or one or two interfaces or DPDK ports. */
 #pragma once
 
 #include "capture/sources/source.h"
@@ -15,15 +14,18 @@ enum {
 struct tap {
     const struct capture_spec *spec;
     bool is_live;
+    bool needs_root; /* to the end */
     size_t count;
+    const char *names[TAP_LIMIT];
     struct source *sources[TAP_LIMIT];
     struct stamping_switch switches[TAP_LIMIT];
-    enum stamp_source stamps; /* those of files count as the kernel's */
-    bool one_clock;
+    /* Those of files count as the kernel's. It can change until the first packet is passed on. */
+    enum stamp_source stamps;
+    enum stamp_source host_stamps; /* what there is if the NIC's fail */
 };
 
 /* The caller closes the tap even if one of these fails. */
-bool tap_open_live(struct tap *tap, const char *const *interfaces, size_t count,
+bool tap_open_live(struct tap *tap, const char *const *names, size_t count,
                    const struct capture_spec *spec, struct observer *observer, struct error *error);
 bool tap_open_files(struct tap *tap, const char *const *names, size_t count,
                     const struct capture_spec *spec, struct error *error);
@@ -35,6 +37,9 @@ bool tap_open_files(struct tap *tap, const char *const *names, size_t count,
  */
 bool tap_run(struct tap *tap, struct packet_sink sink, struct idle_hook idle,
              struct warnings *warnings, struct error *error);
+
+/* For a live tap. */
+bool tap_has_one_clock(const struct tap *tap);
 
 /* Of all its sources together. */
 struct source_counts tap_counts(struct tap *tap);

@@ -101,7 +101,7 @@ static bool read_interfaces(struct transit *transit, struct error *error)
     bool done = tap_open_live(&tap, names, 2, transit->spec, transit->observer, error) &&
                 drain_tap(transit, &tap, error);
 
-    transit->one_clock = tap.one_clock;
+    transit->one_clock = done && tap_has_one_clock(&tap);
     tap_close(&tap);
     return done;
 }
@@ -143,7 +143,10 @@ static bool settle_directions(const struct transit *transit, struct passages *pa
     bool trusted = transit->spec->synchronised || transit->one_clock;
     size_t guessed = passages_orient(passages, trusted);
 
-    if (!transit->spec->synchronised && trusted && goes_back_in_time(passages)) {
+    if (transit->stamps.source == STAMP_USER && goes_back_in_time(passages)) {
+        warn_once(warnings, "some delays are negative: the ports are polled in turn, and these "
+                            "delays are too short for that to resolve");
+    } else if (!transit->spec->synchronised && trusted && goes_back_in_time(passages)) {
         warn_once(warnings, "packets arrive before they leave, so the two interfaces are taken to "
                             "have two clocks");
         trusted = false;
@@ -186,10 +189,11 @@ static bool analyse(struct transit *transit, struct run_writer *writer,
     struct warnings *warnings = &transit->observer->warnings;
     struct passages passages = sightings_match(&transit->sightings[0], &transit->sightings[1]);
     bool trusted = settle_directions(transit, &passages);
-    const struct one_way_request request = observer_clock_request(
+    struct one_way_request request = observer_clock_request(
         transit->observer, trusted, trusted ? 0 : transit->spec->asymmetry_ns);
     struct crossings crossings = {0};
 
+    request.has_one_clock = transit->stamps.source == STAMP_USER;
     result->matched = (int64_t)passages.count;
     result->only_first = passages.only_first;
     result->only_second = passages.only_second;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "core/process.h"
+#include "core/worker.h"
 #include "measure/files/clashes.h"
 #include "measure/probe/ping.h"
 #include "measure/stream/throughput.h"

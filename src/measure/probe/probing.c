@@ -7,6 +7,7 @@
 #include "host/privileges.h"
 #include "measure/far_end.h"
 #include "measure/files/output_file.h"
+#include "measure/probe/kept_link.h"
 #include "measure/probe/silence.h"
 #include "measure/probe/twamp_client.h"
 #include "path/groups.h"
@@ -74,6 +75,10 @@ static void warn_of_conditions(const struct probing *probing, struct path *path,
         warn_once(warnings,
                   "the kernel knows of no queue of %s to poll, so busy only spins or blocks",
                   path->interface);
+    if (path->caveat)
+        warn_once(warnings, "%s", path->caveat);
+    if (probing->far_caveat && *probing->far_caveat)
+        warn_once(warnings, "at the far end: %s", probing->far_caveat);
     if (probing->spec.near.tuning.realtime && (wait == WAIT_SPIN || wait == WAIT_BUSY))
         warn_once(warnings,
                   "a real-time thread that spins is paused for 50 ms each second, unless the "
@@ -131,24 +136,37 @@ bool probing_run_on(struct probing *probing, struct path *path, const union addr
     return done;
 }
 
+static void show_waiting(void *observer, const char *line)
+{
+    observer_progress(observer, "%s", line);
+}
+
 static bool run_towards(struct probing *probing, union address target, struct error *error)
 {
     const struct run_spec *spec = &probing->spec;
-    struct reflectors reflectors = {0};
+    struct reflectors own_reflectors = {0};
+    struct reflectors *reflectors = &own_reflectors;
     struct twamp_client twamp = {0};
     struct path *path = NULL;
     struct path_settings settings = end_spec_path_settings(
         &spec->near, (struct path_settings){.address = target,
                                             .size = (size_t)run_spec_size(spec),
-                                            .icmp = spec->protocol == FAR_ICMP});
+                                            .icmp = spec->protocol == FAR_ICMP,
+                                            .keeps_link = probing->keeps_link,
+                                            .waiting = show_waiting,
+                                            .context = probing->recording.observer});
     struct sender_settings sending = sender_settings_of(spec, &target);
 
     if (is_group(&target) && !probing->may_go_to_group)
         return REFUSE(error, "%s is a group, and only ping and throughput can address one",
                       address_host_text(&target).text);
-    if (reflectors_start(&reflectors, spec, &settings.address, error) &&
-        (spec->protocol != FAR_TWAMP ||
-         twamp_client_start(&twamp, &settings, sending.timeout_ns, error)))
+    bool has_far_end = probing->keeps_link
+                           ? kept_link_resume(spec, &settings.address, &reflectors, error)
+                           : reflectors_start(reflectors, spec, &settings.address, error);
+
+    probing->far_caveat = reflectors->remotes[0].ready.caveat;
+    if (has_far_end && (spec->protocol != FAR_TWAMP ||
+                        twamp_client_start(&twamp, &settings, sending.timeout_ns, error)))
         path = end_spec_open(&spec->near, settings, error);
     /* After the path is open, so that the threads of io_uring and DPDK do not share the CPU. */
     bool done = path && tuning_apply(&spec->near.tuning, error) &&
@@ -160,7 +178,11 @@ static bool run_towards(struct probing *probing, union address target, struct er
     if (!done && error->number == ETIMEDOUT && !probing->recording.began)
         silence_explain(spec, &settings, &sending, error);
     twamp_client_stop(&twamp);
-    reflectors_stop(&reflectors);
+    probing->far_caveat = NULL;
+    if (probing->keeps_link)
+        kept_link_rest();
+    else
+        reflectors_stop(reflectors);
     return done;
 }
 
@@ -173,7 +195,9 @@ bool probing_run(struct probing *probing, struct error *error)
     if (!tuning_check(&probing->spec.near.tuning, error))
         return false;
     for (size_t i = 0; i < targets->count; i++) {
-        bool is_usable = targets->items[i].any.sa_family == AF_INET || (capabilities & PATH_IPV6);
+        /* A path that opens only once takes IPv4 if it has the choice. */
+        bool is_usable = targets->items[i].any.sa_family == AF_INET ||
+                         ((capabilities & PATH_IPV6) && (capabilities & PATH_MANY_LINKS));
 
         /* The last is tried all the same, so that the path says what is wrong with it. */
         if (!is_usable && i + 1 < targets->count)

@@ -10,7 +10,9 @@ struct probing {
     struct address_list targets;
     struct recording recording;
     bool may_go_to_group;
-    bool synchronised; /* the clocks are trusted, in the periods of a skew */
+    const char *far_caveat; /* what a reflector that was started has said of its path, or NULL */
+    bool keeps_link;        /* its device and its reflector stay up for this process's next run */
+    bool synchronised;      /* the clocks are trusted, in the periods of a skew */
 };
 
 /* Gives a run without a length its default count, unless it is monitored. */

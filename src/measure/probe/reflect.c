@@ -119,7 +119,8 @@ static void settle_in(const struct service *service, const struct path *path,
                                     .path = choice->kind->name,
                                     .wait = choice->wait_text,
                                     .authenticated = path->authenticated,
-                                    .clock_is_simulated = service->settings.fake.on};
+                                    .clock_is_simulated = service->settings.fake.on,
+                                    .caveat = path->caveat};
 
     process_lock_memory(!(capabilities & PATH_FIXED_MEMORY));
     if (capabilities & PATH_DROPS_ROOT)
@@ -130,16 +131,31 @@ static void settle_in(const struct service *service, const struct path *path,
         observer->reflecting(observer, &start);
 }
 
+/* For as long as it takes, and after saying that all is ready: the link may need the sender. */
+static bool await_link(const struct service *service, struct path *path, struct observer *observer,
+                       struct error *error)
+{
+    if (observer->link_changed)
+        observer->link_changed(observer, path->interface, false);
+    while (!path->ops->await_link(path, monotonic_ns() + WAIT_SLICE_NS))
+        if (stop_requested)
+            return true;
+    if (observer->link_changed)
+        observer->link_changed(observer, path->interface, true);
+    return check_offer(&service->end, path, error);
+}
+
 static bool serve(const struct service *service, struct path *path, struct observer *observer,
                   struct reflect_result *result, struct error *error)
 {
     struct reflector *reflector = reflector_create(path, &service->settings);
     const struct reflector_counts *counts = reflector_counts(reflector);
     bool demands_hardware = service->end.stamps == STAMP_HARDWARE;
-    bool done = true;
-
     settle_in(service, path, observer);
+    bool done = !path->lacks_link || await_link(service, path, observer, error);
+
     while (!stop_requested && done) {
+        process_rest();
         reflector_serve(reflector, monotonic_ns() + WAIT_SLICE_NS);
         if (demands_hardware && counts->failed_self_tests > 0 && counts->hardware_sessions == 0)
             done = refuse_hardware(path, &counts->last_failure, error);
@@ -166,7 +182,8 @@ bool reflect_serve(const struct end_spec *end, const struct reflector_spec *spec
                                                              .group_count = service.group_count,
                                                              .allowed = service.settings.allowed},
                                       error);
-    bool done = path && tuning_apply(&end->tuning, error) && check_offer(end, path, error) &&
+    bool done = path && tuning_apply(&end->tuning, error) &&
+                (path->lacks_link || check_offer(end, path, error)) &&
                 serve(&service, path, observer, result, error);
 
     path_close(path);

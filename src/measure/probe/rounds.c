@@ -4,7 +4,9 @@
 
 #include "analysis/import/saved_runs.h"
 #include "core/process.h"
+#include "core/worker.h"
 #include "measure/files/output_file.h"
+#include "measure/probe/kept_link.h"
 
 /* How a row's latest turn went. */
 struct outcome {
@@ -17,10 +19,24 @@ static bool run_turn(void *probing, struct error *error)
     return probing_run(probing, error);
 }
 
-/* Each turn has a process of its own: some paths start once in a process, and keep their device. */
-static void take_turn(struct probing *turn, struct outcome *outcome)
+static bool has_slow_link(const struct end_spec *end)
 {
-    outcome->failed = !process_call(run_turn, turn, sizeof(*turn), &outcome->error);
+    const struct path_kind *kind = end->choice.kind;
+
+    return kind->has_slow_link && kind->has_slow_link(&end->own[end->choice.index]);
+}
+
+/*
+ * Each turn has a process of its own: some paths start once in a process, and keep their device.
+ * But the turns on a device whose link is slow to return share the `keeper`, which holds it up.
+ */
+static void take_turn(struct probing *turn, struct worker *keeper, struct outcome *outcome)
+{
+    turn->keeps_link = has_slow_link(&turn->spec.near);
+    if (turn->keeps_link)
+        outcome->failed = !worker_call(keeper, turn, &outcome->error);
+    else
+        outcome->failed = !process_call(run_turn, turn, sizeof(*turn), &outcome->error);
     if (!outcome->failed || turn->recording.began || stop_requested)
         return;
     json_t *header = header_of_failure(&turn->spec, &turn->role, &outcome->error);
@@ -30,7 +46,8 @@ static void take_turn(struct probing *turn, struct outcome *outcome)
 }
 
 static bool take_rounds(const struct probing *rows, struct outcome *outcomes, size_t count,
-                        int64_t rounds, struct recording recording, struct error *error)
+                        int64_t rounds, struct recording recording, struct worker *keeper,
+                        struct error *error)
 {
     for (int64_t round = 0; round < rounds; round++) {
         for (size_t place = 0; place < count && !stop_requested; place++) {
@@ -45,7 +62,7 @@ static bool take_rounds(const struct probing *rows, struct outcome *outcomes, si
             turn.role.is_round = true;
             turn.role.round = round;
             turn.role.row = (int64_t)row;
-            take_turn(&turn, &outcomes[row]);
+            take_turn(&turn, keeper, &outcomes[row]);
             if (!run_writer_flush(recording.writer, error))
                 return false;
         }
@@ -89,8 +106,12 @@ bool rounds_run(const struct probing *rows, size_t count, int64_t rounds,
     if (!writer)
         return false;
     struct outcome *outcomes = allocate(count, sizeof(*outcomes));
-    bool done = take_rounds(rows, outcomes, count, rounds,
-                            (struct recording){.observer = observer, .writer = writer}, error);
+    struct worker keeper = {run_turn, sizeof(struct probing), .finish = kept_link_release};
+    bool done =
+        take_rounds(rows, outcomes, count, rounds,
+                    (struct recording){.observer = observer, .writer = writer}, &keeper, error);
+
+    worker_stop(&keeper);
 
     done &= summarise(writer, outcomes, results, &observer->warnings, done ? error : &later);
     run_writer_destroy(writer);

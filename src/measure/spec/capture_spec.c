@@ -5,12 +5,20 @@
 #include "capture/decode/switch_stamps.h"
 #include "measure/spec/end_spec.h"
 
+#include "path/dpdk/settings.h"
+
 #define AT(member) offsetof(struct capture_spec, member)
 #define JOBS_CAPTURE (JOB_CAPTURE | JOB_CAPTURE_FILE)
 
 const struct field capture_fields[] = {
     {"interface", "NAME", FIELD_TEXT, AT(interface), "capture on this interface", JOB_CAPTURE,
      .letter = 'i'},
+    {"dpdk-dev", "DEVICE", FIELD_TEXT, AT(dpdk_device),
+     "capture on this DPDK port, without the kernel", .jobs = JOBS_PASSIVE_LIVE},
+    {"far-dpdk-dev", "DEVICE", FIELD_TEXT, AT(second_dpdk_device), "the second point's DPDK port",
+     .jobs = JOB_TRANSIT},
+    {"dpdk-eal", "ARGUMENTS", FIELD_TEXT, AT(dpdk_eal), "more arguments for DPDK's EAL",
+     JOBS_PASSIVE_LIVE, .takes_options = true},
     {"read", "FILE", FIELD_LIST, AT(files), "read this file; - is standard input", JOBS_CAPTURE,
      .letter = 'r', .file = FILE_READ},
     {"filter", "EXPRESSION", FIELD_TEXT, AT(filter),
@@ -31,8 +39,9 @@ const struct field capture_fields[] = {
     {"asymmetry", "T", FIELD_TIME, AT(asymmetry_ns),
      "the least delay forward less that in reverse, such as -2us", JOB_TRANSIT | JOB_TRANSIT_FILE,
      .low = -10 * SECOND, .high = 10 * SECOND},
-    {"stamps", "SOURCE", FIELD_CHOICE, AT(stamps), "kernel, hardware, or best (the default)",
-     JOBS_PASSIVE_LIVE, .choices = stamps_choices, .initial = NOT_GIVEN},
+    {"stamps", "SOURCE", FIELD_CHOICE, AT(stamps),
+     "hardware, kernel (on DPDK, user), or best (the default)", JOBS_PASSIVE_LIVE,
+     .choices = stamps_choices, .initial = NOT_GIVEN},
     {"switch-stamps", "FORMAT", FIELD_CHOICE, AT(switch_stamps),
      "use a switch's stamps: arista, metamako, exablaze or erspan", JOBS_PASSIVE,
      .choices = switch_format_names},
@@ -44,3 +53,8 @@ const struct field capture_fields[] = {
      .jobs = JOBS_PASSIVE_LIVE},
     {0},
 };
+
+const char *capture_spec_needs_program(const struct capture_spec *spec)
+{
+    return spec->dpdk_device && !dpdk_path_open ? DPDK_PROGRAM : NULL;
+}

@@ -7,6 +7,9 @@
 /* A number is NOT_GIVEN until it is given. */
 struct capture_spec {
     const char *interface;
+    const char *dpdk_device;
+    const char *second_dpdk_device; /* of a transit */
+    const char *dpdk_eal;
     struct text_list files;
     const char *filter;
     const char *write;
@@ -25,3 +28,6 @@ struct capture_spec {
 };
 
 extern const struct field capture_fields[];
+
+/* The program that has the spec's source, if this one lacks it; or NULL. */
+const char *capture_spec_needs_program(const struct capture_spec *spec);

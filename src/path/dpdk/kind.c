@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "path/dpdk/devices.h"
+#include "path/groups.h"
 #include "path/kind.h"
 
 enum {
@@ -11,16 +12,20 @@ enum {
     GATEWAY,
     VLAN,
     EAL,
+    MTU,
 };
 
 static const struct field options[] = {
     {"dpdk-dev", "DEVICE", FIELD_TEXT, OWN_AT(DEVICE),
      .help = "a PCI address, or a virtual device such as net_af_packet0,iface=eth1"},
-    {"dpdk-ip", "ADDRESS/PREFIX", FIELD_TEXT, OWN_AT(IP), .help = "the DPDK port's IPv4 address"},
+    {"dpdk-ip", "ADDRESS/PREFIX", FIELD_TEXT, OWN_AT(IP), .help = "the DPDK port's address"},
     {"dpdk-gateway", "ADDRESS", FIELD_TEXT, OWN_AT(GATEWAY),
      .help = "the router to hosts outside that prefix"},
     {"dpdk-vlan", "ID", FIELD_COUNT, OWN_AT(VLAN), "tag frames with this VLAN", .low = 1,
      .high = 4094, .both_ends = true},
+    {"dpdk-mtu", "BYTES", FIELD_COUNT, OWN_AT(MTU),
+     "for jumbo frames (default 1500, or the kernel interface's)", .low = 1280, .high = MTU_LIMIT,
+     .both_ends = true},
     {"dpdk-eal", "ARGUMENTS", FIELD_TEXT, OWN_AT(EAL), "more arguments for DPDK's EAL",
      .takes_options = true},
     {0},
@@ -31,6 +36,8 @@ static const struct field far_options[] = {
      .help = "the far end's DPDK device (default one like --dpdk-dev)"},
     {"far-dpdk-ip", "ADDRESS/PREFIX", FIELD_TEXT, OWN_AT(IP),
      .help = "its address, where that is not HOST"},
+    {"far-dpdk-eal", "ARGUMENTS", FIELD_TEXT, OWN_AT(EAL), "more arguments for its EAL",
+     .takes_options = true},
     {0},
 };
 
@@ -50,25 +57,38 @@ static struct path *open_port(const struct path_settings *given, struct error *e
 {
     const union field_value *own = given->own->values;
     struct dpdk_texts texts;
+    struct dpdk_texts partner_texts;
     struct dpdk_path_settings settings = {
         *given,
-        {.device = own[DEVICE].text,
-         .partner = given->partner ? given->partner->values[DEVICE].text : NULL,
+        {.device = {.name = own[DEVICE].text, .mtu = (int)own[MTU].integer},
+         .eal = own[EAL].text,
+         .cpu = given->cpu,
+         .wants_stamps = given->stamps == STAMP_HARDWARE,
          .ip = own[IP].text,
          .gateway = own[GATEWAY].text,
-         .eal = own[EAL].text,
-         .vlan = own[VLAN].integer,
-         .cpu = given->cpu},
+         .vlan = own[VLAN].integer},
     };
 
     if (!check(given->own, error) || !dpdk_complete_settings(&settings, &texts, error))
         return NULL;
-    if (!is_linked()) {
-        error_set(error, STATUS_FAILED, "there is no twohop-dpdk beside this twohop");
-        error_set_remedy(error, "install the package twohop-dpdk, or libdpdk-dev and build again");
-        return NULL;
+    if (given->partner) {
+        settings.dpdk.partner = (struct dpdk_device){.name = given->partner->values[DEVICE].text,
+                                                     .mtu = (int)own[MTU].integer};
+        if (!dpdk_complete_device(&settings.dpdk.partner, &given->address, &partner_texts, error))
+            return NULL;
     }
-    return dpdk_path_open(&settings.path, error);
+    return dpdk_check_linked(error) ? dpdk_path_open(&settings.path, error) : NULL;
+}
+
+static bool has_slow_link(const struct own_options *own)
+{
+    return own->values[DEVICE].text && !device_is_virtual(own->values[DEVICE].text);
+}
+
+static void release(void)
+{
+    if (is_linked())
+        dpdk_release_ports();
 }
 
 static bool plan_far_end(const struct own_options *near, struct own_options *far,
@@ -78,9 +98,16 @@ static bool plan_far_end(const struct own_options *near, struct own_options *far
 
     if (!far->values[DEVICE].text && near_device)
         far->values[DEVICE].text = texts_add(texts, "%s", dpdk_mirror_device(near_device).chars);
+    /* A group's members answer from their own addresses. */
+    if (is_group(target))
+        return true;
     /* A reflector only answers, so its prefix decides nothing. */
-    if (!far->values[IP].text)
-        far->values[IP].text = texts_add(texts, "%s/32", address_host_text(target).text);
+    if (!far->values[IP].text) {
+        const struct address_text host = address_host_text(target);
+
+        far->values[IP].text = texts_add(texts, "%.*s/%d", (int)strcspn(host.text, "%"), host.text,
+                                         target->any.sa_family == AF_INET ? 32 : 128);
+    }
     return dpdk_resolve_ip(far->values[IP].text, address_port(target), target, error);
 }
 
@@ -91,6 +118,9 @@ static bool plan_loop(struct own_options *near, struct own_options *far, union a
         return REFUSE(error, "loop needs two ports: --dpdk-dev and --far-dpdk-dev");
     if (strcmp(near->values[DEVICE].text, far->values[DEVICE].text) == 0)
         return REFUSE(error, "--dpdk-dev and --far-dpdk-dev name the same port");
+    if (far->values[EAL].text)
+        return REFUSE(error,
+                      "one process drives both ports of a loop, so --far-dpdk-eal has no use");
     if (!near->values[IP].text)
         near->values[IP].text = "192.0.2.1/24";
     if (!far->values[IP].text)
@@ -99,6 +129,7 @@ static bool plan_loop(struct own_options *near, struct own_options *far, union a
     far->values[GATEWAY] = near->values[GATEWAY];
     far->values[VLAN] = near->values[VLAN];
     far->values[EAL] = near->values[EAL];
+    far->values[MTU] = near->values[MTU];
     return dpdk_resolve_ip(far->values[IP].text, address_port(target), target, error);
 }
 
@@ -139,14 +170,16 @@ const struct path_kind dpdk_kind = {
     .name = "dpdk",
     .waits = WAIT_BIT(WAIT_SPIN) | WAIT_BIT(WAIT_SLEEP),
     .default_wait = WAIT_SPIN,
-    .capabilities = PATH_DATAGRAMS,
+    .capabilities = PATH_DATAGRAMS | PATH_IPV6 | PATH_GROUPS,
     .open = open_port,
     .options = options,
     .far_options = far_options,
     .check = check,
-    .program = "twohop-dpdk",
+    .program = DPDK_PROGRAM,
     .is_linked = is_linked,
     .plan_far_end = plan_far_end,
+    .has_slow_link = has_slow_link,
+    .release = release,
     .plan_loop = plan_loop,
     .plan_trial = plan_trial,
     .device_name = device_name,

@@ -1,0 +1,17 @@
+/* What each kind of device is given beyond the user's words: its driver's arguments, and buffers.
+ */
+#pragma once
+
+#include "core/text.h"
+#include "path/dpdk/settings.h"
+
+struct buffer_plan {
+    unsigned count;
+    uint16_t size;
+    size_t frame_limit;
+};
+
+struct buffer_plan device_buffers(const struct dpdk_device *device, bool captures);
+
+/* The device for DPDK's command line. An argument that the user gave is left as it is. */
+struct text device_with_arguments(const struct dpdk_device *device, bool captures);

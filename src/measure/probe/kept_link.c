@@ -1,0 +1,48 @@
+#include "measure/probe/kept_link.h"
+
+#include "probe/exchange.h"
+
+static struct {
+    const struct path_kind *kind;
+    struct reflectors reflectors;
+    struct text wait; /* the only thing in which the far ends of two rows can differ */
+    union address target;
+} kept;
+
+bool kept_link_resume(const struct run_spec *run, union address *target,
+                      struct reflectors **reflectors, struct error *error)
+{
+    struct remote *remote = kept.reflectors.remotes;
+
+    *reflectors = &kept.reflectors;
+    kept.kind = run->near.choice.kind;
+    if (remote->ready.can_rest && strcmp(kept.wait.chars, run->near.choice.wait_text) == 0) {
+        remote_rest(remote, false);
+        *target = kept.target;
+        return true;
+    }
+    reflectors_stop(&kept.reflectors);
+    bool done = reflectors_start(&kept.reflectors, run, target, error);
+
+    kept.wait = text_of("%s", run->near.choice.wait_text);
+    kept.target = *target;
+    return done;
+}
+
+void kept_link_rest(void)
+{
+    struct remote *remote = kept.reflectors.remotes;
+
+    remote_rest(remote, true);
+    if (remote->ready.can_rest)
+        sleep_until(monotonic_ns() + 2 * WAIT_SLICE_NS); /* it looks for orders between slices */
+    else
+        reflectors_stop(&kept.reflectors);
+}
+
+void kept_link_release(void)
+{
+    reflectors_stop(&kept.reflectors);
+    if (kept.kind)
+        kept.kind->release();
+}
