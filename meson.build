@@ -22,6 +22,8 @@ libraries = [
   dependency('jansson', version: '>= 2.13'),
   dependency('inih'),
   dependency('libpcap', version: '>= 1.10'),
+  dependency('liblz4'),
+  dependency('liblzma'),
   dependency('libzstd'),
   dependency('nettle'),
   dependency('zlib'),

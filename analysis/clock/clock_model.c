@@ -10,6 +10,10 @@
 #include "analysis/clock/wander.h"
 #include "core/base.h"
 
+#define OSCILLATOR_LIMIT 500e-6 /* no clock that is left alone is further out */
+
+#define SLOWEST_QUEUE 200e-6 /* below this, either envelope could be the clocks' */
+
 enum {
     STEP_LIMIT = 1000
 };
@@ -43,6 +47,30 @@ static void add_stretch(struct clock_model *model, size_t first, size_t end)
                           bounds[end - 1].time_ns > bounds[first].time_ns};
 }
 
+/*
+ * A queue that grows or drains all through a stretch tilts one envelope, and every slope between
+ * the two then leaves the same gap. The flatter envelope is the clocks'. NaN if they do not part
+ * so.
+ */
+static double drift_beside_queue(const struct clock_track *track, const struct clock_line *line)
+{
+    double span_ns = (double)difference(track->bounds[track->count - 1].time_ns, line->origin_ns);
+
+    /* With one direction, only its size tells a queue from a drift. */
+    if (!isfinite(line->gap_ns))
+        return fabs(line->drift) > 2 * OSCILLATOR_LIMIT ? 0 : NAN;
+    if (!((line->drift_high - line->drift_low) * span_ns > 4 * line->gap_ns))
+        return NAN;
+    double upper = envelope_slope(track->bounds, track->count, true);
+    double lower = envelope_slope(track->bounds, track->count, false);
+    double flatter = fabs(upper) < fabs(lower) ? upper : lower;
+
+    if (!(fabs(upper - lower) > fmax(2 * line->gap_ns / span_ns, SLOWEST_QUEUE)))
+        return NAN;
+    return envelope_fit(track->bounds, track->count, flatter).gap_ns > line->gap_ns / 2 ? flatter
+                                                                                        : NAN;
+}
+
 /* A step leaves the rate as it was, so a short stretch beside one takes its neighbour's. */
 static void settle_drift(struct clock_model *model, size_t index)
 {
@@ -53,6 +81,14 @@ static void settle_drift(struct clock_model *model, size_t index)
     double drift =
         stretch->drift_is_known ? ragged_envelope_drift(track.bounds, track.count, line) : 0;
 
+    double beside_queue = stretch->drift_is_known ? drift_beside_queue(&track, line) : NAN;
+
+    stretch->has_growing_queue = isfinite(beside_queue);
+    if (stretch->has_growing_queue) {
+        stretch->drift_is_known = isfinite(line->gap_ns);
+        stretch->line = envelope_fit(track.bounds, track.count, beside_queue);
+        return;
+    }
     for (size_t i = MAX(index, 1) - 1; i < MIN(index + 2, model->count); i++) {
         const struct clock_stretch *other = &model->stretches[i];
 
@@ -114,7 +150,8 @@ static void fit_stretch(struct clock_model *model, size_t index)
 
     settle_drift(model, index);
     clock_track_start_from(&track, &stretch->line);
-    stretch->wanders = isfinite(widest_gap_ns) && wander_shows(&track, widest_gap_ns, ticks_ns);
+    stretch->wanders = isfinite(widest_gap_ns) && !stretch->has_growing_queue &&
+                       wander_shows(&track, widest_gap_ns, ticks_ns);
     if (stretch->wanders)
         curve_fit(&track, ticks_ns);
     if (is_shifted)

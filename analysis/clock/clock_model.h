@@ -14,8 +14,9 @@ struct clock_stretch {
     size_t first; /* of its bounds */
     size_t end;
     struct clock_line line;
-    bool drift_is_known; /* if not, the line's drift is a stand-in */
-    bool wanders;        /* then the line is only where the curve started from */
+    bool drift_is_known;    /* if not, the line's drift is a stand-in */
+    bool has_growing_queue; /* in one direction, so that its envelope says nothing of the clocks */
+    bool wanders;           /* then the line is only where the curve started from */
 };
 
 struct clock_model {

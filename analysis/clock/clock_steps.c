@@ -33,10 +33,11 @@ static double typical_drift(const struct clock_bound *bounds, size_t count)
 
     /* Which bound of a block is the tightest depends on the drift, so it is done twice. */
     for (int pass = 0; pass < 2; pass++) {
-        size_t found = 0;
+        double medians[2];
 
         for (int upper = 0; upper < 2; upper++) {
             const struct clock_bound *previous = NULL;
+            size_t found = 0;
 
             for (size_t at = 0; at + size <= count; at += size) {
                 const struct clock_bound *best = tightest(bounds + at, size, upper, drift);
@@ -46,8 +47,11 @@ static double typical_drift(const struct clock_bound *bounds, size_t count)
                                       (double)difference(best->time_ns, previous->time_ns);
                 previous = best ? best : previous;
             }
+            medians[upper] = found > 2 ? quantile_of(slopes, found, 0.5) : INFINITY;
         }
-        drift = found > 2 ? quantile_of(slopes, found, 0.5) : 0;
+        /* A growing queue tilts one side only. */
+        drift = medians[fabs(medians[true]) < fabs(medians[false])];
+        drift = isfinite(drift) ? drift : 0;
     }
     free(slopes);
     return drift;

@@ -89,10 +89,18 @@ static void warn_of_ticks(const struct clock_model *model, struct warnings *warn
 
 static void add_warnings(const struct clock_model *model, struct warnings *warnings)
 {
-    for (size_t i = 0; i < model->count; i++)
-        if (!model->stretches[i].drift_is_known)
+    for (size_t i = 0; i < model->count; i++) {
+        const struct clock_stretch *stretch = &model->stretches[i];
+
+        if (stretch->has_growing_queue)
+            warn_once(
+                warnings, "the delay one way changes steadily, which is taken for a queue; %s",
+                stretch->drift_is_known ? "the drift is from the other direction"
+                                        : "with no packets the other way, it hides any drift");
+        else if (!stretch->drift_is_known)
             warn_once(warnings, "too little data for the drift%s: it takes ten exchanges or more",
                       model->count > 1 ? " of some segments" : "");
+    }
     if (clock_ticks_doubt_ns(model->ticks) > 0)
         warn_of_ticks(model, warnings);
     if (model->contradictions > 0)

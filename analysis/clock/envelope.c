@@ -154,7 +154,7 @@ static void fit_both(const struct envelopes *both, double drift, struct clock_li
 }
 
 /* Of all lines under the points, the nearest to them is the hull's edge at their mean time. */
-static void fit_one(const struct hull *hull, double sign, struct clock_line *line)
+static void fit_one(const struct hull *hull, double sign, double drift, struct clock_line *line)
 {
     const struct point *points = hull->points;
     size_t at = 1;
@@ -165,6 +165,8 @@ static void fit_one(const struct hull *hull, double sign, struct clock_line *lin
         at++;
     double slope = (points[at].y - points[at - 1].y) / (points[at].x - points[at - 1].x);
 
+    if (!isnan(drift))
+        slope = sign * drift;
     line->drift = sign * slope;
     line->offset_ns = sign * touch(hull, slope).y;
 }
@@ -182,12 +184,22 @@ struct clock_line envelope_fit(const struct clock_bound *bounds, size_t count, d
     if (both.upper.count > 0 && both.lower.count > 0)
         fit_both(&both, drift, &line);
     else if (both.upper.count > 0)
-        fit_one(&both.upper, 1, &line);
+        fit_one(&both.upper, 1, drift, &line);
     else
-        fit_one(&both.lower, -1, &line);
+        fit_one(&both.lower, -1, drift, &line);
     free(both.upper.points);
     free(both.lower.points);
     return line;
+}
+
+double envelope_slope(const struct clock_bound *bounds, size_t count, bool upper)
+{
+    struct clock_line line = {bounds->time_ns, bounds->offset_ns, .drift = NAN};
+    struct hull hull = hull_of(bounds, count, upper, &line);
+
+    fit_one(&hull, upper ? 1 : -1, NAN, &line);
+    free(hull.points);
+    return line.drift;
 }
 
 double clock_line_delay_ns(const struct clock_line *line, const struct clock_bound *bound)

@@ -49,6 +49,9 @@ struct clock_line {
  */
 struct clock_line envelope_fit(const struct clock_bound *bounds, size_t count, double drift);
 
+/* The slope of one side's envelope alone, or NaN. */
+double envelope_slope(const struct clock_bound *bounds, size_t count, bool upper);
+
 /* How far a bound is from the line, on its own side: its packet's delay, if the line is true. */
 double clock_line_delay_ns(const struct clock_line *line, const struct clock_bound *bound);
 

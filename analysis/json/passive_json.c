@@ -2,6 +2,7 @@
 
 #include "analysis/json/clock_json.h"
 #include "analysis/json/distribution_json.h"
+#include "analysis/json/topics_json.h"
 
 static const char *const address_keys[] = {[SOURCE] = "source", [DESTINATION] = "destination"};
 static const char *const port_keys[] = {
@@ -18,6 +19,10 @@ json_t *protocols_json(const struct protocol_result protocols[PROTOCOLS])
 
         set_member(own, "rtt", distribution_json(&protocols[protocol].rtt));
         set_integer(own, "unanswered", protocols[protocol].unanswered);
+        if (protocol != PROTOCOL_TCP_ACK)
+            continue;
+        set_member(own, "server_side", distribution_json(&protocols[protocol].sides[SIDE_SERVER]));
+        set_member(own, "client_side", distribution_json(&protocols[protocol].sides[SIDE_CLIENT]));
     }
     return object;
 }
@@ -86,6 +91,7 @@ static void add_packet_counts(json_t *object, const struct packet_counts *counts
     set_integer(object, "duplicates", counts->duplicates);
     set_integer(object, "unstamped", counts->unstamped);
     set_integer(object, "undecoded", counts->undecoded);
+    set_integer(object, "not_understood", counts->unread);
 }
 
 json_t *capture_json(const struct capture_result *capture)
@@ -106,6 +112,7 @@ json_t *capture_json(const struct capture_result *capture)
     set_integer(object, "flow_count", capture->flows.total);
     set_integer(object, "flows_evicted", capture->flows.evicted);
     set_member(object, "flows", flows_json(&capture->flows));
+    capture_topics_save(&capture->topics, object);
     return object;
 }
 
@@ -118,6 +125,7 @@ json_t *capture_ending_json(const struct capture_result *capture)
     set_integer(object, "truncated", capture->packets.truncated);
     set_integer(object, "flow_count", capture->flows.total);
     set_member(object, "flows", flows_json(&capture->flows));
+    capture_topics_save(&capture->topics, object);
     return object;
 }
 
@@ -146,6 +154,7 @@ json_t *transit_json(const struct transit_result *transit)
     }
     if (transit->has_delays)
         json_object_update_new(object, one_way_json(&transit->delays));
+    transit_topics_save(&transit->topics, object);
     return object;
 }
 
@@ -157,6 +166,7 @@ struct transit_result *transit_from_header(const json_t *header)
     transit->second = text_of("%s", member_text(header, "second"));
     transit->packets = (struct packet_counts){member_count(header, "packets"),
                                               member_count(header, "dropped"),
+                                              COUNT_UNKNOWN,
                                               COUNT_UNKNOWN,
                                               COUNT_UNKNOWN,
                                               COUNT_UNKNOWN,

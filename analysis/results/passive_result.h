@@ -3,6 +3,7 @@
 
 #include "analysis/clock/one_way.h"
 #include "analysis/stats/flows.h"
+#include "analysis/stats/topics.h"
 #include "core/host_cost.h"
 
 /* A saved run keeps only some of them, and a file may not record its drops: COUNT_UNKNOWN. */
@@ -13,6 +14,7 @@ struct packet_counts {
     int64_t duplicates;
     int64_t unstamped;
     int64_t undecoded;
+    int64_t unread;
 };
 
 struct pairing_counts {
@@ -30,6 +32,7 @@ struct capture_result {
     struct pairing_counts pairing;
     struct protocol_result protocols[PROTOCOLS];
     struct flow_list flows;
+    struct topic_list topics;
     struct host_cost cost; /* of a live capture */
 };
 
@@ -46,6 +49,7 @@ struct transit_result {
 
     bool has_delays;
     struct one_way delays;
+    struct topic_list topics;
 };
 
 void capture_result_destroy(struct capture_result *result);

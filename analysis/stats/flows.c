@@ -39,8 +39,7 @@ struct closed_flow {
 };
 
 struct flows {
-    struct tally tallies[PROTOCOLS];
-    int64_t unanswered[PROTOCOLS];
+    struct protocol_tallies tallies;
     struct state_table open;
     size_t values;
     bool thinned;
@@ -96,8 +95,6 @@ struct flows *flows_create(void)
     struct flows *flows = allocate(1, sizeof(*flows));
 
     flows->open = (struct state_table){.kind = &kind, .context = flows};
-    for (int protocol = 0; protocol < PROTOCOLS; protocol++)
-        flows->tallies[protocol].list_limit = PROTOCOL_LIST_LIMIT;
     return flows;
 }
 
@@ -122,19 +119,18 @@ static void thin_out(struct flows *flows)
 
 void flows_add(struct flows *flows, const struct passive_sample *sample)
 {
+    uint64_t key = sample->flow_key ? sample->flow_key : flow_hash(sample->flow, SOURCE);
     struct flow_record *record =
-        state_use(&flows->open, hash_pair(flow_hash(sample->flow, SOURCE), sample->protocol),
-                  sample->request_ns);
+        state_use(&flows->open, hash_pair(key, sample->protocol), sample->request_ns);
     int64_t rtt_ns = difference(sample->reply_ns, sample->request_ns);
 
     if (record->count + record->unanswered == 0)
         *record = (struct flow_record){*sample->flow, sample->protocol, .min_ns = INT64_MAX};
+    protocol_tallies_add(&flows->tallies, sample, PROTOCOL_LIST_LIMIT);
     if (sample->reply_ns == STAMP_ABSENT) {
-        flows->unanswered[sample->protocol]++;
         record->unanswered++;
         return;
     }
-    tally_add(&flows->tallies[sample->protocol], rtt_ns);
     record->min_ns = MIN(record->min_ns, rtt_ns);
     record->max_ns = MAX(record->max_ns, rtt_ns);
     record->count++;
@@ -150,16 +146,12 @@ void flows_add(struct flows *flows, const struct passive_sample *sample)
 void flows_by_protocol(struct flows *flows, struct protocol_result results[PROTOCOLS],
                        struct warnings *warnings)
 {
-    for (int protocol = 0; protocol < PROTOCOLS; protocol++) {
-        struct tally *tally = &flows->tallies[protocol];
-
-        results[protocol].rtt = tally_distribution(tally);
-        results[protocol].unanswered = flows->unanswered[protocol];
-        if (tally_is_rounded(tally))
+    protocol_tallies_results(&flows->tallies, results);
+    for (int protocol = 0; protocol < PROTOCOLS; protocol++)
+        if (tally_is_rounded(&flows->tallies.rtts[protocol]))
             warn_once(warnings,
                       "to keep memory flat, the figures of %s are rounded by up to 0.013%%",
                       protocol_names[protocol]);
-    }
 }
 
 static struct flow_result result_of(const struct closed_flow *closed)
@@ -202,8 +194,7 @@ void flows_destroy(struct flows *flows)
     if (!flows)
         return;
     state_clear(&flows->open);
-    for (int protocol = 0; protocol < PROTOCOLS; protocol++)
-        tally_clear(&flows->tallies[protocol]);
+    protocol_tallies_clear(&flows->tallies);
     free(flows->worst);
     free(flows);
 }

@@ -1,23 +1,12 @@
 /* Passive samples by protocol and by flow, in bounded memory. */
 #pragma once
 
-#include "analysis/stats/distribution.h"
-#include "core/flow.h"
+#include "analysis/stats/protocols.h"
 #include "core/warnings.h"
 
 enum {
     FLOW_LIST_LIMIT = 10000
 };
-
-struct protocol_result {
-    struct distribution rtt;
-    int64_t unanswered;
-};
-
-static inline bool protocol_was_seen(const struct protocol_result *protocol)
-{
-    return protocol->rtt.count + protocol->unanswered > 0;
-}
 
 /* One direction of one flow: from the requester to the responder. */
 struct flow_result {

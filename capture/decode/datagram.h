@@ -17,9 +17,27 @@ struct datagram {
     struct flow flow;
     uint8_t ttl;
     uint16_t ip_id;
-    const uint8_t *header; /* of TCP, up to its window at least, or of UDP */
-    struct slice payload;  /* for other transports, with their header */
+    const uint8_t *header;  /* of TCP, up to its window at least, or of UDP */
+    struct slice payload;   /* for other transports, with their header */
+    bool is_outgoing;       /* from the capturing host, if the link's header says */
+    uint64_t end_hashes[2]; /* the flow's, by flow_end_hash() */
 };
+
+/* Of two copies of a packet, the one that a router or a bridge has forwarded has the lower rank. */
+static inline uint16_t datagram_rank(const struct datagram *datagram)
+{
+    return (uint16_t)(2 * datagram->ttl + !datagram->is_outgoing);
+}
+
+/* Only where the capture proves it: a router's outgoing packets are others'. */
+static inline bool datagram_is_from_this_host(const struct datagram *datagram)
+{
+    const uint8_t *source = datagram->flow.addresses[SOURCE];
+
+    if (datagram->flow.address_size == 4)
+        return source[0] == IN_LOOPBACKNET;
+    return memcmp(source, &in6addr_loopback, ADDRESS_BYTES) == 0;
+}
 
 static inline bool datagram_has_port(const struct datagram *datagram, uint16_t port)
 {

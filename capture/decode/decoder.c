@@ -43,11 +43,13 @@ bool decoder_take(struct decoder *decoder, const struct packet *packet, struct d
     counts->undecoded += layer == LAYER_BROKEN;
     counts->unstamped += layer == LAYER_FOUND && datagram->time_ns == STAMP_ABSENT;
     if (layer == LAYER_FOREIGN_LINK) {
+        walk_unread(&walk, UNREAD_LINK, packet->link_type);
         counts->foreign_links++;
-        counts->foreign_link_type = packet->link_type;
     }
     bool usable = layer == LAYER_FOUND && datagram->time_ns != STAMP_ABSENT;
 
+    if (usable)
+        time_watch_take(&counts->times, datagram->time_ns);
     counts->datagrams += usable;
     return usable;
 }
@@ -57,9 +59,11 @@ struct decode_counts decoder_finish(struct decoder *decoder, struct warnings *wa
     struct decode_counts counts = decoder->counts;
 
     fragments_free(&decoder->fragments);
-    if (counts.foreign_links > 0)
-        warn_once(warnings, "%s packets have a link type that twohop does not read, such as %u",
-                  format_count(counts.foreign_links).text, counts.foreign_link_type);
+    networks_free(&decoder->networks);
+    unread_warn(&decoder->unread, counts.packets, warnings);
+    counts.unread = decoder->unread.packets;
+    counts.unicast = decoder->networks.unicast;
+    counts.two_way = decoder->networks.answered;
     if (counts.undecoded > 0)
         warn_once(warnings, "%s packets are malformed, cut within their headers, or have over %d",
                   format_count(counts.undecoded).text, HEADER_LIMIT);

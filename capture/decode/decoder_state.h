@@ -3,11 +3,15 @@
 #pragma once
 
 #include "capture/decode/fragments.h"
+#include "capture/decode/networks.h"
 #include "capture/decode/switch_stamps.h"
+#include "capture/decode/time_watch.h"
+#include "capture/decode/unread.h"
 
 enum {
     HEADER_LIMIT = 32, /* in one packet, each tag, label and extension header counting as one */
-    RECENT_PACKETS = 4096,
+    RECENT_SEGMENTS = 4096,
+    RECENT_DATAGRAMS = 1 << 17, /* as many as a router's queue may hold */
 };
 
 struct decode_counts {
@@ -18,7 +22,16 @@ struct decode_counts {
     int64_t duplicates;
     int64_t undecoded; /* cut or malformed before their transport's header, or nested too deeply */
     int64_t foreign_links;
-    uint32_t foreign_link_type;
+    int64_t unread; /* those, and what is in a protocol or a tunnel that is not known */
+    int64_t unicast;
+    int64_t two_way; /* those of them in a flow that had been seen both ways */
+    struct time_watch times;
+};
+
+struct recent_packet {
+    int64_t time_ns;
+    uint32_t hash;
+    uint16_t rank;
 };
 
 struct decoder {
@@ -26,8 +39,8 @@ struct decoder {
     struct switch_clock switch_clock;
     struct decode_counts counts;
     struct fragments fragments;
-    struct {
-        uint64_t hash;
-        int64_t time_ns;
-    } recent[RECENT_PACKETS];
+    struct networks networks;
+    struct unread unread;
+    struct recent_packet segments[RECENT_SEGMENTS];
+    struct recent_packet datagrams[RECENT_DATAGRAMS];
 };

@@ -1,4 +1,5 @@
 /* IPv4 and IPv6, their extension headers and fragments, and the transport's header. */
+#include <linux/if_ether.h>
 #include <netinet/ip.h>
 
 #include "capture/decode/layers.h"
@@ -32,6 +33,16 @@ static bool is_copy(struct walk *walk, uint64_t identity)
 {
     return walk_is_copy(walk, hash_bytes(hash_pair(identity, walk->rest.wire_size), walk->rest.data,
                                          MIN(walk->rest.size, COPY_BYTES)));
+}
+
+/* Its numbers, size and flags tell a segment of data from all but its copies, and are quick to
+ * hash. */
+static bool is_segment_copy(struct walk *walk, uint64_t identity)
+{
+    const uint8_t *header = walk->rest.data;
+
+    return walk_is_copy(walk, hash_pair(identity + load_le64(header + 4),
+                                        walk->rest.wire_size << 8 | header[TCP_NEEDED - 1]));
 }
 
 static enum layer take_fragment(struct walk *walk, uint32_t id, size_t offset, bool more)
@@ -134,10 +145,18 @@ static enum layer found(struct walk *walk, size_t header_size)
     struct datagram *datagram = walk->datagram;
     const struct slice *rest = &walk->rest;
     size_t captured = MIN(header_size, rest->size);
+    uint64_t *ends = datagram->end_hashes;
+
+    ends[SOURCE] = flow_end_hash(&datagram->flow, SOURCE);
+    ends[DESTINATION] = flow_end_hash(&datagram->flow, DESTINATION);
+    uint64_t identity =
+        ends[SOURCE] + 3 * ends[DESTINATION] + flow_network_hash(&datagram->flow) + datagram->ip_id;
+    bool is_segment = datagram->flow.transport == IPPROTO_TCP && rest->wire_size > header_size;
 
     if (!walk->is_reassembled &&
-        is_copy(walk, flow_hash(&datagram->flow, SOURCE) + datagram->ip_id))
+        (is_segment ? is_segment_copy(walk, identity) : is_copy(walk, identity)))
         return LAYER_OTHER;
+    networks_join(&walk->decoder->networks, &datagram->flow, ends);
     datagram->header = rest->data;
     datagram->payload =
         (struct slice){rest->data + captured, rest->size - captured, rest->wire_size - header_size};
@@ -164,6 +183,24 @@ static enum layer take_ports(struct walk *walk)
     return inner == LAYER_FOUND ? found(walk, UDP_SIZE) : inner;
 }
 
+/* Those that are timed, and the routers' own, which carry nobody's traffic. */
+static bool is_known_transport(uint16_t transport)
+{
+    enum {
+        EIGRP = 88,
+        OSPF = 89,
+        VRRP = 112,
+    };
+    static const uint16_t known[] = {
+        IPPROTO_ICMP, IPPROTO_ICMPV6, TRANSPORT_PTP, IPPROTO_IGMP, IPPROTO_PIM,
+        IPPROTO_RSVP, IPPROTO_NONE,   EIGRP,         OSPF,         VRRP};
+
+    for (size_t i = 0; i < COUNT_OF(known); i++)
+        if (known[i] == transport)
+            return true;
+    return false;
+}
+
 enum layer walk_transport(struct walk *walk)
 {
     switch (walk->datagram->flow.transport) {
@@ -181,7 +218,17 @@ enum layer walk_transport(struct walk *walk)
         return LAYER_IP;
     case IPPROTO_GRE:
         return walk_gre(walk);
+    case IPPROTO_L2TP_3:
+        /* Session 0 is its control channel. */
+        return walk->rest.size >= 4 && load_be32(walk->rest.data) ? walk_l2tp_session(walk)
+                                                                  : LAYER_OTHER;
+    case IPPROTO_MPLS:
+        walk_enter_tunnel(walk, 0);
+        walk->type = ETH_P_MPLS_UC;
+        return LAYER_ETHERTYPE;
     default:
+        if (!is_known_transport(walk->datagram->flow.transport))
+            walk_unread(walk, UNREAD_IP_PROTOCOL, walk->datagram->flow.transport);
         return found(walk, 0);
     }
 }

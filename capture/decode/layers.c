@@ -6,18 +6,26 @@
 #define COPY_WINDOW_NS (2 * MILLISECOND)
 #define UNNUMBERED_COPY_WINDOW_NS (100 * MICROSECOND)
 
+#define QUEUE_LIMIT_NS (10 * SECOND)
+
+/* TCP's matcher finds the forwarded copies that this misses, which a router may have cut up. */
 bool walk_is_copy(struct walk *walk, uint64_t hash)
 {
     struct decoder *decoder = walk->decoder;
-    size_t slot = hash % RECENT_PACKETS;
-    int64_t window_ns = walk->datagram->ip_id ? COPY_WINDOW_NS : UNNUMBERED_COPY_WINDOW_NS;
-    int64_t apart_ns = difference(walk->capture_ns, decoder->recent[slot].time_ns);
+    const struct datagram *datagram = walk->datagram;
+    bool is_tcp = datagram->flow.transport == IPPROTO_TCP;
+    struct recent_packet *recent = is_tcp ? &decoder->segments[hash % RECENT_SEGMENTS]
+                                          : &decoder->datagrams[hash % RECENT_DATAGRAMS];
+    int64_t window_ns = datagram->ip_id ? COPY_WINDOW_NS : UNNUMBERED_COPY_WINDOW_NS;
+    int64_t apart_ns = difference(walk->capture_ns, recent->time_ns);
 
-    if (decoder->recent[slot].hash == hash && apart_ns >= -window_ns && apart_ns <= window_ns) {
+    if (datagram_rank(datagram) < recent->rank)
+        window_ns = QUEUE_LIMIT_NS;
+    if (recent->hash == (uint32_t)(hash >> 32) && apart_ns >= -window_ns && apart_ns <= window_ns) {
         decoder->counts.duplicates++;
         return true;
     }
-    decoder->recent[slot].hash = hash;
-    decoder->recent[slot].time_ns = walk->capture_ns;
+    *recent =
+        (struct recent_packet){walk->capture_ns, (uint32_t)(hash >> 32), datagram_rank(datagram)};
     return false;
 }

@@ -20,6 +20,10 @@ enum layer {
     LAYER_FOREIGN_LINK,
 };
 
+enum {
+    IPPROTO_L2TP_3 = 115
+};
+
 struct walk {
     struct decoder *decoder;
     struct datagram *datagram;
@@ -41,6 +45,19 @@ static inline const uint8_t *walk_take(struct walk *walk, size_t size)
     return header;
 }
 
+/* The tags outside a tunnel belong to the network that carries it. */
+static inline void walk_enter_tunnel(struct walk *walk, uint32_t tunnel)
+{
+    walk->datagram->flow = (struct flow){.tunnel = tunnel};
+}
+
+/* Counts the packet as not understood. */
+static inline enum layer walk_unread(struct walk *walk, enum unread_kind kind, uint32_t number)
+{
+    unread_add(&walk->decoder->unread, kind, number);
+    return LAYER_OTHER;
+}
+
 /* Each takes one header, and returns the layer that comes next. */
 enum layer walk_link(struct walk *walk, uint32_t link_type);
 enum layer walk_ethernet(struct walk *walk);
@@ -49,9 +66,13 @@ enum layer walk_ppp(struct walk *walk);
 enum layer walk_ip(struct walk *walk);
 enum layer walk_transport(struct walk *walk);
 enum layer walk_gre(struct walk *walk);
+enum layer walk_l2tp_session(struct walk *walk);
+enum layer walk_wifi(struct walk *walk);
+enum layer walk_radiotap(struct walk *walk);
 
 /* LAYER_FOUND if the UDP datagram is no tunnel's. */
 enum layer walk_udp_tunnel(struct walk *walk);
 
-/* True if the same bytes have just been seen: a mirror port can deliver a packet twice. */
+/* True if the same bytes have just been seen: from a mirror port twice, or before they were routed.
+ */
 bool walk_is_copy(struct walk *walk, uint64_t hash);

@@ -10,6 +10,9 @@ enum {
     PPP_IPV4 = 0x21,
     PPP_IPV6 = 0x57,
     PPP_MPLS = 0x281,
+    PPP_CONTROL = 0x8000, /* and all above */
+    COOKED_OUTGOING = 4,
+    NFLOG_PAYLOAD = 9,
 };
 
 static enum layer typed_header(struct walk *walk, size_t size, size_t type_at)
@@ -22,15 +25,46 @@ static enum layer typed_header(struct walk *walk, size_t size, size_t type_at)
     return LAYER_ETHERTYPE;
 }
 
+/* `direction_at` is the low byte of the packet's type. */
+static enum layer take_cooked(struct walk *walk, size_t size, size_t type_at, size_t direction_at)
+{
+    walk->datagram->is_outgoing =
+        walk->rest.size >= size && walk->rest.data[direction_at] == COOKED_OUTGOING;
+    return typed_header(walk, size, type_at);
+}
+
+/* Its attributes are in the byte order of the host that logged them. Every type is below 256. */
+static enum layer take_nflog(struct walk *walk)
+{
+    if (!walk_take(walk, 4))
+        return LAYER_BROKEN;
+    for (const uint8_t *attribute; (attribute = walk_take(walk, 4));) {
+        bool is_little_endian = attribute[2] != 0 && attribute[3] != NFLOG_PAYLOAD;
+        size_t size = is_little_endian ? load_le16(attribute) : load_be16(attribute);
+
+        if (attribute[is_little_endian ? 2 : 3] == NFLOG_PAYLOAD)
+            return LAYER_IP;
+        if (size < 4 || !walk_take(walk, (size - 4 + 3) / 4 * 4))
+            return LAYER_BROKEN;
+    }
+    return LAYER_OTHER;
+}
+
 enum layer walk_link(struct walk *walk, uint32_t link_type)
 {
     switch (link_type) {
     case LINK_ETHERNET:
         return LAYER_ETHERNET;
     case LINK_COOKED:
-        return typed_header(walk, 16, 14);
+        return take_cooked(walk, 16, 14, 1);
     case LINK_COOKED_2:
-        return typed_header(walk, 20, 0);
+        return take_cooked(walk, 20, 0, 10);
+    case LINK_WIFI:
+        return walk_wifi(walk);
+    case LINK_RADIOTAP:
+        return walk_radiotap(walk);
+    case LINK_NFLOG:
+        return take_nflog(walk);
     case LINK_CISCO_HDLC:
         return typed_header(walk, 4, 2);
     case LINK_PPP:
@@ -116,6 +150,29 @@ static enum layer take_ptp(struct walk *walk)
     return LAYER_TRANSPORT;
 }
 
+/* 802.1ah. The service's number names the network. */
+static enum layer take_backbone(struct walk *walk)
+{
+    const uint8_t *tag = walk_take(walk, 4);
+
+    if (!tag)
+        return LAYER_BROKEN;
+    walk_enter_tunnel(walk, load_be32(tag) & 0xFFFFFF);
+    return LAYER_ETHERNET;
+}
+
+/* A link's own chatter carries nobody's traffic. A length in place of a type is mostly STP's. */
+static bool is_chatter(uint16_t type)
+{
+    static const uint16_t types[] = {ETH_P_ARP, ETH_P_RARP,     ETH_P_LLDP,  ETH_P_SLOW,
+                                     ETH_P_PAE, ETH_P_PPP_DISC, ETH_P_PAUSE, ETH_P_LOOPBACK};
+
+    for (size_t i = 0; i < COUNT_OF(types); i++)
+        if (types[i] == type)
+            return true;
+    return type <= ETH_DATA_LEN;
+}
+
 enum layer walk_ethertype(struct walk *walk)
 {
     static const uint8_t snap[] = {0xAA, 0xAA, 3, 0, 0, 0};
@@ -136,6 +193,8 @@ enum layer walk_ethertype(struct walk *walk)
         return walk_take(walk, 6) ? LAYER_PPP : LAYER_BROKEN;
     case ETH_P_TEB:
         return LAYER_ETHERNET;
+    case ETH_P_8021AH:
+        return take_backbone(walk);
     case ETHERTYPE_VN_TAG:
         return typed_header(walk, 6, 4);
     case ETHERTYPE_ARISTA:
@@ -146,7 +205,8 @@ enum layer walk_ethertype(struct walk *walk)
         if (walk->type <= ETH_DATA_LEN && walk->rest.size >= sizeof(snap) &&
             memcmp(walk->rest.data, snap, sizeof(snap)) == 0)
             return typed_header(walk, 8, 6);
-        return LAYER_OTHER;
+        return is_chatter(walk->type) ? LAYER_OTHER
+                                      : walk_unread(walk, UNREAD_ETHERTYPE, walk->type);
     }
 }
 
@@ -164,5 +224,7 @@ enum layer walk_ppp(struct walk *walk)
     walk->type = ETH_P_MPLS_UC;
     if (protocol == PPP_MPLS)
         return LAYER_ETHERTYPE;
-    return protocol == PPP_IPV4 || protocol == PPP_IPV6 ? LAYER_IP : LAYER_OTHER;
+    if (protocol == PPP_IPV4 || protocol == PPP_IPV6)
+        return LAYER_IP;
+    return protocol >= PPP_CONTROL ? LAYER_OTHER : walk_unread(walk, UNREAD_PPP, protocol);
 }

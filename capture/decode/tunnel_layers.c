@@ -1,4 +1,4 @@
-/* GRE, ERSPAN, VXLAN and Geneve. */
+/* GRE and ERSPAN. */
 #include <linux/if_ether.h>
 
 #include "capture/decode/layers.h"
@@ -11,19 +11,7 @@ enum {
     GRE_ACKNOWLEDGEMENT = 0x0080,
     GRE_VERSION = 0x0007,
     GRE_PPP = 0x880B,
-
-    VXLAN_PORT = 4789,
-    LINUX_VXLAN_PORT = 8472,
-    GENEVE_PORT = 6081,
-    VXLAN_HAS_NETWORK = 0x08,
-    UDP_SIZE = 8,
 };
-
-/* The tags outside a tunnel belong to the network that carries it. */
-static void enter(struct walk *walk, uint32_t tunnel)
-{
-    walk->datagram->flow = (struct flow){.tunnel = tunnel};
-}
 
 static enum layer take_erspan_3(struct walk *walk)
 {
@@ -49,14 +37,14 @@ enum layer walk_gre(struct walk *walk)
                                             (flags & GRE_VERSION ? GRE_ACKNOWLEDGEMENT : 0)));
 
     if (flags & GRE_ROUTING)
-        return LAYER_OTHER;
+        return walk_unread(walk, UNREAD_IP_PROTOCOL, IPPROTO_GRE);
     if (!walk_take(walk, (size_t)words * 4))
         return LAYER_BROKEN;
     walk->type = load_be16(header + 2);
     /* PPTP's key differs by direction, and so does the last byte of NVGRE's. */
-    enter(walk, (flags & GRE_KEY) && !(flags & GRE_VERSION)
-                    ? load_be32(header + key_at) >> (walk->type == ETH_P_TEB ? 8 : 0)
-                    : 0);
+    walk_enter_tunnel(walk, (flags & GRE_KEY) && !(flags & GRE_VERSION)
+                                ? load_be32(header + key_at) >> (walk->type == ETH_P_TEB ? 8 : 0)
+                                : 0);
     switch (walk->type) {
     case GRE_PPP:
         return LAYER_PPP;
@@ -68,24 +56,4 @@ enum layer walk_gre(struct walk *walk)
     default:
         return LAYER_ETHERTYPE;
     }
-}
-
-enum layer walk_udp_tunnel(struct walk *walk)
-{
-    uint16_t port = walk->datagram->flow.ports[DESTINATION];
-    const uint8_t *header = walk->rest.data + UDP_SIZE;
-    size_t size = UDP_SIZE + 8;
-
-    if (walk->rest.size < size)
-        return LAYER_FOUND;
-    if ((port == VXLAN_PORT || port == LINUX_VXLAN_PORT) && (header[0] & VXLAN_HAS_NETWORK)) {
-        walk->type = ETH_P_TEB;
-    } else if (port == GENEVE_PORT && header[0] >> 6 == 0 && load_be16(header + 2) >= ETH_P_IP) {
-        walk->type = load_be16(header + 2);
-        size += (size_t)header[0] * 4;
-    } else {
-        return LAYER_FOUND;
-    }
-    enter(walk, load_be32(header + 4) >> 8);
-    return walk_take(walk, size) ? LAYER_ETHERTYPE : LAYER_BROKEN;
 }

@@ -37,6 +37,7 @@ struct side {
     uint32_t doubt_from;
     uint32_t doubt_to;
     uint32_t initial;
+    uint16_t rank; /* of the copies that are timed */
     bool has_sent;
     bool is_acknowledged;
     bool in_doubt;
@@ -45,12 +46,14 @@ struct side {
 
 struct connection {
     struct flow flow; /* its source is side 0 */
+    uint64_t key;
     struct side sides[2];
     int64_t syn_ns;
     bool known;
     bool shaking;
     bool syn_repeated;
     uint8_t opener;
+    uint8_t client; /* the opener, or a guess until a SYN is seen */
 };
 
 static bool is_before(uint32_t a, uint32_t b)
@@ -61,9 +64,17 @@ static bool is_before(uint32_t a, uint32_t b)
 static void report(struct matching *matching, const struct connection *connection, int sender,
                    enum protocol protocol, int64_t request_ns, int64_t reply_ns)
 {
-    struct flow flow = sender ? flow_reversed(&connection->flow) : connection->flow;
+    enum tap_side responder = sender == connection->client ? SIDE_SERVER : SIDE_CLIENT;
+    struct passive_sample sample = {protocol,   &connection->flow,
+                                    request_ns, reply_ns,
+                                    responder,  connection->key + (uint64_t)sender};
+    struct flow reversed;
 
-    matching_report(matching, protocol, &flow, request_ns, reply_ns);
+    if (sender) {
+        reversed = flow_reversed(&connection->flow);
+        sample.flow = &reversed;
+    }
+    matching_report_sample(matching, &sample);
 }
 
 static struct segment *segment_at(const struct side *side, uint32_t index)
@@ -205,10 +216,12 @@ static void take_syn(struct matching *matching, struct connection *connection, i
     /* The ports are being used again. */
     if (side->has_sent || (opens && side->is_acknowledged && side->acknowledged != sequence + 1)) {
         forget(matching, connection, RELEASE_EXPIRED);
-        *connection = (struct connection){connection->flow, .known = true};
+        *connection = (struct connection){connection->flow, connection->key, .known = true};
+        side->rank = datagram_rank(datagram);
     }
     side->has_opened = true;
     side->initial = sequence;
+    connection->client = (uint8_t)(opens ? sender : !sender);
     if (opens && !connection->shaking) {
         connection->shaking = true;
         connection->opener = (uint8_t)sender;
@@ -235,26 +248,51 @@ static void end_handshake(struct matching *matching, struct connection *connecti
                datagram->time_ns);
 }
 
+/*
+ * A router's capture has each packet twice, the second time a queue later and perhaps in pieces.
+ * That is no retransmission. Bytes that are new, on the other hand, show that the route has
+ * changed.
+ */
+static bool is_forwarded_copy(struct side *side, const struct datagram *datagram, uint32_t end)
+{
+    if (side->has_sent && datagram_rank(datagram) < side->rank && !is_before(side->next, end))
+        return true;
+    side->rank = datagram_rank(datagram);
+    return false;
+}
+
+/* A server most often has the lower port. */
+static struct connection connection_of(const struct flow *flow, uint64_t key, int sender)
+{
+    bool is_from_client = flow->ports[SOURCE] >= flow->ports[DESTINATION];
+
+    return (struct connection){sender ? flow_reversed(flow) : *flow, key, .known = true,
+                               .client = (uint8_t)(is_from_client ? sender : !sender)};
+}
+
 static bool take(struct matching *matching, const struct datagram *datagram)
 {
     const struct flow *flow = &datagram->flow;
 
     if (flow->transport != IPPROTO_TCP)
         return false;
-    uint64_t source = flow_end_hash(flow, SOURCE);
-    uint64_t destination = flow_end_hash(flow, DESTINATION);
+    uint64_t source = datagram->end_hashes[SOURCE];
+    uint64_t destination = datagram->end_hashes[DESTINATION];
     int sender = source > destination;
-    struct connection *connection = state_use(
-        matching->tables,
-        hash_pair(MIN(source, destination) + flow_network_hash(flow), MAX(source, destination)),
-        datagram->time_ns);
+    uint64_t key =
+        hash_pair(MIN(source, destination) + flow_network_hash(flow), MAX(source, destination));
+    struct connection *connection = state_use(matching->tables, key, datagram->time_ns);
     uint8_t flags = datagram->header[FLAGS_AT];
     uint32_t sequence = load_be32(datagram->header + SEQUENCE_AT);
     uint32_t length =
         (uint32_t)datagram->payload.wire_size + !!(flags & TH_SYN) + !!(flags & TH_FIN);
 
     if (!connection->known)
-        *connection = (struct connection){sender ? flow_reversed(flow) : *flow, .known = true};
+        *connection = connection_of(flow, key, sender);
+    if (length > 0 && is_forwarded_copy(&connection->sides[sender], datagram, sequence + length)) {
+        matching->counts->forwarded++;
+        return true;
+    }
     if (flags & TH_SYN)
         take_syn(matching, connection, sender, datagram);
     else if (connection->shaking && sender == connection->opener &&

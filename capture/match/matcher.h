@@ -7,8 +7,11 @@
 #include "core/bytes.h"
 #include "core/sample.h"
 
+/* How far a capture can have put a reply ahead of its request. */
+#define DISORDER_LIMIT_NS (100 * MILLISECOND)
+
 enum {
-    MATCHER_TABLES = 3,
+    MATCHER_TABLES = 4,
     STATE_LIMIT = 1 << 18, /* entries in any one table */
 };
 
@@ -31,6 +34,7 @@ struct matcher {
 };
 
 /* A reply that is earlier than its request, or later than the timeout, is counted as that. */
+void matching_report_sample(struct matching *matching, struct passive_sample *sample);
 void matching_report(struct matching *matching, enum protocol protocol, const struct flow *flow,
                      int64_t request_ns, int64_t reply_ns);
 

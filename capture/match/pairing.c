@@ -1,9 +1,6 @@
 #include "capture/match/pairing.h"
 
-#include "core/clock.h"
-
-/* How far a capture can have put a reply ahead of its request. */
-#define DISORDER_LIMIT_NS (100 * MILLISECOND)
+#include "capture/decode/time_watch.h"
 
 void pairing_give_up(void *matching, void *request, enum release_cause cause)
 {
@@ -37,6 +34,7 @@ struct request *pairing_request(struct matching *matching, enum protocol protoco
     struct request *known = state_find(matching->tables, key);
     int64_t since_ns = known ? difference(datagram->time_ns, known->time_ns) : INT64_MAX;
 
+    matching->counts->tai_apart += known && known->is_reply && is_tai_apart(since_ns);
     if (known && since_ns > matching->settings->timeout_ns) {
         matching->tables->kind->release(matching, known, RELEASE_EXPIRED);
     } else if (known && !known->is_reply) {

@@ -8,7 +8,7 @@ enum {
     EXPIRY_PERIOD = 32
 };
 
-/* STAMP is known by content alone, and so comes last. */
+/* A private protocol comes first. STAMP is known by content alone, and so comes last. */
 static const struct matcher *const matchers[] = {
     &custom_matcher, &dns_matcher, &tcp_matcher,  &icmp_matcher,
     &ntp_matcher,    &ptp_matcher, &rtps_matcher, &stamp_matcher,
@@ -42,7 +42,7 @@ struct timer *timer_create_passive(const struct timer_settings *settings)
 static void expire(struct timer *timer, int64_t earliest_ns, int64_t latest_ns)
 {
     for (size_t i = 0; i < COUNT_OF(matchers); i++)
-        for (size_t table = 0; table < MATCHER_TABLES; table++)
+        for (size_t table = 0; table < MATCHER_TABLES && matchers[i]->tables[table].kind; table++)
             state_expire(&timer->matchings[i].tables[table], earliest_ns, latest_ns,
                          timer->settings.timeout_ns * matchers[i]->tables[table].lifetime);
 }
@@ -61,7 +61,8 @@ void timer_take(struct timer *timer, const struct datagram *datagram)
         timer->latest_ns = datagram->time_ns;
     if (++timer->taken % EXPIRY_PERIOD == 0)
         expire(timer, timer->earliest_ns, timer->latest_ns);
-    for (size_t i = 0; i < COUNT_OF(matchers); i++)
+    /* Most captures have no private protocol. */
+    for (size_t i = timer->settings.custom.port == 0; i < COUNT_OF(matchers); i++)
         if (matchers[i]->take(&timer->matchings[i], datagram))
             return;
 }

@@ -1,6 +1,6 @@
 /*
- * The readers of pcap and pcapng. libpcap refuses pcapng files whose interfaces or sections differ,
- * hides the interface of a packet, and reads neither format from compressed bytes.
+ * The readers of pcap, pcapng and ERF. libpcap refuses pcapng files whose interfaces or sections
+ * differ, hides the interface of a packet, and reads neither format from compressed bytes.
  */
 #pragma once
 
@@ -37,6 +37,16 @@ static inline const uint8_t *reading_peek(struct file_reading *reading, size_t s
     return bytes;
 }
 
+/* Makes an ERF record the packet that it holds. Returns false if it holds none. */
+bool erf_unwrap(struct packet *packet);
+
+static inline void reading_put(struct file_reading *reading, struct packet *packet)
+{
+    if (packet->link_type != LINK_ERF || erf_unwrap(packet))
+        reading->stopped = !reading->sink.put(reading->sink.context, packet);
+}
+
 /* Each returns false, having taken nothing, if the stream does not start in its format. */
 bool pcap_file_read(struct file_reading *reading);
 bool pcapng_file_read(struct file_reading *reading);
+bool erf_file_read(struct file_reading *reading);

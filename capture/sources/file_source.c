@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "capture/sources/file_formats.h"
+#include "capture/sources/foreign_formats.h"
 #include "capture/sources/packet_filter.h"
 #include "core/base.h"
 #include "core/text.h"
@@ -53,14 +54,20 @@ static bool judge_ending(const struct file_reading *reading, const char *name,
 static bool read_stream(const char *name, struct file_reading *reading, struct warnings *warnings,
                         struct error *error)
 {
-    if (pcap_file_read(reading) || pcapng_file_read(reading))
+    const char *foreign = foreign_format_of(&reading->stream);
+
+    if (foreign)
+        return REFUSE(error, "%s is a %s capture, which twohop does not read", name, foreign) ||
+               ADVISE(error, "convert it: editcap -F pcapng %s converted.pcapng", name);
+    if (pcap_file_read(reading) || pcapng_file_read(reading) || erf_file_read(reading))
         return judge_ending(reading, name, warnings, error);
     if (reading->stream.fault)
         return REFUSE(error, "cannot read %s: %s", name, reading->stream.fault);
     if (reading->stream.at == reading->stream.end)
         return REFUSE(error, "%s is empty", name);
-    return REFUSE(error, "%s is not a pcap or pcapng capture", name) ||
-           ADVISE(error, "only gzip and zstd are unpacked; editcap converts other formats");
+    return REFUSE(error, "%s is not a pcap or pcapng capture, nor an ERF one", name) ||
+           ADVISE(error,
+                  "gzip, zstd, xz and lz4 are unpacked; editcap -F pcapng converts other formats");
 }
 
 static bool read_file(const char *path, struct file_reading *reading, struct warnings *warnings,
@@ -92,7 +99,8 @@ bool capture_input_recognise(const struct input *input)
                                    .sink = {note_first_time, &first_ns},
                                    .counts = &(struct source_counts){0}};
 
-    return pcap_file_read(&reading) || pcapng_file_read(&reading);
+    return foreign_format_of(&reading.stream) || pcap_file_read(&reading) ||
+           pcapng_file_read(&reading) || erf_file_read(&reading);
 }
 
 bool capture_input_read(const struct input *input, struct packet_sink sink,

@@ -16,10 +16,14 @@ enum link_type {
     LINK_PPP_HDLC = 50,
     LINK_RAW = 101,
     LINK_CISCO_HDLC = 104,
+    LINK_WIFI = 105,
     LINK_LOOP = 108,
     LINK_COOKED = 113,
+    LINK_RADIOTAP = 127,
+    LINK_ERF = 197,
     LINK_IPV4 = 228,
     LINK_IPV6 = 229,
+    LINK_NFLOG = 239,
     LINK_COOKED_2 = 276,
 };
 

@@ -33,7 +33,7 @@ static void read_packets(struct file_reading *reading, const struct variant *var
         at = reading_peek(reading, variant->header_size + size);
         if (!at)
             return;
-        const struct packet packet = {
+        struct packet packet = {
             .time_ns = fraction_ns <= SECOND ? reading_u32(reading, at) * SECOND + fraction_ns
                                              : STAMP_ABSENT,
             .data = at + variant->header_size,
@@ -42,7 +42,7 @@ static void read_packets(struct file_reading *reading, const struct variant *var
             .link_type = link_type,
         };
 
-        reading->stopped = !reading->sink.put(reading->sink.context, &packet);
+        reading_put(reading, &packet);
         byte_stream_skip(&reading->stream, variant->header_size + size);
     }
 }

@@ -163,7 +163,7 @@ static const char *take_packet(struct section *section, uint32_t type, struct sp
             read_drops(reading, span_from(body, header_size + packet.size), OPTION_PACKET_DROPS);
     }
     packet.wire_size = MAX(packet.wire_size, packet.size);
-    reading->stopped = !reading->sink.put(reading->sink.context, &packet);
+    reading_put(reading, &packet);
     return NULL;
 }
 
@@ -210,6 +210,15 @@ static const char *take_block(struct section *section, uint32_t type, struct spa
     }
 }
 
+/* Early writers left the padding out of a block's length, and some out of the block too. */
+static uint32_t stored_size(struct file_reading *reading, uint32_t length)
+{
+    uint32_t padded = (length + 3) / 4 * 4;
+    const uint8_t *block = padded == length ? NULL : byte_stream_peek(&reading->stream, length);
+
+    return block && reading_u32(reading, block + length - 4) == length ? length : padded;
+}
+
 bool pcapng_file_read(struct file_reading *reading)
 {
     const uint8_t *at = byte_stream_peek(&reading->stream, sizeof(uint32_t));
@@ -221,16 +230,18 @@ bool pcapng_file_read(struct file_reading *reading)
            (at = reading_peek(reading, BLOCK_FRAME_SIZE))) {
         if (load_le32(at) == SECTION_BLOCK)
             reading->big_endian = load_be32(at + 8) == BYTE_ORDER_MAGIC;
-        uint32_t size = reading_u32(reading, at + 4);
+        uint32_t length = reading_u32(reading, at + 4);
 
-        if (size < BLOCK_FRAME_SIZE || size % 4 != 0 || size > PEEK_LIMIT) {
+        if (length < BLOCK_FRAME_SIZE || length > PEEK_LIMIT) {
             reading->damage = "a block's length is impossible, or over 16 MiB";
             break;
         }
+        uint32_t size = stored_size(reading, length);
+
         at = reading_peek(reading, size);
         if (!at)
             break;
-        reading->damage = reading_u32(reading, at + size - 4) != size
+        reading->damage = reading_u32(reading, at + size - 4) != length
                               ? "a block's two lengths differ"
                               : take_block(&section, reading_u32(reading, at),
                                            (struct span){at + 8, size - BLOCK_FRAME_SIZE});

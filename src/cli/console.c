@@ -77,6 +77,11 @@ static void say_capturing(struct observer *observer, const struct capture_start 
 {
     struct text line = text_of("Capturing on %s", start->interfaces[0]);
 
+    if (start->change) {
+        progress_clear();
+        fprintf(stderr, "Changing to %s stamps: %s\n", start->stamps, start->change);
+        return;
+    }
     if (start->count > 1)
         text_add(&line, " and %s", start->interfaces[1]);
     fprintf(stderr, "%s, with %s stamps\n", line.chars,

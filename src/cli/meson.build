@@ -30,4 +30,5 @@ cli_sources = files(
   'print/table.c',
   'print/terminal.c',
   'print/throughput.c',
+  'print/topics.c',
 )

@@ -3,17 +3,12 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
-#include <zlib.h>
-#include <zstd.h>
 
 #include "core/base.h"
-#include "core/bytes.h"
+#include "core/unpacker.h"
 
 enum {
     CHUNK_SIZE = 1 << 17, /* it stays in the CPU's cache while it is parsed */
-    MAGIC_SIZE = 4,
-    GZIP_MAGIC = 0x1F8B,
-    GZIP_WINDOW_BITS = 15 + 16,
 };
 
 struct stream_source {
@@ -23,11 +18,8 @@ struct stream_source {
     uint8_t *buffer;
     size_t capacity;
 
-    bool is_gzip;
-    z_stream gzip;
-    ZSTD_DStream *zstd;
-    bool within_frame;
-    ZSTD_inBuffer packed;
+    struct unpacker *unpacker; /* or NULL */
+    struct byte_span packed;
     uint8_t packed_bytes[CHUNK_SIZE];
 };
 
@@ -51,17 +43,6 @@ static size_t read_some(struct byte_stream *stream, uint8_t *to, size_t room)
     return (size_t)MAX(size, 0);
 }
 
-static bool is_zstd(const uint8_t *magic)
-{
-    return load_le32(magic) == ZSTD_MAGICNUMBER ||
-           (load_le32(magic) & ZSTD_MAGIC_SKIPPABLE_MASK) == ZSTD_MAGIC_SKIPPABLE_START;
-}
-
-bool bytes_are_packed(const uint8_t *bytes, size_t size)
-{
-    return size >= MAGIC_SIZE && (load_be16(bytes) == GZIP_MAGIC || is_zstd(bytes));
-}
-
 static void start(struct byte_stream *stream, struct stream_source *source)
 {
     uint8_t *first = source->packed_bytes;
@@ -69,16 +50,12 @@ static void start(struct byte_stream *stream, struct stream_source *source)
 
     source->buffer = grow(NULL, &source->capacity, CHUNK_SIZE, 1);
     *stream = (struct byte_stream){source->buffer, source->buffer, .source = source};
-    for (size_t more = 1; size < MAGIC_SIZE && more > 0; size += more)
-        more = read_some(stream, first + size, MAGIC_SIZE - size);
-    source->packed = (ZSTD_inBuffer){first, size, 0};
-    if (load_be16(first) == GZIP_MAGIC) {
-        source->is_gzip = inflateInit2(&source->gzip, GZIP_WINDOW_BITS) == Z_OK;
-    } else if (is_zstd(first)) {
-        source->zstd = ZSTD_createDStream();
-    } else {
+    for (size_t more = 1; size < PACKED_MAGIC_SIZE && more > 0; size += more)
+        more = read_some(stream, first + size, PACKED_MAGIC_SIZE - size);
+    source->packed = (struct byte_span){first, size, 0};
+    source->unpacker = unpacker_create(first, size);
+    if (!source->unpacker)
         stream->end = mempcpy(source->buffer, first, size);
-    }
 }
 
 void byte_stream_open(struct byte_stream *stream, int descriptor)
@@ -106,63 +83,32 @@ struct byte_stream byte_stream_over(const uint8_t *bytes, size_t size)
 
 void byte_stream_close(struct byte_stream *stream)
 {
-    if (stream->source->is_gzip)
-        inflateEnd(&stream->source->gzip);
-    ZSTD_freeDStream(stream->source->zstd);
+    unpacker_destroy(stream->source->unpacker);
     free(stream->source->buffer);
     free(stream->source);
-}
-
-/* Each of these two returns false if the packed bytes are damaged. */
-static bool step_gzip(struct stream_source *source, ZSTD_outBuffer *out)
-{
-    z_stream *gzip = &source->gzip;
-
-    gzip->next_in = source->packed_bytes + source->packed.pos;
-    gzip->avail_in = (uInt)(source->packed.size - source->packed.pos);
-    gzip->next_out = out->dst;
-    gzip->avail_out = (uInt)out->size;
-    int result = inflate(gzip, Z_NO_FLUSH);
-
-    source->packed.pos = source->packed.size - gzip->avail_in;
-    out->pos = out->size - gzip->avail_out;
-    if (result == Z_STREAM_END)
-        inflateReset(gzip);
-    source->within_frame = gzip->total_in > 0;
-    return result == Z_OK || result == Z_STREAM_END || result == Z_BUF_ERROR;
-}
-
-static bool step_zstd(struct stream_source *source, ZSTD_outBuffer *out)
-{
-    size_t before = source->packed.pos;
-    size_t result = ZSTD_decompressStream(source->zstd, out, &source->packed);
-
-    if (source->packed.pos > before || out->pos > 0)
-        source->within_frame = result != 0;
-    return !ZSTD_isError(result);
 }
 
 static size_t unpack_some(struct byte_stream *stream, uint8_t *to, size_t room)
 {
     struct stream_source *source = stream->source;
-    ZSTD_outBuffer out = {to, room, 0};
+    struct byte_span out = {to, room, 0};
 
     while (!stream->fault) {
-        if (!(source->is_gzip ? step_gzip(source, &out) : step_zstd(source, &out)))
+        if (!unpacker_step(source->unpacker, &source->packed, &out))
             stream->fault = "its compressed data is damaged";
-        if (out.pos > 0 || stream->fault)
+        if (out.used > 0 || stream->fault)
             break;
-        if (source->packed.pos < source->packed.size)
+        if (source->packed.used < source->packed.size)
             continue;
         source->packed.size = read_some(stream, source->packed_bytes, CHUNK_SIZE);
-        source->packed.pos = 0;
+        source->packed.used = 0;
         if (source->packed.size == 0) {
-            if (source->within_frame && !stream->fault)
+            if (unpacker_is_within_stream(source->unpacker) && !stream->fault)
                 stream->fault = "its compressed data is cut off";
             break;
         }
     }
-    return out.pos;
+    return out.used;
 }
 
 bool byte_stream_fill(struct byte_stream *stream, size_t size)
@@ -177,8 +123,8 @@ bool byte_stream_fill(struct byte_stream *stream, size_t size)
     for (size_t more = 1; held < size && more > 0; held += more) {
         size_t room = MIN(source->capacity - held, MAX(size - held, CHUNK_SIZE));
 
-        more = source->is_gzip || source->zstd ? unpack_some(stream, source->buffer + held, room)
-                                               : read_some(stream, source->buffer + held, room);
+        more = source->unpacker ? unpack_some(stream, source->buffer + held, room)
+                                : read_some(stream, source->buffer + held, room);
     }
     stream->at = source->buffer;
     stream->end = source->buffer + held;

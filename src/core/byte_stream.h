@@ -1,4 +1,4 @@
-/* The bytes of a file or a pipe, unpacked if they are gzip or zstd, in bounded memory. */
+/* The bytes of a file or a pipe, unpacked if they are compressed, in bounded memory. */
 #pragma once
 
 #include <stddef.h>
@@ -23,9 +23,6 @@ void byte_stream_open(struct byte_stream *stream, int descriptor);
 /* Over bytes that are in memory, and not packed. It needs no closing. */
 struct byte_stream byte_stream_over(const uint8_t *bytes, size_t size);
 void byte_stream_close(struct byte_stream *stream);
-
-/* Whether these first bytes are of a packed format that the stream knows. */
-bool bytes_are_packed(const uint8_t *bytes, size_t size);
 
 /* Opens a stream that unpacks bytes in memory. */
 void byte_stream_open_packed(struct byte_stream *stream, const uint8_t *bytes, size_t size);

@@ -3,8 +3,6 @@
 #include <arpa/inet.h>
 #include <stdio.h>
 
-#include "core/bytes.h"
-
 const char *const protocol_names[PROTOCOLS] = {"stamp",   "icmp",         "icmpv6", "tcp_handshake",
                                                "tcp_ack", "dns",          "ntp",    "ptp",
                                                "rtps",    "rtps_acknack", "custom"};
@@ -18,19 +16,6 @@ struct flow flow_reversed(const struct flow *flow)
         reversed.ports[end] = flow->ports[!end];
     }
     return reversed;
-}
-
-uint64_t flow_end_hash(const struct flow *flow, int end)
-{
-    const uint8_t *address = flow->addresses[end];
-
-    return hash_pair(hash_pair(load_le64(address), load_le64(address + 8)), flow->ports[end]);
-}
-
-uint64_t flow_network_hash(const struct flow *flow)
-{
-    return hash_pair((uint64_t)flow->tunnel << 32 | (uint32_t)flow->vlans[1] << 16 | flow->vlans[0],
-                     (uint32_t)flow->address_size << 16 | flow->transport);
 }
 
 uint64_t flow_hash(const struct flow *flow, int from)

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "core/address.h"
+#include "core/bytes.h"
 #include "core/hash.h"
 
 /* The numbers are in run files only beside their names. */
@@ -40,11 +41,20 @@ struct flow {
     uint32_t tunnel;       /* its VXLAN or Geneve network, or its GRE key */
 };
 
+/* Which end of a TCP connection responds. */
+enum tap_side {
+    SIDE_SERVER,
+    SIDE_CLIENT,
+    SIDES,
+};
+
 struct passive_sample {
     enum protocol protocol;
     const struct flow *flow; /* from the requester to the responder */
     int64_t request_ns;
-    int64_t reply_ns; /* STAMP_ABSENT if there was none */
+    int64_t reply_ns;   /* STAMP_ABSENT if there was none */
+    enum tap_side side; /* of a PROTOCOL_TCP_ACK */
+    uint64_t flow_key;  /* a hash of the flow, if the matcher has one at hand; else 0 */
 };
 
 struct passive_sink {
@@ -62,10 +72,19 @@ static inline bool flow_goes_to_group(const struct flow *flow)
 }
 
 /* Of the address and port at one end. */
-uint64_t flow_end_hash(const struct flow *flow, int end);
+static inline uint64_t flow_end_hash(const struct flow *flow, int end)
+{
+    const uint8_t *address = flow->addresses[end];
+
+    return hash_pair(hash_pair(load_le64(address), load_le64(address + 8)), flow->ports[end]);
+}
 
 /* Of the network that the flow is in. */
-uint64_t flow_network_hash(const struct flow *flow);
+static inline uint64_t flow_network_hash(const struct flow *flow)
+{
+    return hash_pair((uint64_t)flow->tunnel << 32 | (uint32_t)flow->vlans[1] << 16 | flow->vlans[0],
+                     (uint32_t)flow->address_size << 16 | flow->transport);
+}
 
 /* Of the flow as it runs from end `from` to the other. */
 uint64_t flow_hash(const struct flow *flow, int from);

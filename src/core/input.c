@@ -10,6 +10,7 @@
 
 #include "core/base.h"
 #include "core/byte_stream.h"
+#include "core/unpacker.h"
 
 enum {
     READ_SIZE = 1 << 16,

@@ -29,6 +29,7 @@ engine_sources += files(
   'suggestion.c',
   'text.c',
   'units.c',
+  'unpacker.c',
   'warnings.c',
   'worker.c',
 )

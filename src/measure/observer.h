@@ -19,6 +19,7 @@ struct capture_start {
     const char *const *interfaces;
     size_t count;
     const char *stamps; /* NULL for a switch's */
+    const char *change; /* why a running capture has changed to those stamps, or NULL */
 };
 
 struct cell_start {

@@ -48,7 +48,8 @@ static struct datagram datagram_at(int64_t us, enum direction way, uint16_t tran
     struct flow flow = {{{192, 0, 2, 1}, {192, 0, 2, 2}}, {40000, port}, 4, .transport = transport};
 
     return (struct datagram){.time_ns = SECOND + us * MICROSECOND,
-                             .flow = way == OUT ? flow : flow_reversed(&flow)};
+                             .flow = way == OUT ? flow : flow_reversed(&flow),
+                             .end_hashes = {way, !way}};
 }
 
 static void udp(int64_t us, enum direction way, uint16_t port, const uint8_t *bytes, size_t size)

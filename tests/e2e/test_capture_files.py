@@ -10,8 +10,9 @@ from scapy.contrib.erspan import ERSPAN_II, ERSPAN_III
 from scapy.contrib.geneve import GENEVE
 from scapy.contrib.mpls import MPLS
 from scapy.layers import inet6
+from scapy.layers.dot11 import Dot11, Dot11QoS, RadioTap
 from scapy.layers.inet import IP, UDP, fragment
-from scapy.layers.l2 import GRE, CookedLinux, CookedLinuxV2, Dot1AD, Dot1Q
+from scapy.layers.l2 import GRE, LLC, SNAP, CookedLinux, CookedLinuxV2, Dot1AD, Dot1Q
 from scapy.layers.ppp import PPP, PPPoE
 from scapy.layers.vxlan import VXLAN
 
@@ -50,6 +51,22 @@ LINKS = {
     "vxlan": (1, lambda inner: OUTER6 / UDP(sport=inner.id, dport=4789) / VXLAN(flags=8, vni=7)
               / ether() / inner),
     "geneve": (1, lambda inner: OUTER / UDP(sport=5) / GENEVE(vni=7) / ether() / inner),
+    "gtp-u": (1, lambda inner: OUTER / UDP(sport=2152, dport=2152) / (
+        struct.pack("!BBHI3xB", 0x34, 255, 0, inner.id, 0x85) + b"\1\0\0\0" + bytes(inner))),
+    "l2tp 2": (1, lambda inner: OUTER / UDP(sport=1701, dport=1701) / (
+        struct.pack("!6H", 0x4002, 0, 7, inner.id, 0xFF03, 0x21) + bytes(inner))),
+    "l2tp 3": (1, lambda inner: ether() / IP(proto=115) / (b"sessCOOK" + bytes(ether() / inner))),
+    "gre in udp": (1, lambda inner: OUTER / UDP(dport=4754) / GRE() / inner),
+    "gre with a key each way": (1, lambda inner: OUTER / GRE(key_present=1, key=inner[1].type + 1)
+                                / inner),
+    "tag one way": (1, lambda inner: ether() / inner if inner[1].type
+                    else ether() / Dot1Q(vlan=10) / inner),
+    "802.1ah": (1, lambda inner: ether(type=0x88E7) / (b"\0\0\0\5" + bytes(ether() / inner))),
+    "nflog": (239, lambda inner: struct.pack("<4xHH3sxHH", 7, 10, b"ab", 4 + len(inner), 9)
+              + bytes(inner)),
+    "802.11": (105, lambda inner: Dot11(type=2, subtype=0) / LLC() / SNAP() / inner),
+    "radiotap": (127, lambda inner: RadioTap(present="TSFT+Flags", mac_timestamp=1, Flags=0)
+                 / Dot11(type=2, subtype=8, FCfield=3) / Dot11QoS() / LLC() / SNAP() / inner),
 }
 
 
@@ -61,11 +78,12 @@ def test_each_link_and_tunnel(local, name):
     flow, = result["flows"]
     assert (flow["source"], flow["destination"]) == ("192.0.2.1", "192.0.2.2")
     assert flow["vlans"] == ([5, 6] if name == "qinq" else [])
-    assert flow["tunnel"] == {"gre": 9, "vxlan": 7, "geneve": 7}.get(name)
+    assert flow["tunnel"] == {"gre": 9, "vxlan": 7, "geneve": 7, "802.1ah": 5,
+                              "gre with a key each way": 9}.get(name)
 
 
 def test_unknown_link_and_endless_nesting_are_counted_and_named(local):
-    assert "link type" in read(local, pcap(pings(), 105))["warnings"][0]
+    assert "link type" in read(local, pcap(pings(), 147))["warnings"][0]
     tags = b"\x81\0\0\1" * 40
     result = read(local, pcap([(0, bytes(12) + tags + b"\x08\0" + bytes(echo(False)))]))
     assert result["undecoded"] == 1 and "over 32" in result["warnings"][0]
@@ -200,3 +218,61 @@ def test_a_million_flows_fit_bounded_memory_and_evictions_are_counted(local):
     text = local.shell(f"{limit} {TWOHOP} capture -r file")
     assert "tcp_ack   1,000,000           0  1.00    1.00" in text
     assert "evicted 737,856" in text
+
+
+def erf_record(time_ns, packet):
+    data = bytes(packet)
+    seconds, ns = divmod(START_NS + time_ns, 10**9)
+    return (struct.pack("<II", round(ns * 2**32 / 10**9), seconds)
+            + struct.pack("!BBHHH", 0x82, 4, 26 + len(data), 1, len(data)) + bytes(10) + data)
+
+
+def test_erf_has_the_cards_stamps_alone_and_inside_pcap(local):
+    records = [erf_record(*pair) for pair in pings()]
+    result = read(local, b"".join(records))
+    assert times(result, "icmp") == (3, 1234, 1236) and result["dropped"] == 6
+    assert times(read(local, pcap([(0, record) for record in records], 197)), "icmp") \
+        == (3, 1234, 1236)
+
+
+@pytest.mark.parametrize("padding", [b"", b"\0\0"])
+def test_pcapng_block_whose_length_leaves_out_its_padding(local, padding):
+    blocks = b""
+    for time_ns, packet in pings():
+        body = struct.pack("<5I", 0, 0, time_ns, len(packet), len(packet)) + bytes(packet)
+        length = struct.pack("<I", len(body) + 12)
+        assert len(body) % 4 == 2
+        blocks += struct.pack("<I", 6) + length + body + padding + length
+    assert times(read(local, section([1], []) + blocks), "icmp") == (3, 1234, 1236)
+
+
+@pytest.mark.parametrize("program", ["xz", "lz4"])
+def test_xz_and_lz4_are_unpacked_in_several_streams_and_when_cut(local, program):
+    data = pcap(pings(count=3000))
+    packed = b"".join(subprocess.run([program, "-c"], input=part, capture_output=True).stdout
+                      for part in (data[:200001], data[200001:]))
+    assert times(read(local, packed), "icmp")[0] == 3000
+    assert "cut off" in read(local, packed[:-300])["warnings"][0]
+
+
+@pytest.mark.parametrize("kind, name", [("snoop", "Sun snoop"), ("netmon2", "NetMon")])
+def test_other_format_is_named_with_the_command_that_converts_it(local, kind, name):
+    Path("a.pcap").write_bytes(pcap(pings()))
+    local.shell(f"editcap -F {kind} a.pcap other")
+    errors = local.run("capture -r other", status=2).stderr
+    assert name in errors
+    local.shell(errors.partition("convert it: ")[2])
+    assert local.json("capture -r converted.pcapng")["protocols"]["icmp"]["rtt"]["count"] == 3
+
+
+@pytest.mark.parametrize("link, wrap, words", [
+    (1, lambda inner: ether(type=0x88E5) / bytes(inner), "MACsec (6)"),
+    (1, lambda inner: ether() / IP(proto=50, id=inner.id) / bytes(inner), "IPsec ESP (6)"),
+    (1, lambda inner: OUTER / UDP(sport=50000, dport=9999) / (b"header" + bytes(inner)),
+     "tunnel on UDP port 9999 (6)"),
+    (105, lambda inner: Dot11(type=2, FCfield=0x41) / bytes(inner), "encrypted 802.11 (6)")])
+def test_what_is_not_understood_is_named_with_its_share(local, link, wrap, words):
+    result = read(local, section([link, 1], [(0, *pair) for pair in pings(wrap)]
+                                 + [(1, *pair) for pair in pings(count=9)]))
+    assert result["not_understood"] == 6
+    assert "25.0% of all" in result["warnings"][0] and words in result["warnings"][0]

@@ -33,6 +33,9 @@ def test_capture_agrees_with_tshark(local, name):
         # tshark's second handshake ends with a reset.
         assert found["tcp_handshake"] == [1, 53576, 53576, 53576]
         return
+    if name == "pcpp-DnsPackets.pcap":
+        # tshark pairs three multicast announcements, which are no round trips.
+        assert found.pop("dns")[0] == wanted.pop("dns")[0] - 3
     if name == "tcpdump-ptp_corrections.pcap":
         # The table has no row for it, but its first two packets are a Delay_Req and its answer.
         wanted["ptp"] = [1, 119000, 119000, 119000]

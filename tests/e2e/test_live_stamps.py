@@ -49,6 +49,7 @@ def test_nic_that_stamps_nothing_gives_kernel_stamps_for_every_packet(lab):
     near, watcher = lab
     capture = capturing(with_nic(watcher, "silent"), "capture -i m1 -o a.run")
     near.ping(PING)
+    assert capture.stderr.readline().startswith("Changing to kernel stamps")
     result = finish(capture)
     assert (result["stamps"], result["unstamped"]) == ("kernel", 0)
     assert result["protocols"]["stamp"]["rtt"]["count"] >= PROBES

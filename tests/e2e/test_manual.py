@@ -150,5 +150,5 @@ def test_links_and_options_exist(page, options):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
-    others = {"full-rtt", "full-log", "nonblocked", "sanitize", "collector"}
+    others = {"full-rtt", "full-log", "nonblocked", "sanitize", "collector", "node"}
     assert set(re.findall(r"`--([a-z-]+)", page.read_text())) <= {*options, *others}

@@ -101,8 +101,60 @@ def test_repeated_syn_is_not_timed_and_reused_ports_are(local):
     assert times(result, "tcp_handshake") == (1, 3 * MS, 3 * MS)
 
 
-def dns(number, response):
-    return bytes(DNS(id=number, qr=response, qd=DNSQR(qname="example.org")))
+def routed(packet):
+    copy = packet.copy()
+    copy.ttl -= 1
+    return copy
+
+
+def test_routers_second_copies_are_no_retransmissions_even_in_pieces(local):
+    request, reply = echo(False), echo(True)
+    pieces = [(60, routed(data(0, 0, 50)[1])), (61, routed(data(0, 50, 100)[1]))]
+    shake = [(at + hop / 10, routed(packet) if hop else packet)
+             for at, packet in opened() for hop in (0, 1)]
+    result = read(local, shake + [data(10, 0, 100), *pieces, ack(65, 100), (100, request),
+                                  (150, routed(request)), (152, reply), (153, routed(reply))])
+    assert times(result, "tcp_ack") == (3, MS, 55 * MS) and result["repeated"] == 0
+    assert times(result, "icmp") == (1, 52 * MS, 52 * MS)
+    assert (times(result, "tcp_handshake")[0], result["duplicates"]) == (1, 7)
+
+
+def test_each_side_of_the_tap_has_its_own_figures(local):
+    turns = [(at, tcp(*parts)) for turn in range(10) for at, parts in (
+        (100 * turn + 10, (0, "PA", 1 + turn, 100 + turn, b"?")),
+        (100 * turn + 11, (1, "PA", 100 + turn, 2 + turn, b"!")),
+        (100 * turn + 41, (0, "A", 2 + turn, 101 + turn)))]
+    for packets in (opened(1) + turns, turns):
+        result = read(local, packets)
+        row = result["protocols"]["tcp_ack"]
+        assert (row["server_side"]["median_ns"], row["client_side"]["median_ns"]) == (MS, 30 * MS)
+        assert "describes neither" in result["warnings"][0]
+
+
+@pytest.mark.parametrize("packets, words", [
+    ([((33 * n + 6 * reply) // 15.625 * 15.625, echo(reply, n))
+      for n in range(40) for reply in (0, 1)], "ticks in steps of 15.6 ms"),
+    ([(n, echo(False, n)) for n in range(20)], "one direction only"),
+    ([(n, tcp(1, "A", 0, n)) for n in range(20)], "one direction only"),
+    ([(100 * n + 37001 * reply, echo(reply, n)) for n in range(5) for reply in (0, 1)], "TAI"),
+], ids=["coarse clock", "requests only", "replies only", "UTC and TAI"])
+def test_fault_of_the_capture_is_diagnosed(local, packets, words):
+    warning, = read(local, packets)["warnings"]
+    assert words in warning
+
+
+def dns(number, response, name="example.org"):
+    return bytes(DNS(id=number, qr=response, qd=DNSQR(qname=name) if name else None))
+
+
+def test_dns_pairs_by_question_too_and_leaves_out_multicast(local):
+    result = read(local, [
+        (0, udp(0, 53, dns(1, 0, "a.org"))), (10, udp(0, 53, dns(1, 0, "b.org"))),
+        (20, udp(0, 53, dns(1, 0, "c.org"))), (23, udp(1, 53, dns(1, 1, None))),
+        (30, udp(1, 53, dns(1, 1, "B.org")))]
+        + [(40 + qr, udp(0, 5353, dns(0, qr), dst="224.0.0.251")) for qr in (0, 1)])
+    assert times(result, "dns") == (2, 3 * MS, 20 * MS)
+    assert result["protocols"]["dns"]["unanswered"] == 1
 
 
 def test_dns_over_tcp_follows_the_stream(local):
@@ -175,6 +227,13 @@ def test_rtps_sample_is_timed_to_each_echo_and_apart_to_its_acknack(local):
         (20, rtps(1, sample(2, 201))), (31, rtps(2, acknack(3))), (60, rtps(2, acknack(3)))])
     assert times(result, "rtps") == (2, 2 * MS, 3 * MS)
     assert result["protocols"]["rtps"]["unanswered"] == 1
+    assert times(result, "rtps_acknack") == (1, 11 * MS, 11 * MS)
+
+
+def test_rtps_responses_ahead_of_their_samples_are_timed(local):
+    result = read(local, [(2, rtps(2, sample(50, 101))), (0, rtps(1, sample(1, 101))),
+                          (31, rtps(2, acknack(3))), (20, rtps(1, sample(2, 201)))])
+    assert times(result, "rtps") == (1, 2 * MS, 2 * MS)
     assert times(result, "rtps_acknack") == (1, 11 * MS, 11 * MS)
 
 

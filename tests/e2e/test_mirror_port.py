@@ -109,11 +109,11 @@ def test_fake_nics_setting_is_restored_and_host_stamps_never_pass_for_its_own(
     near, far, watcher = mirrored
     ptp4l = struct.pack("3i", 0, 2, 12)
     Path("switch").write_bytes(ptp4l)
-    watcher.preload("fake-kernel-nic", FAKE_SWITCH="switch")
+    watcher.preload("fake-kernel-nic", FAKE_SWITCH="switch", FAKE_NIC="silent")
     capture = start_capture(watcher, "capture -i m1")
     assert Path("switch").read_bytes() == struct.pack("3i", 0, 2, 1)
     near.ping(f"{FAR} --count 10 --via", far.via)
     capture.send_signal(signal_number)
     errors = capture.communicate(timeout=30)[1]
-    assert signal_number == signal.SIGKILL or "no packet has a usable stamp" in errors
+    assert signal_number == signal.SIGKILL or "the capture uses kernel stamps" in errors
     assert Path("switch").read_bytes() == ptp4l

@@ -2,8 +2,9 @@
 import struct
 from pathlib import Path
 
+import numpy
 import pytest
-from scapy.layers.inet import ICMP, TCP
+from scapy.layers.inet import ICMP, TCP, UDP
 
 from support import clocks
 from support.captures import START_NS, pcap, section
@@ -92,6 +93,96 @@ def test_tcp_and_echo_survive_nat_and_lookalikes_are_not_guessed(local):
     result = transit(local, packets("10.0.0.1", 1, 0), packets("192.0.2.9", 2, 500),
                      "--synchronised")
     assert (result["matched"], result["ambiguous"], result["forward"]["max_ns"]) == (21, 4, 500)
+
+
+def carrying(payload, identifier, reply=False):
+    ports = {"sport": 7, "dport": 5000} if reply else {"sport": 5000, "dport": 7}
+    return bytes(ether() / ip(reply, id=identifier) / UDP(**ports) / payload)
+
+
+def merged(kind, pieces_in_each, delay_ns):
+    """Sixty pieces of 100 bytes, which leave in sixes and arrive as told."""
+    stream = b"".join(b"%100d" % number for number in range(60))[::-1]
+    for first in range(0, 60, pieces_in_each):
+        payload = stream[100 * first:100 * (first + pieces_in_each)]
+        packet = carrying(payload, first) if kind == "udp" else \
+            ether() / ip(id=first) / TCP(flags="A", seq=2**31 + 100 * first, ack=1) / payload
+        yield first // 6 * 10**6 + delay_ns, packet
+
+
+@pytest.mark.parametrize("kind", ["tcp", "udp"])
+@pytest.mark.parametrize("at_first, at_second, passages", [(6, 1, 60), (1, 6, 60), (3, 2, 40)])
+def test_packets_merged_by_offloads_are_matched_piece_by_piece(local, kind, at_first, at_second,
+                                                               passages):
+    result = transit(local, merged(kind, at_first, 0), merged(kind, at_second, 5000),
+                     "--synchronised", snap=100)
+    assert (result["matched"], result["only_first"], result["only_second"]) == (passages, 0, 0)
+    assert (result["forward"]["min_ns"], result["forward"]["max_ns"]) == (5000, 5000)
+
+
+def test_lost_piece_shifts_no_other(local):
+    second = list(merged("udp", 1, 5000))
+    result = transit(local, merged("udp", 6, 0), second[:8] + second[9:], "--synchronised")
+    assert (result["matched"], result["forward"]["max_ns"]) == (55, 5000)
+
+
+def test_bytes_sent_twice_are_not_guessed(local):
+    first = list(merged("tcp", 6, 0))
+    again = (10**8, ether() / ip(id=999) / TCP(flags="A", seq=2**31, ack=1) / bytes(600))
+    result = transit(local, first + [again], merged("tcp", 1, 5000), "--synchronised")
+    assert (result["matched"], result["ambiguous"]) == (54, 8)
+
+
+@pytest.mark.parametrize("numbered", [True, False], ids=["by IP identifier", "by order"])
+def test_repeating_content_in_captures_that_partly_overlap(local, numbered):
+    sent = [(n * 10**6, carrying(bytes([n % 200]) * 20, n * numbered)) for n in range(350)]
+    result = transit(local, sent[:190], [(ns + 700, data) for ns, data in sent[160:]],
+                     "--synchronised")
+    assert (result["matched"], result["forward"]["max_ns"]) == (30, 700)
+    assert "15.8% of the packets" in result["warnings"][-1]
+
+
+def test_biased_share_is_said(local):
+    def packets(delay_ns):
+        payloads = [b"%d" % n if n % 4 else b"%999d" % (n + delay_ns) for n in range(40)]
+        return [(n * 10**6 + delay_ns, carrying(payloads[n], n)) for n in range(40)]
+
+    assert "small ones" in transit(local, packets(0), packets(77), "--synchronised")["warnings"][0]
+
+
+def test_echo_is_told_from_its_request(local):
+    def packets(times):
+        return [(n * 10**6 + times[reply], carrying(b"%d" % n, 0, reply))
+                for n in range(20) for reply in (0, 1)]
+
+    result = transit(local, packets((0, 900)), packets((300, 400)), "--synchronised")
+    assert (result["forward"]["max_ns"], result["reverse"]["min_ns"]) == (300, 500)
+
+
+@pytest.mark.parametrize("replies", [True, False])
+def test_growing_queue_is_no_drift(local, replies):
+    table = clocks.exchanges(1000, drift_ppm=30)
+    table[:, 1:] += numpy.arange(1000)[:, None] * 100_000
+    first, second = points(table, replies=replies)
+    result = transit(local, sorted(first), second)
+    segment, = result["clock"]["segments"]
+    assert segment["drift_ppm"] == (pytest.approx(30, abs=1) if replies else None)
+    assert result["forward"]["median_ns"] == pytest.approx(50e6, rel=0.01)
+    assert any("queue" in warning for warning in result["warnings"])
+
+
+def test_point_can_be_rotated_files(local):
+    first, second = points(clocks.exchanges(300))
+    whole = transit(local, first, second)
+    Path("far").mkdir()
+    names = []
+    for stem, packets in (("near.pcap", first), ("far/x", second)):
+        for number in range(12):
+            Path(f"{stem}{number}").write_bytes(pcap(packets[50 * number:50 * number + 50]))
+        names += sorted(f"{stem}{number}" for number in range(12))
+    for words in (["near.pcap*", "far"], names):
+        assert local.json("transit", *words)["forward"] == whole["forward"]
+    assert "not clear" in local.run("transit a b far/x0", status=2).stderr
 
 
 def test_two_real_captures_of_one_run_with_a_planted_clock(hosts):

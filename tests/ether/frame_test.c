@@ -12,7 +12,8 @@ static const uint8_t payload[45] = "a payload whose length is odd";
 
 static struct link link_of(bool is_v6, uint8_t host)
 {
-    struct link link = {.own = {{2, 0, 0, 0, 0, host}, (uint16_t)(860 + host)}, .prefix_bits = 120};
+    struct link link = {.own = {{2, 0, 0, 0, 0, host}, .port = (uint16_t)(860 + host)},
+                        .prefix_bits = 120};
 
     inet_pton(AF_INET6, is_v6 ? "2001:db8::" : "::ffff:192.0.2.0", &link.own.ip);
     link.own.ip.s6_addr[15] = host;

@@ -2,11 +2,15 @@
 #include <stdlib.h>
 
 #include "analysis/stats/flows.h"
+#include "analysis/stats/topics.h"
+#include "capture/dds/cargo.h"
+#include "capture/dds/writers.h"
 #include "capture/decode/decoder.h"
 #include "capture/match/matcher.h"
-#include "capture/match/sightings.h"
 #include "capture/match/timer.h"
 #include "capture/sources/file_source.h"
+#include "capture/transit/directions.h"
+#include "capture/transit/matching.h"
 #include "fuzz.h"
 #include "wire/stamp_packet.h"
 
@@ -33,11 +37,12 @@ static void fuzz_matcher(const struct target *target, struct input input)
         size_t size = record.size - header_size;
 
         if (record.size >= header_size && record.time_ns != STAMP_ABSENT)
-            timer_take(timer, &(struct datagram){record.time_ns,
-                                                 record.control & 1 ? flow_reversed(&flow) : flow,
-                                                 .header = record.bytes,
-                                                 .payload = {record.bytes + header_size, size,
-                                                             size + (record.control >> 4)}});
+            timer_take(timer, &(struct datagram){
+                                  record.time_ns, record.control & 1 ? flow_reversed(&flow) : flow,
+                                  .header = record.bytes,
+                                  .end_hashes = {record.control & 1, !(record.control & 1)},
+                                  .payload = {record.bytes + header_size, size,
+                                              size + (record.control >> 4)}});
     }
     timer_finish(timer);
     flows_destroy(flows);
@@ -45,8 +50,9 @@ static void fuzz_matcher(const struct target *target, struct input input)
 
 static void fuzz_decoder(const struct target *target, struct input input)
 {
-    static const uint32_t links[] = {LINK_ETHERNET, LINK_RAW, LINK_COOKED,     LINK_COOKED_2,
-                                     LINK_NULL,     LINK_PPP, LINK_CISCO_HDLC, 999};
+    static const uint32_t links[] = {
+        LINK_ETHERNET,   LINK_RAW,  LINK_COOKED,   LINK_COOKED_2, LINK_NULL, LINK_PPP,
+        LINK_CISCO_HDLC, LINK_WIFI, LINK_RADIOTAP, LINK_NFLOG,    999};
     struct decoder *decoder = decoder_create(input.size % 5);
     struct sightings points[2] = {0};
     struct datagram datagram;
@@ -56,19 +62,61 @@ static void fuzz_decoder(const struct target *target, struct input input)
                                       record.bytes,
                                       (uint32_t)record.size,
                                       (uint32_t)record.size + (record.control >> 4),
-                                      links[record.control % 8],
-                                      0};
+                                      links[record.control % COUNT_OF(links)],
+                                      .interface = 0};
 
         if (decoder_take(decoder, &packet, &datagram))
             sightings_add(&points[record.control >> 3 & 1], &datagram);
     }
-    struct passages passages = sightings_match(&points[0], &points[1]);
+    struct passages passages = sightings_match(points, warnings).passages;
 
     passages_orient(&passages, false);
     free(passages.items);
     sightings_free(&points[0]);
     sightings_free(&points[1]);
     decoder_finish(decoder, warnings);
+}
+
+/* Each record is the content of a datagram to the target's port, so that its tunnel is reached. */
+static void fuzz_tunnel(const struct target *target, struct input input)
+{
+    struct decoder *decoder = decoder_create(SWITCH_NONE);
+
+    for (struct record record = {0}; next_record(&input, &record);) {
+        uint32_t size = 28 + (uint32_t)record.size;
+        uint8_t *ip = allocate(size, 1);
+
+        ip[0] = 0x45;
+        ip[9] = IPPROTO_UDP;
+        store_be16(ip + 22, target->port);
+        memcpy(ip + 28, record.bytes, record.size);
+        decoder_take(decoder,
+                     &(struct packet){record.time_ns, ip, size, size, .link_type = LINK_RAW},
+                     &(struct datagram){0});
+        free(ip);
+    }
+    decoder_finish(decoder, warnings);
+}
+
+static void fuzz_topics(const struct target *target, struct input input)
+{
+    struct topics *topics = topics_create();
+    const struct topic_sink sink = topics_sink(topics);
+    struct writers writers = writers_start(sink);
+    struct cargo cargo = {0};
+
+    for (struct record record = {0}; next_record(&input, &record);) {
+        const struct datagram datagram = {
+            record.time_ns,
+            {{{1}, {record.control}}, .address_size = 4, .transport = IPPROTO_UDP},
+            .payload = {record.bytes, record.size, record.size}};
+
+        writers_take(&writers, &datagram);
+        cargo_add(&cargo, 0, &datagram, &sink);
+    }
+    writers_end(&writers);
+    free(cargo.items);
+    free(topics_finish(topics, warnings).items);
 }
 
 static bool decode_packet(void *context, const struct packet *packet)
@@ -91,10 +139,19 @@ static void fuzz_capture_file(const struct target *target, struct input input)
 }
 
 const struct target capture_targets[] = {
-    {"capture_file", .run = fuzz_capture_file},  {"decoder", .run = fuzz_decoder},
-    {"custom", fuzz_matcher, IPPROTO_UDP, 9000}, {"dns", fuzz_matcher, IPPROTO_UDP, 53},
-    {"dns_tcp", fuzz_matcher, IPPROTO_TCP, 53},  {"icmp", fuzz_matcher, IPPROTO_ICMP, 0},
-    {"ntp", fuzz_matcher, IPPROTO_UDP, 123},     {"ptp", fuzz_matcher, IPPROTO_UDP, 319},
-    {"rtps", fuzz_matcher, IPPROTO_UDP, 7411},   {"stamp", fuzz_matcher, IPPROTO_UDP, STAMP_PORT},
-    {"tcp", fuzz_matcher, IPPROTO_TCP, 80},      {0},
+    {"capture_file", .run = fuzz_capture_file},
+    {"decoder", .run = fuzz_decoder},
+    {"gtp", fuzz_tunnel, .port = 2152},
+    {"l2tp", fuzz_tunnel, .port = 1701},
+    {"topics", .run = fuzz_topics},
+    {"custom", fuzz_matcher, IPPROTO_UDP, 9000},
+    {"dns", fuzz_matcher, IPPROTO_UDP, 53},
+    {"dns_tcp", fuzz_matcher, IPPROTO_TCP, 53},
+    {"icmp", fuzz_matcher, IPPROTO_ICMP, 0},
+    {"ntp", fuzz_matcher, IPPROTO_UDP, 123},
+    {"ptp", fuzz_matcher, IPPROTO_UDP, 319},
+    {"rtps", fuzz_matcher, IPPROTO_UDP, 7411},
+    {"stamp", fuzz_matcher, IPPROTO_UDP, STAMP_PORT},
+    {"tcp", fuzz_matcher, IPPROTO_TCP, 80},
+    {0},
 };

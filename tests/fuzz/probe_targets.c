@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "ether/fragments.h"
+#include "ether/frame.h"
 #include "fuzz.h"
 #include "probe/prober.h"
 #include "probe/reflector.h"

@@ -146,7 +146,7 @@ class Namespace(Host):
         process = self.spawn(["tcpdump", "-i", interface, "-w", file, "-Z", "root", "-U", "-s",
                               "2048", "-B", "16384", "--immediate-mode",
                               "--time-stamp-precision=nano", *options])
-        assert "listening" in process.stderr.readline()
+        assert any("listening" in line for line in process.stderr)
 
         def stop():
             time.sleep(0.2)

@@ -81,8 +81,9 @@ const struct command capture_command = {
     .summary = "time round trips passively, on a mirror port or in capture files",
     .description = "Pairs requests with replies in other people's traffic, and sends nothing: "
                    "STAMP, ICMP echo, TCP, DNS, NTP, PTP, RTPS, and one private protocol. Each "
-                   "figure is from the tap to the responder and back. It reads pcap and pcapng, "
-                   "plain, gzip or zstd; several files are one rotated capture.",
+                   "figure is from the tap to the responder and back. DDS writers get their rate, "
+                   "gaps and repairs. It reads pcap, pcapng and ERF, "
+                   "plain or compressed; several files are one rotated capture.",
     .examples = "  twohop capture -i eth2 --duration 1m -w mirror.pcap\n"
                 "  twohop capture -r mirror.pcap* host 192.0.2.2\n"
                 "  twohop capture -r feed.pcapng.gz --match port=9000,offset=4,length=8\n",

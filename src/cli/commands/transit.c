@@ -21,15 +21,13 @@ static bool name_points(const struct options *options, struct capture_points *po
 
 static bool run(struct options *options, struct console *console, struct error *error)
 {
-    struct capture_points points;
-    struct transit_result *result;
-
-    if (!name_points(options, &points, error))
-        return false;
-    if (!points.are_live && !options_allow_only(options, JOB_TRANSIT_FILE, "on files", error))
-        return false;
-    bool done = transit_measure(&points, &options->capture, &options->output, &console->observer,
-                                &result, error);
+    struct capture_points points = {0};
+    struct transit_result *result = NULL;
+    bool done =
+        name_points(options, &points, error) &&
+        (points.are_live || options_allow_only(options, JOB_TRANSIT_FILE, "on files", error)) &&
+        transit_measure(&points, &options->capture, &options->output, &console->observer, &result,
+                        error);
     enum form form = console_form(console, done, error);
 
     if (result && form == FORM_JSON)
@@ -37,6 +35,7 @@ static bool run(struct options *options, struct console *console, struct error *
     if (result && form == FORM_TEXT)
         print_transit(result);
     transit_result_destroy(result);
+    capture_points_free(&points);
     return done;
 }
 
@@ -44,12 +43,13 @@ const struct command transit_command = {
     .name = "transit",
     .job = JOB_TRANSIT,
     .usage = "A [B]",
-    .most_arguments = 2,
+    .most_arguments = SIZE_MAX,
     .reads_arguments = true,
     .summary = "measure one-way delay between two capture points",
     .description = "Finds the same packets at two points, through routers and NAT, and gives their "
                    "delay in each direction; forward is from A to B. A point is a capture file, "
-                   "FILE:N for interface N of a pcapng, or a live interface. One pcapng with two "
+                   "a folder or a pattern of rotated files, FILE:N for interface N of a pcapng, or "
+                   "a live interface. One pcapng with two "
                    "interfaces can stand alone. Two files are taken to have two clocks, whose "
                    "offset and drift are estimated, unless they are --synchronised.",
     .examples = "  twohop transit hosta.pcap hostb.pcap\n"

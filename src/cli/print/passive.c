@@ -3,6 +3,7 @@
 #include "cli/print/clock.h"
 #include "cli/print/table.h"
 #include "cli/print/terminal.h"
+#include "cli/print/topics.h"
 #include "core/base.h"
 #include "core/units.h"
 
@@ -34,12 +35,17 @@ static void add_row(struct table *table, const char *name, const struct distribu
 
 static void print_protocols(const struct protocol_result protocols[PROTOCOLS])
 {
+    static const char *const side_names[SIDES] = {"  server", "  client"};
     struct table table = {0};
 
     table_heading(&table, "protocol|count|unanswered|min|median|p99|max");
-    for (int i = 0; i < PROTOCOLS; i++)
+    for (int i = 0; i < PROTOCOLS; i++) {
         if (protocol_was_seen(&protocols[i]))
             add_row(&table, protocol_names[i], &protocols[i].rtt, protocols[i].unanswered);
+        for (int side = 0; side < SIDES; side++)
+            if (protocols[i].sides[side].count > 0)
+                add_row(&table, side_names[side], &protocols[i].sides[side], COUNT_UNKNOWN);
+    }
     table_print(&table);
 }
 
@@ -95,9 +101,10 @@ void print_capture(const struct capture_result *capture)
         putchar('\n');
         print_flows(&capture->flows);
         putchar('\n');
-    } else {
+    } else if (capture->topics.count == 0) {
         print_paragraph("There is no request of a known protocol on %s.", capture->source.chars);
     }
+    print_capture_topics(&capture->topics);
     text_add_rare_count(&rare, "repeated", capture->pairing.repeated);
     text_add_rare_count(&rare, "ambiguous", capture->pairing.ambiguous);
     text_add_rare_count(&rare, "reordered", capture->pairing.reordered);
@@ -107,6 +114,8 @@ void print_capture(const struct capture_result *capture)
     if (protocol_was_seen(&protocols[PROTOCOL_TCP_HANDSHAKE]))
         print_paragraph(
             "tcp_handshake is from the SYN to the final ACK, and so covers both sides of the tap.");
+    if (protocols[PROTOCOL_TCP_ACK].rtt.count > 0)
+        print_paragraph("Under tcp_ack, each side of the tap is named by who acknowledges.");
     if (protocol_was_seen(&protocols[PROTOCOL_TCP_ACK]) ||
         protocol_was_seen(&protocols[PROTOCOL_RTPS_ACKNACK]))
         print_paragraph("The time to an acknowledgement includes any timer that delayed it.");
@@ -130,6 +139,7 @@ void print_transit(const struct transit_result *transit)
     }
     if (transit->has_delays && transit->delays.clock.wanders && !transit->delays.synchronised)
         print_stability(&transit->delays.stability);
+    print_transit_topics(&transit->topics);
     print_paragraph("Matched %s, only at the first point %s, only at the second %s.",
                     format_count(transit->matched).text, format_count(transit->only_first).text,
                     format_count(transit->only_second).text);

@@ -2,11 +2,7 @@
 
 void capture_periods_add(struct capture_periods *periods, const struct passive_sample *sample)
 {
-    periods->tallies[sample->protocol].list_limit = TALLY_LIVE_LIMIT;
-    if (sample->reply_ns == STAMP_ABSENT)
-        periods->unanswered[sample->protocol]++;
-    else
-        tally_add(&periods->tallies[sample->protocol], sample->reply_ns - sample->request_ns);
+    protocol_tallies_add(&periods->tallies, sample, TALLY_LIVE_LIMIT);
 }
 
 static void count_packets(struct capture_periods *periods, int64_t packets, int64_t dropped)
@@ -45,11 +41,11 @@ static void count_protocol(struct capture_periods *periods, int protocol)
     metrics_observe(metrics,
                     (struct metric){"twohop_capture_rtt_seconds",
                                     "From the tap to the responder and back.", &labels},
-                    &periods->tallies[protocol]);
+                    &periods->tallies.rtts[protocol]);
     metrics_count(
         metrics,
         (struct metric){"twohop_capture_unanswered_total", "Requests without a reply.", &labels},
-        periods->unanswered[protocol]);
+        periods->tallies.unanswered[protocol]);
 }
 
 void capture_period_report(struct capture_periods *periods, int64_t now_ns, int64_t packets,
@@ -64,16 +60,11 @@ void capture_period_report(struct capture_periods *periods, int64_t now_ns, int6
                                     .packets = packets,
                                     .dropped = dropped};
 
-    for (int protocol = 0; protocol < PROTOCOLS; protocol++) {
-        struct protocol_result *result = &period.protocols[protocol];
-
-        result->rtt = tally_distribution(&periods->tallies[protocol]);
-        result->unanswered = periods->unanswered[protocol];
-        if (protocol_was_seen(result) && monitor->output->prometheus)
+    protocol_tallies_results(&periods->tallies, period.protocols);
+    for (int protocol = 0; protocol < PROTOCOLS; protocol++)
+        if (protocol_was_seen(&period.protocols[protocol]) && monitor->output->prometheus)
             count_protocol(periods, protocol);
-        tally_clear(&periods->tallies[protocol]);
-        periods->unanswered[protocol] = 0;
-    }
+    protocol_tallies_clear(&periods->tallies);
     count_packets(periods, packets, dropped);
     monitor_save(monitor);
     if (monitor_reports(monitor) && observer->capture_period)

@@ -12,8 +12,7 @@ struct capture_periods {
     int64_t number;
     int64_t packets;
     int64_t dropped;
-    struct tally tallies[PROTOCOLS];
-    int64_t unanswered[PROTOCOLS];
+    struct protocol_tallies tallies;
 };
 
 void capture_periods_add(struct capture_periods *periods, const struct passive_sample *sample);

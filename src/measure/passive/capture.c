@@ -3,12 +3,14 @@
 #include <stdlib.h>
 
 #include "analysis/json/passive_json.h"
+#include "capture/dds/writers.h"
 #include "capture/match/timer.h"
 #include "capture/sources/pcap_writer.h"
 #include "core/units.h"
 #include "host/counters.h"
 #include "measure/files/output_file.h"
 #include "measure/monitor/capture_periods.h"
+#include "measure/passive/diagnosis.h"
 #include "measure/passive/passive_run.h"
 #include "measure/passive/tap.h"
 
@@ -23,6 +25,7 @@ struct capture {
     struct decoder *decoder;
     struct timer *timer;
     struct flows *flows;
+    struct writers writers;
 
     bool is_monitored;
     struct capture_periods periods;
@@ -117,8 +120,11 @@ static bool take_packet(void *context, const struct packet *packet)
     if (capture->is_monitored && !capture->tap.is_live && packet->time_ns != STAMP_ABSENT &&
         capture_period_is_over(&capture->periods, packet->time_ns))
         report_period(capture, packet->time_ns);
-    if (decoder_take(capture->decoder, packet, &datagram))
+    if (decoder_take(capture->decoder, packet, &datagram)) {
         timer_take(capture->timer, &datagram);
+        if (datagram.flow.transport == IPPROTO_UDP)
+            writers_take(&capture->writers, &datagram);
+    }
     return capture->decoder->counts.packets != capture->spec->count &&
            !capture->periods.monitor.failed;
 }
@@ -173,11 +179,6 @@ static struct pairing_counts count_pairing(struct timer_counts counts, struct wa
     if (counts.reversed > 0)
         warn_once(warnings, "%s replies are stamped before their requests, and are not timed",
                   format_count(counts.reversed).text);
-    if (counts.self_answered > 0)
-        warn_once(warnings,
-                  "%s dns times are from a multicast query to the same host's announcement, and "
-                  "are no round trips; --filter 'not port 5353' leaves them out",
-                  format_count(counts.self_answered).text);
     if (counts.evicted > 0)
         warn_once(warnings,
                   "%s requests or connections were evicted to make room, and the slowest "
@@ -196,11 +197,13 @@ static bool measure(struct capture *capture, const struct timer_settings *settin
     struct warnings *warnings = &capture->observer->warnings;
     /* The run file keeps as many flows as any reader may want. */
     size_t listed = capture->writer ? FLOW_LIST_LIMIT : capture->spec->flow_rows;
+    struct topics *topics = topics_create();
     struct error later;
 
     capture->decoder = decoder_create((enum switch_format)capture->spec->switch_stamps);
     capture->timer = timer_create_passive(settings);
     capture->flows = flows_create();
+    capture->writers = writers_start(topics_sink(topics));
     const struct host_cost before = host_counters_now();
     bool done = tap_run(&capture->tap, (struct packet_sink){take_packet, capture},
                         (struct idle_hook){use_pause, capture}, warnings, error);
@@ -220,6 +223,10 @@ static bool measure(struct capture *capture, const struct timer_settings *settin
     flows_by_protocol(capture->flows, result->protocols, warnings);
     result->flows = flows_worst(capture->flows, listed, warnings);
     flows_destroy(capture->flows);
+    writers_end(&capture->writers);
+    result->topics = topics_finish(topics, warnings);
+    result->packets.duplicates += pairing.forwarded;
+    diagnose_capture(result, &decoded, &pairing, warnings);
     if (capture->writer && done && capture->samples == 0)
         begin_run(capture);
     if (capture->writer && run_writer_has_run(capture->writer))

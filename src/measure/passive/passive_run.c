@@ -48,7 +48,8 @@ bool passive_count_packets(const struct decode_counts *decoded, const struct sou
                                .truncated = decoded->truncated + source->cut,
                                .duplicates = decoded->duplicates,
                                .unstamped = decoded->unstamped,
-                               .undecoded = decoded->undecoded};
+                               .undecoded = decoded->undecoded,
+                               .unread = decoded->unread};
     if (source->dropped > 0)
         warn_once(
             warnings,

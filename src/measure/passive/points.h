@@ -12,6 +12,7 @@ enum {
 struct capture_point {
     char name[PATH_MAX]; /* of a file or of an interface */
     int64_t interface;   /* within a pcapng file */
+    struct texts files;  /* that the name stands for; none for an interface */
     struct text shown;
 };
 
@@ -22,8 +23,12 @@ struct capture_points {
     bool is_whole_file; /* one file was named alone, and so must have just two interfaces */
 };
 
-/* Each of one or two words is a file, FILE:N, or an interface. */
+/*
+ * Each of one or two words is a file, FILE:N, a folder, a pattern, or an interface. More words are
+ * two sets of rotated files, as a shell expands them. The caller frees the points even if it fails.
+ */
 bool capture_points_name(struct capture_points *points, const struct text_list *words,
                          struct error *error);
 void capture_points_name_ports(struct capture_points *points, const char *first,
                                const char *second);
+void capture_points_free(struct capture_points *points);

@@ -38,6 +38,17 @@ static bool pass_on(void *context, const struct packet *packet)
     return true;
 }
 
+static void change_to_host_stamps(struct tap *tap, const char *reason, struct warnings *warnings)
+{
+    const struct capture_start start = {tap->names, tap->count,
+                                        stamp_source_names[tap->host_stamps], reason};
+
+    tap->stamps = tap->host_stamps;
+    warn_once(warnings, "the capture uses %s stamps: %s", start.stamps, reason);
+    if (tap->observer->capturing)
+        tap->observer->capturing(tap->observer, &start);
+}
+
 /* A demand for hardware stamps makes do with some. Otherwise most packets must have one. */
 static bool end_trial(struct tap *tap, struct passing *passing, struct warnings *warnings,
                       struct error *error)
@@ -56,9 +67,7 @@ static bool end_trial(struct tap *tap, struct passing *passing, struct warnings 
                  ADVISE(error, "use --stamps %s", stamp_source_names[tap->host_stamps]);
     }
     if (!passed && !demanded) {
-        warn_once(warnings, "the capture uses %s stamps: %s", stamp_source_names[tap->host_stamps],
-                  error->message);
-        tap->stamps = tap->host_stamps;
+        change_to_host_stamps(tap, error->message, warnings);
         passing->uses_host_stamps = true;
     }
     passing->is_on_trial = false;

@@ -13,6 +13,7 @@ enum {
 
 struct tap {
     const struct capture_spec *spec;
+    struct observer *observer; /* of a live one */
     bool is_live;
     bool needs_root; /* to the end */
     size_t count;

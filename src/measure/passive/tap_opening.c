@@ -142,7 +142,7 @@ bool tap_open_live(struct tap *tap, const char *const *names, size_t count,
 {
     struct capture_start start = {.interfaces = names, .count = count};
 
-    *tap = (struct tap){spec, .is_live = true, .count = count};
+    *tap = (struct tap){spec, observer, .is_live = true, .count = count};
     memcpy(tap->names, names, count * sizeof(*names));
     process_catch_signals();
     if (spec->switch_stamps && spec->stamps != NOT_GIVEN)

@@ -3,12 +3,14 @@
 #include <stdlib.h>
 
 #include "analysis/json/passive_json.h"
-#include "capture/match/sightings.h"
+#include "capture/transit/directions.h"
+#include "capture/transit/matching.h"
 #include "core/units.h"
 #include "measure/files/clashes.h"
 #include "measure/files/output_file.h"
 #include "measure/passive/passive_run.h"
 #include "measure/passive/tap.h"
+#include "measure/passive/topic_delays.h"
 
 struct transit {
     const struct capture_points *points;
@@ -17,6 +19,7 @@ struct transit {
 
     struct decoder *decoders[2];
     struct sightings sightings[2];
+    struct topic_delays topics;
     size_t reading; /* the point whose file is being read */
 
     struct source_counts source;
@@ -42,8 +45,10 @@ static bool take_packet(void *context, const struct packet *packet)
 
     if (wanted != ANY_INTERFACE && wanted != packet->interface)
         return true;
-    if (decoder_take(transit->decoders[point], packet, &datagram))
+    if (decoder_take(transit->decoders[point], packet, &datagram)) {
+        topic_delays_see(&transit->topics, point, transit->sightings[point].count, &datagram);
         sightings_add(&transit->sightings[point], &datagram);
+    }
     return transit->sightings[point].count < SIGHTING_LIMIT &&
            transit->decoders[point]->counts.packets != transit->spec->count;
 }
@@ -63,11 +68,13 @@ static bool drain_tap(struct transit *transit, struct tap *tap, struct error *er
     return done;
 }
 
-static bool read_file(struct transit *transit, const char *name, struct error *error)
+static bool read_point(struct transit *transit, const struct capture_point *point,
+                       struct error *error)
 {
     struct tap tap;
-    bool done =
-        tap_open_files(&tap, &name, 1, transit->spec, error) && drain_tap(transit, &tap, error);
+    bool done = tap_open_files(&tap, (const char *const *)point->files.items, point->files.count,
+                               transit->spec, error) &&
+                drain_tap(transit, &tap, error);
 
     tap_close(&tap);
     return done;
@@ -81,8 +88,7 @@ static bool read_files(struct transit *transit, struct error *error)
     for (; transit->reading < 2; transit->reading++) {
         const struct capture_point *point = &points->items[transit->reading];
 
-        if ((transit->reading == 0 || !points->share_a_file) &&
-            !read_file(transit, point->name, error))
+        if ((transit->reading == 0 || !points->share_a_file) && !read_point(transit, point, error))
             return false;
         uint32_t interfaces = transit->source.interfaces;
 
@@ -121,6 +127,7 @@ static struct decode_counts count_packets(struct transit *transit)
         total.unstamped += counts.unstamped;
         total.duplicates += counts.duplicates;
         total.undecoded += counts.undecoded;
+        total.unread += counts.unread;
         if (transit->sightings[point].count == SIGHTING_LIMIT)
             warn_once(warnings, "only the first %s packets of %s were used",
                       format_count(SIGHTING_LIMIT).text, transit->points->items[point].name);
@@ -187,7 +194,8 @@ static bool analyse(struct transit *transit, struct run_writer *writer,
                     struct transit_result *result, struct error *error)
 {
     struct warnings *warnings = &transit->observer->warnings;
-    struct passages passages = sightings_match(&transit->sightings[0], &transit->sightings[1]);
+    const struct point_matching matching = sightings_match(transit->sightings, warnings);
+    struct passages passages = matching.passages;
     bool trusted = settle_directions(transit, &passages);
     struct one_way_request request = observer_clock_request(
         transit->observer, trusted, trusted ? 0 : transit->spec->asymmetry_ns);
@@ -195,14 +203,14 @@ static bool analyse(struct transit *transit, struct run_writer *writer,
 
     request.has_one_clock = transit->stamps.source == STAMP_USER;
     result->matched = (int64_t)passages.count;
-    result->only_first = passages.only_first;
-    result->only_second = passages.only_second;
-    result->ambiguous = passages.ambiguous;
+    result->only_first = matching.only_first;
+    result->only_second = matching.only_second;
+    result->ambiguous = matching.ambiguous;
     if (request.asymmetry_ns != transit->spec->asymmetry_ns)
         warn_once(warnings, "--asymmetry is not used, since both points have one clock");
-    if (passages.ambiguous > 0)
+    if (matching.ambiguous > 0)
         warn_once(warnings, "%s packets look the same as others, and are not timed",
-                  format_count(passages.ambiguous).text);
+                  format_count(matching.ambiguous).text);
     for (size_t i = 0; i < passages.count; i++)
         crossings_add(&crossings, passages.items[i].first_ns, passages.items[i].second_ns,
                       passages.items[i].forward, (uint32_t)i);
@@ -213,6 +221,7 @@ static bool analyse(struct transit *transit, struct run_writer *writer,
         save_passages(writer, transit->stamps, &passages, &request);
         done = passive_end_run(writer, transit_ending_json(result), warnings, error);
     }
+    topic_delays_listen(&transit->topics, &passages, &request);
     result->has_delays =
         done && one_way_analyse(&crossings, &request, &result->delays, warnings, error);
     crossings_free(&crossings);
@@ -248,20 +257,31 @@ bool transit_measure(const struct capture_points *points, const struct capture_s
                      const struct output_spec *output, struct observer *observer,
                      struct transit_result **result, struct error *error)
 {
-    const char *names[] = {points->items[0].name, points->items[1].name};
     struct transit transit = {.points = points, .spec = spec, .observer = observer};
     struct run_writer *writer;
 
     *result = NULL;
-    if (output->path && !points->are_live &&
-        !check_is_no_input(output->path, &(struct text_list){names, 2, 2}, error))
-        return false;
+    for (size_t i = 0; i < 2 && output->path; i++) {
+        const struct texts *files = &points->items[i].files;
+
+        if (!check_is_no_input(output->path,
+                               &(struct text_list){(const char **)files->items, files->count, 0},
+                               error))
+            return false;
+    }
     if (!one_way_check_request(&(struct one_way_request){.synchronised = spec->synchronised,
                                                          .asymmetry_ns = spec->asymmetry_ns},
                                error) ||
         !output_open_run_file(output, &writer, error))
         return false;
+    transit.topics = topic_delays_start();
     bool done = measure(&transit, writer, result, error);
+    struct topic_list topics = topic_delays_finish(&transit.topics, &observer->warnings);
+
+    if (*result)
+        (*result)->topics = topics;
+    else
+        free(topics.items);
 
     for (size_t i = 0; i < 2; i++)
         sightings_free(&transit.sightings[i]);

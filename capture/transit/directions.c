@@ -2,11 +2,13 @@
  * Which way each packet went. Across two clocks the sign of its delay does not say. But the second
  * point's time less the first's is the offset plus the delay one way, and less it the other way.
  */
+#include "capture/transit/directions.h"
+
 #include <math.h>
 
-#include "capture/match/sightings.h"
 #include "core/base.h"
 #include "core/clock.h"
+#include "core/state_table.h"
 
 /* What is known of the traffic between two hosts. Arrays are by `ascending`. */
 struct conversation {

@@ -1,0 +1,23 @@
+/*
+ * Follows each DDS writer by its sequence numbers.
+ *
+ * A tap can lie before the place where a sample is lost, or after it. Before it, a repair is a
+ * number that comes again; after it, one that fills a gap. The same number also comes again for
+ * each reader that gets its own copy. So a sending is a repair if a reader asked for it, if its
+ * destination has had it already, or if it fills a gap of a reliable writer.
+ */
+#pragma once
+
+#include "capture/dds/rtps.h"
+#include "core/state_table.h"
+
+struct writers {
+    struct topic_sink sink;
+    struct state_table writers;
+    struct state_table samples;
+};
+
+struct writers writers_start(struct topic_sink sink);
+/* Any datagram may be given. */
+void writers_take(struct writers *writers, const struct datagram *datagram);
+void writers_end(struct writers *writers);

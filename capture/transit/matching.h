@@ -1,0 +1,15 @@
+/* Finds the same packets at two capture points. */
+#pragma once
+
+#include "capture/transit/passage.h"
+#include "core/warnings.h"
+
+struct point_matching {
+    struct passages passages; /* in order of time at the first point */
+    int64_t only_first;
+    int64_t only_second;
+    int64_t ambiguous; /* sightings of packets that cannot be told from one another */
+};
+
+/* It warns if what was matched may not stand for the traffic. */
+struct point_matching sightings_match(struct sightings points[2], struct warnings *warnings);

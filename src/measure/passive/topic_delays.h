@@ -1,0 +1,26 @@
+/* A transit's one-way delays, by the DDS writers whose samples each packet carries. */
+#pragma once
+
+#include "analysis/clock/one_way.h"
+#include "analysis/stats/topics.h"
+#include "capture/dds/cargo.h"
+#include "capture/transit/passage.h"
+
+struct topic_delays {
+    struct topics *topics;
+    struct cargo cargo; /* at the first point */
+    const struct passages *passages;
+    struct one_way_request next; /* the caller's own */
+};
+
+struct topic_delays topic_delays_start(void);
+
+/* For each datagram, with the place that its sighting gets. */
+void topic_delays_see(struct topic_delays *delays, size_t point, size_t sighting,
+                      const struct datagram *datagram);
+
+/* Changes the request, so that each passage's delay comes here first. */
+void topic_delays_listen(struct topic_delays *delays, const struct passages *passages,
+                         struct one_way_request *request);
+
+struct topic_list topic_delays_finish(struct topic_delays *delays, struct warnings *warnings);
