@@ -142,12 +142,19 @@ static void take_new_sample(const struct taking *taking, uint64_t number)
     writer->interval_ns = interval_ns;
 }
 
+/* It only changed places with a later sample, on the way or in the capture. */
+static bool was_overtaken(const struct taking *taking, const struct known_sample *sample)
+{
+    return sample->sent_to == 0 && sample->nacked_ns == 0 &&
+           difference(taking->now_ns, sample->known_ns) < FAN_OUT_NS;
+}
+
 static bool is_repair(const struct taking *taking, const struct known_sample *sample, uint32_t bit)
 {
     if (sample->nacked_ns != 0)
         return true;
     if (sample->sent_to == 0)
-        return taking->writer->is_reliable;
+        return taking->writer->is_reliable && !was_overtaken(taking, sample);
     /* A sample's other fragments come to the same destination too. */
     if (!rtps_has_first_fragment(taking->walk) ||
         difference(taking->now_ns, sample->known_ns) < FAN_OUT_NS)
@@ -173,6 +180,8 @@ static void take_data(const struct taking *taking)
             return;
         if (sample->sent_to == 0)
             report(taking, TOPIC_SAMPLES, rtps_sample_count(taking->walk));
+        if (was_overtaken(taking, sample))
+            report(taking, TOPIC_GAPS, -1);
         if (is_repair(taking, sample, bit)) {
             report(taking, TOPIC_REPAIRS, 1);
             report_since(taking, TOPIC_REPAIR, sample->known_ns);

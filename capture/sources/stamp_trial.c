@@ -34,7 +34,9 @@ bool stamp_trial_has_enough(const struct stamp_trial *trial)
 
 void stamp_trial_end(struct stamp_trial *trial, bool uses_nic, struct packet_sink sink)
 {
-    for (struct packet *packet = trial->items; packet < trial->items + trial->count; packet++) {
+    for (size_t i = 0; i < trial->count; i++) {
+        struct packet *packet = &trial->items[i];
+
         if (!uses_nic)
             packet->time_ns = packet->host_ns;
         sink.put(sink.context, packet);

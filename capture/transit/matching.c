@@ -71,12 +71,12 @@ struct point_matching sightings_match(struct sightings points[2], struct warning
     struct point_matching matching = {0};
     struct passages *passages = &matching.passages;
 
+    passages->items = grow(NULL, &passages->capacity, 1, sizeof(*passages->items));
     sightings_label(points);
     match_same_packets(points, passages);
     match_byte_ranges(points, passages);
     match_merged_datagrams(points, passages);
-    if (passages->count > 0)
-        qsort(passages->items, passages->count, sizeof(*passages->items), by_first_time);
+    qsort(passages->items, passages->count, sizeof(*passages->items), by_first_time);
     size_t dropped = passages_keep_true_overlap(passages, points);
     const struct shares shares[2] = {shares_of(&points[0]), shares_of(&points[1])};
 

@@ -90,6 +90,12 @@ def test_a_copy_for_each_reader_is_no_repair(local):
     assert (topic["name"], topic["samples"], topic["repairs"]) == (None, 5, 0)
 
 
+def test_samples_that_change_places_are_no_gap(local):
+    topic = topic_of(local, [message(0, data(1), heartbeat(1)), message(5, data(3)),
+                             message(5.1, data(2))])
+    assert (topic["samples"], topic["gaps"], topic["repairs"]) == (3, 0, 0)
+
+
 def test_batched_and_fragmented_samples_count_as_samples(local):
     topic = topic_of(local, [message(0, data(1), data(2), data(3)), message(9, batch(4, 20))]
                      + [message(10 + 2 * n, piece(5, n, 3)) for n in (1, 2, 3)])
