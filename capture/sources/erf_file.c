@@ -1,4 +1,6 @@
 /* Endace's Extensible Record Format, in files of its own and inside pcap and pcapng. */
+#include <ctype.h>
+
 #include "capture/sources/file_formats.h"
 #include "core/base.h"
 #include "core/clock.h"
@@ -78,12 +80,21 @@ bool erf_unwrap(struct packet *packet)
     return true;
 }
 
+static bool is_text(const uint8_t *record)
+{
+    for (size_t i = 0; i < HEADER_SIZE; i++)
+        if (record[i] < ' ' && !isspace(record[i]))
+            return false;
+    return true;
+}
+
 /* A file has no magic number, so its first records must follow one another, and be of our times. */
 static bool looks_like_erf(struct byte_stream *stream)
 {
     const uint32_t year_1990_s = 631152000;
     size_t at = 0;
     int records = 0;
+    bool has_content = false; /* the type of padding is also the digit 0 */
 
     for (const uint8_t *bytes;
          records < RECORDS_CHECKED && (bytes = byte_stream_peek(stream, at + HEADER_SIZE));
@@ -91,12 +102,15 @@ static bool looks_like_erf(struct byte_stream *stream)
         const uint8_t *record = bytes + at;
         unsigned type = type_of(record);
 
-        if (load_be16(record + RECORD_SIZE_AT) < HEADER_SIZE ||
+        has_content |= type != ERF_PADDING;
+        if (is_text(record) || load_be16(record + RECORD_SIZE_AT) < HEADER_SIZE ||
             (type != ERF_PADDING &&
              (type == 0 || type > ERF_LAST || load_le32(record + 4) < year_1990_s)))
             return false;
         at += load_be16(record + RECORD_SIZE_AT);
     }
+    if (!has_content)
+        return false;
     return records > 1 ||
            (records == 1 && byte_stream_peek(stream, at) && !byte_stream_peek(stream, at + 1));
 }
