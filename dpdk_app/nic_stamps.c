@@ -221,12 +221,36 @@ static void free_transmit_latch(struct nic_stamps *stamps)
         stamps->last_sent_ns = timespec_ns(old);
 }
 
+/*
+ * The reading is carried on from the end of the read, so an interrupt within the read would make
+ * the stamp early by its whole length. A read that is much slower than the quickest is done again.
+ */
+static int64_t read_clock_promptly(struct nic_stamps *stamps)
+{
+    int64_t ns = STAMP_ABSENT;
+
+    for (int tries = 0; tries < 3; tries++) {
+        int64_t before_ns = monotonic_ns();
+
+        ns = nic_clock_read(&stamps->clock);
+        int64_t took_ns = stamps->clock.after_ns - before_ns;
+
+        if (ns == STAMP_ABSENT)
+            break;
+        if (stamps->quickest_read_ns == 0 || took_ns < stamps->quickest_read_ns)
+            stamps->quickest_read_ns = took_ns;
+        if (took_ns <= stamps->quickest_read_ns * 3 / 2 + 200)
+            break;
+    }
+    return ns;
+}
+
 void nic_stamps_prepare(struct nic_stamps *stamps, enum stamp_source wanted)
 {
     if (wanted == STAMP_HARDWARE && stamps->family->has_timesync)
         free_transmit_latch(stamps);
     else if (wanted == STAMP_NIC_CLOCK)
-        stamps->prepared_clock_ns = nic_clock_read(&stamps->clock);
+        stamps->prepared_clock_ns = read_clock_promptly(stamps);
     stamps->is_prepared = true;
 }
 

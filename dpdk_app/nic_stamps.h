@@ -22,6 +22,7 @@ struct nic_stamps {
     int64_t suspect_until_ns;
 
     bool is_prepared;
+    int64_t quickest_read_ns; /* of the clock, or 0 */
     int64_t prepared_clock_ns;
     bool awaiting_departure;
     bool has_departure;
