@@ -18,6 +18,9 @@ includes = include_directories('.', 'src')
 uring = dependency('liburing', version: '>= 2.3', required: get_option('uring'))
 dpdk = dependency('libdpdk', version: '>= 22.11', required: get_option('dpdk'),
                   include_type: 'system')
+cyclone = dependency('CycloneDDS', version: '>= 0.10.2', required: get_option('dds'),
+                     include_type: 'system')
+idlc = find_program('idlc', required: get_option('dds'))
 libraries = [
   dependency('jansson', version: '>= 2.13'),
   dependency('inih'),
@@ -28,6 +31,7 @@ libraries = [
   dependency('nettle'),
   dependency('zlib'),
   dependency('threads'),
+  compiler.find_library('dl', required: false),
   compiler.find_library('m'),
   uring,
 ]
@@ -47,9 +51,10 @@ engine = declare_dependency(
 )
 cli = static_library('cli', cli_sources, c_args: strict, dependencies: engine)
 
-# The two programs differ only in that the second also links the DPDK path.
+# The two programs differ only in that the second also links the DPDK path. Both export their
+# functions, for the DDS module.
 twohop = executable('twohop', 'src/cli/main.c', c_args: strict, link_with: cli,
-                    dependencies: engine, install: true)
+                    dependencies: engine, export_dynamic: true, install: true)
 if dpdk.found()
   subdir('dpdk_app')
   executable(
@@ -59,8 +64,17 @@ if dpdk.found()
     c_args: strict + ['-DALLOW_EXPERIMENTAL_API'],
     link_with: cli,
     dependencies: [engine, dpdk],
+    export_dynamic: true,
     install: true,
   )
+endif
+
+has_dds = cyclone.found() and idlc.found()
+if has_dds
+  subdir('src/path/dds/cyclone')
+  shared_module('twohop-dds', cyclone_sources, name_prefix: '', c_args: strict + cyclone_arguments,
+                include_directories: includes, dependencies: [cyclone_types, dependency('threads')],
+                gnu_symbol_visibility: 'hidden', install: true, install_dir: 'lib/twohop')
 endif
 
 subdir('packaging')

@@ -3,7 +3,6 @@ engine_sources += files(
   'clocks/ptp_exchanges.c',
   'dds/cargo.c',
   'dds/discovery.c',
-  'dds/rtps.c',
   'dds/writers.c',
   'decode/decoder.c',
   'decode/fragments.c',

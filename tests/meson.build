@@ -14,6 +14,7 @@ unit_tests = executable(
   'core/units_test.c',
   'ether/frame_test.c',
   'measure/plan_test.c',
+  'path/qos_test.c',
   'probe/far_ends_test.c',
   'probe/self_test_test.c',
   'probe/sender_test.c',
@@ -34,7 +35,23 @@ if uring.found()
              dependencies: uring)
 endif
 
+if has_dds
+  executable('bare-dds', 'bench/bare_dds.c', include_directories: includes,
+             dependencies: cyclone_types)
+  if add_languages('cpp', required: false, native: false)
+    cpp = meson.get_compiler('cpp')
+    fast_dds = [cpp.find_library('fastrtps', required: false),
+                cpp.find_library('fastcdr', required: false)]
+    if fast_dds[0].found()
+      executable('fastdds-echo', 'peers/fastdds_echo.cpp', dependencies: fast_dds,
+                 override_options: ['b_sanitize=none', 'optimization=0', 'debug=false',
+                                    'warning_level=0'])
+    endif
+  endif
+endif
+
 preloaded = {
+  'slow-layer': ['fakes/slow_layer.c', []],
   'fake-kernel-nic': ['fakes/kernel_nic.c', []],
   'watch-memory': ['bench/watch_memory.c', []],
 }

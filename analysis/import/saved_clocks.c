@@ -24,7 +24,7 @@ static struct skew_result *analyse_run(const struct input *input, const struct s
                                        struct one_way_request request, struct warnings *warnings,
                                        struct error *error)
 {
-    struct reading reading = {.splitter = splitter_for(saved->conditions.stamps)};
+    struct reading reading = {.splitter = splitter_for(&saved->conditions)};
     struct run_result run = saved_run_summarise(saved, warnings);
 
     if (request.asymmetry_ns == 0 && !request.synchronised)

@@ -176,6 +176,7 @@ json_t *run_json(const struct run_result *run)
         add_route(object, run);
         set_member(object, "far_error_estimate", claim_json(&run->far_claim));
         nic_facts_save(&run->nic, object);
+        middleware_facts_save(&run->conditions.middleware, object);
     }
     if (run->by_flow.count > 0)
         set_member(object, "by_flow", by_flow_json(&run->by_flow));

@@ -28,6 +28,12 @@ static void add_receiver(json_t *object, const struct receiver_result *receiver)
     set_text(object, "address", receiver->address);
     set_integer(object, "sent", receiver->sent);
     add_delivery(object, &receiver->delivery);
+    if (receiver->history_dropped != COUNT_UNKNOWN)
+        set_integer(object, "history_dropped", receiver->history_dropped);
+    if (receiver->failover_gap_ns != COUNT_UNKNOWN) {
+        set_integer(object, "failover_gap_ns", receiver->failover_gap_ns);
+        set_integer(object, "outranked", receiver->outranked);
+    }
     set_integer(object, "duplicates", receiver->duplicates);
     set_integer(object, "reordered", receiver->reordered);
     set_integer(object, "packets", receiver->packets);
@@ -49,6 +55,9 @@ static void read_receiver(const json_t *object, struct receiver_result *receiver
     *receiver = (struct receiver_result){
         .sent = member_integer(object, "sent"),
         .delivery = read_delivery(object),
+        .history_dropped = member_count(object, "history_dropped"),
+        .outranked = member_count(object, "outranked"),
+        .failover_gap_ns = member_count(object, "failover_gap_ns"),
         .duplicates = member_integer(object, "duplicates"),
         .reordered = member_integer(object, "reordered"),
         .packets = member_integer(object, "packets"),
@@ -134,6 +143,7 @@ json_t *throughput_json(const struct throughput_result *throughput)
     set_number(object, "rated_mbps", throughput->rated_mbps);
     set_member(object, "host", host_facts_json(&throughput->host));
     set_flag(object, "to_group", throughput->to_group);
+    middleware_facts_save(&throughput->middleware, object);
     if (throughput->is_ramp) {
         set_number(object, "loss_limit_percent", throughput->loss_limit_percent);
         set_number(object, "tcp_mbps", throughput->tcp_mbps);
@@ -161,6 +171,7 @@ struct throughput_result *throughput_from_json(const json_t *object)
     TEXT_COPY(throughput->driver, member_text(object, "driver"));
     throughput->crosses_kernel = member_flag(object, "crosses_kernel");
     throughput->to_group = member_flag(object, "to_group");
+    throughput->middleware = middleware_facts_load(object);
     throughput->rated_mbps = member_number(object, "rated_mbps");
     throughput->host = host_facts_from_json(json_object_get(object, "host"));
     throughput->loss_limit_percent = member_number(object, "loss_limit_percent");

@@ -37,23 +37,28 @@ static void add_size_chart(struct charts *charts, struct texts *palette,
 
 static bool splits_the_stacks(const struct run_result *run)
 {
-    return run_has_breakdown(run) && run->stamps[T4] != STAMP_USER;
+    return run_has_layers(run) || (run_has_breakdown(run) && run->stamps[T4] != STAMP_USER);
 }
 
 /* Means, since medians do not add up. Runs with user stamps are drawn only if all have them. */
 static void add_breakdown_chart(struct charts *charts, const struct results *results)
 {
-    const char *labels[PARTS] = {"sender's stack, out", "network", "reflector",
-                                 "sender's stack, in", "sender, other"};
+    const char *labels[PARTS] = {"sender's stack, out", "network",        "reflector",
+                                 "sender's stack, in",  "sender, other",  "middleware, out",
+                                 "middleware, in",      "far middleware", "network and far end"};
     struct chart *chart = chart_add(charts, "Where the time goes", "breakdown",
                                     text_of("The parts of a round trip"), "mean time (µs)", "");
     bool any_split = false;
+    size_t part_count = PLAIN_PARTS;
 
-    for (size_t i = 0; i < results->count; i++)
+    for (size_t i = 0; i < results->count; i++) {
         any_split |= splits_the_stacks(&results->items[i].run);
+        if (run_has_layers(&results->items[i].run))
+            part_count = PARTS;
+    }
     if (!any_split)
         labels[PART_NETWORK] = "network and both hosts' stacks";
-    for (size_t part = 0; part < PARTS; part++)
+    for (size_t part = 0; part < part_count; part++)
         chart_add_series(chart, labels[part], GREY + part, STYLE_BARS);
     for (size_t i = 0; i < results->count && chart->rows.count < BAR_LIMIT; i++) {
         const struct run_result *run = &results->items[i].run;
@@ -61,7 +66,7 @@ static void add_breakdown_chart(struct charts *charts, const struct results *res
 
         if (!run_has_breakdown(run) || splits_the_stacks(run) != any_split)
             continue;
-        for (size_t part = 0; part < PARTS; part++) {
+        for (size_t part = 0; part < part_count; part++) {
             if (run->parts[part].count == 0)
                 continue;
             double to_us = from_us + run->parts[part].mean / 1e3;

@@ -49,6 +49,11 @@ static const char *status_of(const struct sample *sample)
     return sample->flags & SAMPLE_LATE ? "late" : "answered";
 }
 
+static int part_count(const struct csv_export *export)
+{
+    return export->columns & LAYER_COLUMNS ? PARTS : PLAIN_PARTS;
+}
+
 static void put_row(void *context, const struct sample *sample)
 {
     struct csv_export *export = context;
@@ -73,7 +78,7 @@ static void put_row(void *context, const struct sample *sample)
     put_integer(output, answered && sample->due_ns != STAMP_ABSENT
                             ? difference(sample->at[T4].ns[STAMP_USER], sample->due_ns)
                             : STAMP_ABSENT);
-    for (int part = 0; part < PARTS; part++)
+    for (int part = 0; part < part_count(export); part++)
         put_integer(output, split ? parts[part] : STAMP_ABSENT);
     for (int column = COLUMN_FLAGS; column < SAMPLE_COLUMNS; column++)
         if (export->columns >> column & 1)
@@ -85,7 +90,7 @@ static void put_row(void *context, const struct sample *sample)
 static void put_heading(const struct csv_export *export)
 {
     fputs("run,label,sequence,status,rtt_ns,rtt_from_schedule_ns", export->output);
-    for (int part = 0; part < PARTS; part++)
+    for (int part = 0; part < part_count(export); part++)
         fprintf(export->output, ",%s%s_ns", part_names[part], part == PART_NETWORK ? "_rtt" : "");
     for (int column = COLUMN_FLAGS; column < SAMPLE_COLUMNS; column++)
         if (export->columns >> column & 1)
@@ -106,7 +111,7 @@ int64_t csv_write_samples(FILE *output, const struct run_file *file, struct warn
 
         export.believed = run_has_breakdown(&figures);
         export.saved = run;
-        export.splitter = splitter_for(run->conditions.stamps);
+        export.splitter = splitter_for(&run->conditions);
         saved_run_settle(run, (struct sample_sink){put_row, &export});
         run_result_free(&figures);
     }

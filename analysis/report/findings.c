@@ -105,7 +105,9 @@ static void add_of_round_trips(struct texts *findings, const char *name,
     else if (run->counts.lost > 0)
         say(findings, "%s%s had no reply to %s of %s.", name, size.chars,
             format_count(run->counts.lost).text, format_count(run->counts.sent).text);
-    if (run->parts[PART_STACK_IN].count > 0)
+    if (run_has_layers(run))
+        say(findings, "%s", run_layers_sentence(run).chars);
+    else if (run->parts[PART_STACK_IN].count > 0)
         say(findings,
             "Of the %s round trip of %s, the network itself takes %s; the rest is in the hosts.",
             format_time(run->rtt.median).text, name,

@@ -4,6 +4,7 @@
 #include "analysis/stats/distribution.h"
 #include "core/host_cost.h"
 #include "core/host_facts.h"
+#include "core/middleware_facts.h"
 
 /* Counts are of messages. Without the receiver's report they are COUNT_UNKNOWN, and the rest NaN.
  */
@@ -20,6 +21,12 @@ struct receiver_result {
     char sender[512]; /* the prefix of the host that streamed to it; "" for this host */
     int64_t sent;
     struct delivery delivery;
+    /* Through a middleware, these are neither received nor lost. Otherwise they are COUNT_UNKNOWN.
+     */
+    int64_t history_dropped;
+    int64_t outranked;       /* by a stronger publisher, until the end of the gap */
+    int64_t failover_gap_ns; /* from that one's last sample to this one's first */
+
     int64_t duplicates;
     int64_t reordered;
     int64_t packets;
@@ -79,6 +86,7 @@ struct throughput_result {
     bool to_group;
     double rated_mbps; /* NaN if the interface does not say */
     struct host_facts host;
+    struct middleware_facts middleware;
 
     bool is_ramp;
     double loss_limit_percent;

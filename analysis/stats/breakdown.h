@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base.h"
-#include "core/sample.h"
+#include "core/run_file/conditions.h"
 
 enum part {
     PART_STACK_OUT,    /* t1 in user space to t1 in the kernel */
@@ -10,7 +10,13 @@ enum part {
     PART_REFLECTOR,    /* t3 - t2 */
     PART_STACK_IN,     /* t4 in the kernel to t4 in user space */
     PART_SENDER_OTHER, /* between the sender's NIC stamps and its nearest software ones */
+    /* These are only in a run through a middleware. */
+    PART_MIDDLEWARE_OUT,
+    PART_MIDDLEWARE_IN,
+    PART_FAR_MIDDLEWARE,
+    PART_BEYOND, /* the network and a far end that only echoes, which cannot be told apart */
     PARTS,
+    PLAIN_PARTS = PART_MIDDLEWARE_OUT,
 };
 
 extern const char *const part_names[PARTS];
@@ -51,9 +57,11 @@ static inline bool sample_has_rtt(const struct sample *sample)
 struct splitter {
     enum stamp_source sources[STAMP_POINTS];
     int64_t previous_t2_ns;
+    bool has_layers;
+    int64_t overlaps; /* samples whose send call outlasted the far end's work */
 };
 
-struct splitter splitter_for(const enum stamp_source sources[STAMP_POINTS]);
+struct splitter splitter_for(const struct conditions *conditions);
 
 /* For a sample that has an rtt. A part that its stamps cannot separate is STAMP_ABSENT. */
 enum split_result sample_split(struct splitter *splitter, const struct sample *sample,

@@ -24,7 +24,7 @@ struct each_probe *each_probe_create(const struct conditions *conditions,
 
     each->conditions = conditions_copy(conditions);
     each->sink = sink;
-    each->splitter = splitter_for(conditions->stamps);
+    each->splitter = splitter_for(conditions);
     each->size = MAX(conditions->window, 1);
     each->held = allocate_touched((size_t)each->size, sizeof(struct sample));
     return each;

@@ -52,7 +52,7 @@ struct periods *periods_create(const struct conditions *conditions, int64_t peri
                                 .far_clock_simulated = conditions->far_clock_simulated,
                                 .timeout_ns = conditions->timeout_ns,
                                 .gap_ns = rate > 0 ? (int64_t)(1e9 / rate) : 0,
-                                .splitter = splitter_for(conditions->stamps),
+                                .splitter = splitter_for(conditions),
                                 .recent = allocate_touched(window, sizeof(struct sample)),
                                 .window = window};
     open_period(periods, period_ns);
@@ -118,7 +118,7 @@ static void count_oldest(struct periods *periods)
     enum split_result result = sample_split(&periods->splitter, sample, parts);
 
     periods->implausible += result != SPLIT_DONE && result != SPLIT_UNSTAMPED;
-    if (result == SPLIT_DONE)
+    if (result == SPLIT_DONE && parts[PART_NETWORK] != STAMP_ABSENT)
         tally_add(&period->network_rtt, parts[PART_NETWORK]);
     if (periods->keeps_exchanges)
         exchanges_add_sample(&period->exchanges, sample, &periods->splitter, result);

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "core/units.h"
+
 struct run_result run_result_blank(const struct conditions *conditions)
 {
     const struct distribution none = distribution_none();
@@ -46,6 +48,24 @@ struct hop run_hop(const struct run_result *run)
                         .median_ns = run->rtt.median / 2,
                         .stddev_low_ns = run->rtt.stddev / 2,
                         .stddev_high_ns = run->rtt.stddev * M_SQRT1_2};
+}
+
+struct text run_layers_sentence(const struct run_result *run)
+{
+    const struct distribution *parts = run->parts;
+    struct text text = text_of(
+        "Of the %s round trip of %s, the middleware takes %s on the way out and %s on the way in",
+        format_time(run->rtt.median).text, run->label,
+        format_time(parts[PART_MIDDLEWARE_OUT].median).text,
+        format_time(parts[PART_MIDDLEWARE_IN].median).text);
+
+    if (parts[PART_FAR_MIDDLEWARE].count > 0)
+        text_add(&text, ", and %s at the far end",
+                 format_time(parts[PART_FAR_MIDDLEWARE].median).text);
+    text_add(&text, "; this host's kernel takes %s out, and %s in with the wake-up.",
+             format_time(parts[PART_STACK_OUT].median).text,
+             format_time(parts[PART_STACK_IN].median).text);
+    return text;
 }
 
 double run_jitter_share(const struct run_result *run)

@@ -75,7 +75,12 @@ void run_result_free(struct run_result *run);
 /* False if the stamps were missing, or too often wrong to be believed. */
 static inline bool run_has_breakdown(const struct run_result *run)
 {
-    return run->parts[PART_NETWORK].count > 0;
+    return run->parts[PART_NETWORK].count > 0 || run->parts[PART_BEYOND].count > 0;
+}
+
+static inline bool run_has_layers(const struct run_result *run)
+{
+    return run->parts[PART_MIDDLEWARE_OUT].count > 0;
 }
 
 static inline bool run_is_compared(const struct run_result *run)
@@ -84,5 +89,7 @@ static inline bool run_is_compared(const struct run_result *run)
 }
 
 struct hop run_hop(const struct run_result *run);
+/* For a run that has layers: a sentence on where its time goes. */
+struct text run_layers_sentence(const struct run_result *run);
 /* The MAD of jitter, as a share of the median. */
 double run_jitter_share(const struct run_result *run);

@@ -86,7 +86,7 @@ static void add_breakdown(struct summary *summary, const struct sample *sample)
     enum split_result result = sample_split(&summary->splitter, sample, parts);
 
     summary->counts.splits[result]++;
-    if (result != SPLIT_UNSTAMPED)
+    if (result != SPLIT_UNSTAMPED && summary->splitter.sources[T2] != STAMP_NONE)
         far_tick_add(&summary->far_tick, sample->at[T2].ns[summary->splitter.sources[T2]],
                      sample->at[T3].ns[summary->splitter.sources[T3]]);
     /* A straggler comes out of order, which the clock estimator would take for a step. */
@@ -128,7 +128,7 @@ static void add_reply(void *context, const struct sample *sample)
     if (sample->due_ns != STAMP_ABSENT)
         tally_add(&summary->tallies[FIGURE_FROM_SCHEDULE],
                   difference(sample->at[T4].ns[STAMP_USER], sample->due_ns));
-    if (summary->splitter.sources[T2] == STAMP_NONE)
+    if (summary->splitter.sources[T2] == STAMP_NONE && !summary->splitter.has_layers)
         summary->counts.splits[SPLIT_UNSTAMPED]++;
     else
         add_breakdown(summary, sample);
@@ -172,7 +172,7 @@ void summary_begin_round(struct summary *summary, const struct conditions *condi
     if (!summary->conditions.header || summary->splitter.sources[T1] == STAMP_NONE) {
         conditions_free(&summary->conditions);
         summary->conditions = conditions_copy(conditions);
-        summary->splitter = splitter_for(conditions->stamps);
+        summary->splitter = splitter_for(conditions);
     }
     summary->previous_sequence = INT64_MIN;
     summary->first_sent_ns = STAMP_ABSENT;
@@ -189,12 +189,17 @@ void summary_keep_exchanges(struct summary *summary, struct exchanges *exchanges
 
 void summary_reserve(struct summary *summary)
 {
-    bool splits_stacks = summary->splitter.sources[T4] != STAMP_USER;
+    bool has_layers = summary->splitter.has_layers;
+    bool splits_stacks = summary->splitter.sources[T4] != STAMP_USER || has_layers;
     bool paced = summary->conditions.rate > 0;
     const bool unused[FIGURES] = {
         [PART_STACK_OUT] = !splits_stacks,
         [PART_STACK_IN] = !splits_stacks,
         [PART_SENDER_OTHER] = !stamp_is_from_nic(summary->splitter.sources[T4]),
+        [PART_MIDDLEWARE_OUT] = !has_layers,
+        [PART_MIDDLEWARE_IN] = !has_layers,
+        [PART_FAR_MIDDLEWARE] = !has_layers,
+        [PART_BEYOND] = !has_layers || !summary->conditions.far_end_only_echoes,
         [FIGURE_FROM_SCHEDULE] = !paced,
         [FIGURE_SEND_ERROR] = !paced,
         [FIGURE_FORWARD] = !summary->conditions.shared_clock,
@@ -362,8 +367,13 @@ static void add_stamped_figures(struct run_result *run, struct summary *summary,
 {
     const struct counts *counts = &summary->counts;
 
-    if (summary->conditions.far_end_only_echoes)
+    if (summary->conditions.far_end_only_echoes && !summary->splitter.has_layers)
         return;
+    if (summary->splitter.overlaps > counts->received / 100)
+        warn_once(warnings,
+                  "%s send calls returned only after the far end had answered, as when both ends "
+                  "share a CPU; for those, stack out holds the network's time too",
+                  format_count(summary->splitter.overlaps).text);
     run->counts.unstamped = counts->received;
     if (!judge_far_tick(summary, run->rtt.median, warnings) || !judge_stamps(counts, warnings))
         return;

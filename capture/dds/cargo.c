@@ -26,7 +26,7 @@ void cargo_add(struct cargo *cargo, uint32_t sighting, const struct datagram *da
             latest = APPEND(cargo);
             *latest = (struct load){.writer = writer, .sighting = sighting};
         }
-        latest->samples += rtps_sample_count(&walk);
+        latest->samples += rtps_sample_count(&walk, datagram);
     }
 }
 

@@ -1,7 +1,7 @@
 /* The DDS samples that each packet at one capture point carries, for a transit's delay by topic. */
 #pragma once
 
-#include "capture/dds/rtps.h"
+#include "capture/dds/rtps_datagram.h"
 
 /* Zero is empty. The holder frees the items. */
 struct cargo {

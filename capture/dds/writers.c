@@ -47,6 +47,7 @@ struct known_sample {
 struct taking {
     struct writers *all;
     const struct rtps_walk *walk;
+    const struct datagram *datagram;
     struct writer *writer;
     int64_t now_ns;
 };
@@ -61,7 +62,7 @@ struct writers writers_start(struct topic_sink sink)
 
 static void report(const struct taking *taking, enum topic_measure measure, int64_t value)
 {
-    const struct datagram *datagram = taking->walk->datagram;
+    const struct datagram *datagram = taking->datagram;
     const struct topic_event event = {
         &taking->writer->guid, measure,         value,
         taking->now_ns,        &datagram->flow, datagram_is_from_this_host(datagram)};
@@ -130,7 +131,7 @@ static void take_new_sample(const struct taking *taking, uint64_t number)
 
     learn_of(taking, number - 1);
     writer->highest = number;
-    report(taking, TOPIC_SAMPLES, rtps_sample_count(taking->walk));
+    report(taking, TOPIC_SAMPLES, rtps_sample_count(taking->walk, taking->datagram));
     if (source_ns != STAMP_ABSENT)
         report(taking, TOPIC_TO_WIRE, difference(taking->now_ns, source_ns));
     if (follows)
@@ -160,12 +161,12 @@ static bool is_repair(const struct taking *taking, const struct known_sample *sa
         difference(taking->now_ns, sample->known_ns) < FAN_OUT_NS)
         return false;
     return (sample->sent_to & bit) ||
-           (sample->went_to_group && !flow_goes_to_group(&taking->walk->datagram->flow));
+           (sample->went_to_group && !flow_goes_to_group(&taking->datagram->flow));
 }
 
 static void take_data(const struct taking *taking)
 {
-    const struct datagram *datagram = taking->walk->datagram;
+    const struct datagram *datagram = taking->datagram;
     uint64_t number = rtps_number(taking->walk);
     uint32_t bit = destination_bit(taking->writer, datagram);
     struct known_sample *sample;
@@ -179,7 +180,7 @@ static void take_data(const struct taking *taking)
         if (!sample)
             return;
         if (sample->sent_to == 0)
-            report(taking, TOPIC_SAMPLES, rtps_sample_count(taking->walk));
+            report(taking, TOPIC_SAMPLES, rtps_sample_count(taking->walk, taking->datagram));
         if (was_overtaken(taking, sample))
             report(taking, TOPIC_GAPS, -1);
         if (is_repair(taking, sample, bit)) {
@@ -252,10 +253,11 @@ static void take_acknack(const struct taking *taking)
     }
 }
 
-static void take_submessage(struct writers *writers, const struct rtps_walk *walk)
+static void take_submessage(struct writers *writers, const struct rtps_walk *walk,
+                            const struct datagram *datagram)
 {
     const struct guid guid = rtps_writer(walk);
-    struct taking taking = {writers, walk, .now_ns = walk->datagram->time_ns};
+    struct taking taking = {writers, walk, datagram, .now_ns = datagram->time_ns};
 
     if (!guid_is_applications(&guid)) {
         discovery_take(walk, &writers->sink);
@@ -285,7 +287,7 @@ void writers_take(struct writers *writers, const struct datagram *datagram)
     if (!rtps_start(&walk, datagram))
         return;
     while (rtps_next(&walk))
-        take_submessage(writers, &walk);
+        take_submessage(writers, &walk, datagram);
 }
 
 void writers_end(struct writers *writers)

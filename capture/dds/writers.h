@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "capture/dds/rtps.h"
+#include "capture/dds/rtps_datagram.h"
 #include "core/state_table.h"
 
 struct writers {

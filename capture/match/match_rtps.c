@@ -3,7 +3,7 @@
  * participant with the same source timestamp and first bytes, as ddsperf sends. Apart from that, it
  * is timed to the first ACKNACK from each reader that acknowledges up to it and no further.
  */
-#include "capture/dds/rtps.h"
+#include "capture/dds/rtps_datagram.h"
 #include "capture/match/matcher.h"
 
 enum {

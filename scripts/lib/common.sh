@@ -8,11 +8,16 @@ tools=$root/build-tools
 # shellcheck disable=SC2034
 build_packages=(gcc libc6-dev meson ninja-build pkg-config libjansson-dev liburing-dev libdpdk-dev
     libinih-dev nettle-dev libpcap-dev zlib1g-dev libzstd-dev liblzma-dev liblz4-dev iproute2
-    util-linux gnuplot-nox)
+    util-linux gnuplot-nox cyclonedds-dev cyclonedds-tools)
 # shellcheck disable=SC2034
 test_packages=(libcriterion-dev python3-pytest python3-scapy python3-numpy python3-scipy nftables
-    ethtool tcpdump strace zstd cyclonedds-tools openssh-server openssh-client man-db
+    ethtool tcpdump strace zstd g++ openssh-server openssh-client man-db
     systemd time git tshark lz4 iperf3)
+
+# The tests' echo is written for Fast DDS 2, which only Debian 12 has.
+if grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; then
+    test_packages+=(libfastrtps-dev libfastcdr-dev)
+fi
 
 say() {
     printf '%s\n' "$*" >&2

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* The order is also that of a stream's report on the wire: only append. */
+/* The order is also that of a stream's report on the wire, where other numbers follow them. */
 enum cost {
     COST_ELAPSED_NS,
     COST_PROCESS_CPU_NS,

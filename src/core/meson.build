@@ -13,6 +13,7 @@ engine_sources += files(
   'input.c',
   'interface.c',
   'json.c',
+  'middleware_facts.c',
   'nic_facts.c',
   'pci/pci_checks.c',
   'pci/pci_device.c',

@@ -22,6 +22,10 @@ const char *const sample_column_names[SAMPLE_COLUMNS] = {
     STAMP_COLUMNS("t2"),
     STAMP_COLUMNS("t3"),
     STAMP_COLUMNS("t4"),
+    "layer_out_ns",
+    "layer_send_calls_ns",
+    "layer_in_ns",
+    "layer_far_ns",
 };
 
 void sample_clear(struct sample *sample, int64_t sequence)
@@ -32,6 +36,7 @@ void sample_clear(struct sample *sample, int64_t sequence)
         .t1_offset_ns = STAMP_ABSENT,
         .t4_offset_ns = STAMP_ABSENT,
         .at = {NO_STAMPS, NO_STAMPS, NO_STAMPS, NO_STAMPS},
+        .layers = NO_LAYER_TIMES,
     };
 }
 

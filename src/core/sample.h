@@ -58,6 +58,17 @@ enum sample_flag {
     SAMPLE_CLOCK_STEPPED = 16, /* the near wall clock stepped between t1 and t4 */
 };
 
+/* A middleware's own time, and that of the socket calls under it. docs/dds.md draws them. */
+struct layer_times {
+    int64_t out_ns;        /* from t1 to the end of the last send call, less those calls */
+    int64_t send_calls_ns; /* within those calls */
+    int64_t in_ns;         /* from the end of the call that read the last datagram, to t4 */
+    int64_t far_ns;        /* the same at the far end, until its first send call; with t3 - t2 */
+};
+
+#define NO_LAYER_TIMES                                                                             \
+    ((struct layer_times){STAMP_ABSENT, STAMP_ABSENT, STAMP_ABSENT, STAMP_ABSENT})
+
 /*
  * Near user and kernel stamps are monotonic; adding the offset gives the time of day (or the raw
  * clock, if the run chose it). Far stamps are as the far end sent them.
@@ -70,6 +81,7 @@ struct sample {
     int64_t t1_offset_ns;
     int64_t t4_offset_ns;
     struct stamps at[STAMP_POINTS];
+    struct layer_times layers;
 };
 
 /* A sample is also a row of 64-bit columns, of which a run stores those that it can fill. */
@@ -81,7 +93,9 @@ enum {
     COLUMN_T1_OFFSET,
     COLUMN_T4_OFFSET,
     COLUMN_FIRST_STAMP,
-    SAMPLE_COLUMNS = COLUMN_FIRST_STAMP + STAMP_POINTS * (int)STAMP_SOURCES,
+    COLUMN_FIRST_LAYER = COLUMN_FIRST_STAMP + STAMP_POINTS * (int)STAMP_SOURCES,
+    SAMPLE_COLUMNS = COLUMN_FIRST_LAYER + sizeof(struct layer_times) / sizeof(int64_t),
+    LAYER_COLUMNS = (1U << SAMPLE_COLUMNS) - (1U << COLUMN_FIRST_LAYER), /* a bit for each */
 };
 
 union sample_row {

@@ -127,13 +127,15 @@ static bool strip_unit(const char *text, const char *unit, struct label *number)
 bool parse_size(const char *text, int64_t *bytes)
 {
     struct label number;
-    double kibibytes;
+    bool is_mebibytes = strip_unit(text, "MiB", &number);
+    double unit = is_mebibytes ? 1 << 20 : 1 << 10;
+    double units;
 
-    if (strip_unit(text, "KiB", &number)) {
-        if (!parse_quantity(number.text, &kibibytes) || kibibytes > 0x1p40)
+    if (is_mebibytes || strip_unit(text, "KiB", &number)) {
+        if (!parse_quantity(number.text, &units) || units > 0x1p32)
             return false;
-        *bytes = llround(kibibytes * 1024);
-        return (double)*bytes == kibibytes * 1024;
+        *bytes = llround(units * unit);
+        return (double)*bytes == units * unit;
     }
     /* A small b would be bits. */
     return parse_count(!strchr(text, 'b') && strip_unit(text, "B", &number) ? number.text : text,

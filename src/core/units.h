@@ -27,7 +27,7 @@ bool parse_quantity(const char *text, double *value);
 /* A quantity that is a whole number. */
 bool parse_count(const char *text, int64_t *value);
 
-/* A count of bytes: "64", "64B", "2k", "2kB", "1KiB". */
+/* A count of bytes: "64", "64B", "2k", "2kB", "1KiB", "1MiB". */
 bool parse_size(const char *text, int64_t *bytes);
 
 /* A quantity in each second: "100", "100Hz", "2kHz", "10/s", "1Mpps". */

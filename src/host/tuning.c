@@ -9,8 +9,7 @@
 #define WAKE_LATENCY_FILE "/dev/cpu_dma_latency"
 
 enum {
-    NO_CPU = -1,
-    REALTIME_PRIORITY = 40, /* below the kernel's interrupt threads, which deliver the packets */
+    NO_CPU = -1
 };
 
 static cpu_set_t original_cpus;

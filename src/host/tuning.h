@@ -5,6 +5,10 @@
 
 #include "core/error.h"
 
+enum {
+    REALTIME_PRIORITY = 40 /* below the kernel's interrupt threads, which deliver the packets */
+};
+
 struct tuning {
     int64_t cpu; /* negative for any */
     bool realtime;

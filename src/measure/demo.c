@@ -44,6 +44,7 @@ struct demo_row {
     const char *path;
     const char *device; /* for --dpdk-dev */
     bool needs_hosts;
+    bool is_split;
     bool shares_memory; /* so both its ends are on the near host */
 };
 
@@ -71,7 +72,8 @@ static bool plan_row(const struct demo *demo, const struct demo_row *row, struct
 
     *probing = (struct probing){.spec = demo->run};
     run->near.path = row->path;
-    run->near.stamps = STAMP_USER;
+    if (!row->is_split)
+        run->near.stamps = STAMP_USER;
     run->count = 5000;
     run->duration_ns = SECOND / 2; /* for spinning ends that have to share a CPU */
     if (row->shares_memory)
@@ -92,6 +94,7 @@ static bool compare_paths(struct demo *demo, struct error *error)
         {.path = "udp:spin"},
         {.path = "uring"},
         {.path = "uring:spin"},
+        {.path = "dds", .is_split = true},
         {"dpdk", "net_af_packet0", .needs_hosts = true},
         {"dpdk", "net_af_xdp0", .needs_hosts = true},
         {"dpdk", memif.chars, .shares_memory = true},

@@ -6,6 +6,7 @@
 #include "core/worker.h"
 #include "host/describe.h"
 #include "measure/probe/loop.h"
+#include "measure/probe/ping.h"
 #include "measure/probe/probing.h"
 #include "probe/loop_path.h"
 
@@ -89,6 +90,26 @@ static bool try_own_loop(size_t index, struct path_trial *trial)
     return works;
 }
 
+/* A middleware is one to a process, so its reflector is started as any far end is. */
+static bool ping_own_reflector(void *context, struct error *error)
+{
+    const char *loopback = "127.0.0.1";
+    const char *same_host = "env";
+    struct run_spec spec = *(const struct run_spec *)context;
+
+    spec.hosts = (struct text_list){&loopback, 1, 1};
+    spec.vias = (struct text_list){&same_host, 1, 1};
+    return ping_measure(&spec, &(struct output_spec){0}, &(struct observer){0}, NULL, error);
+}
+
+static bool try_middleware(const struct path_kind *kind, struct path_trial *trial)
+{
+    struct run_spec spec = one_probe(kind);
+
+    trial->stamps = STAMP_USER;
+    return process_call(ping_own_reflector, &spec, sizeof(spec), &trial->error);
+}
+
 static struct path_trial try_path(size_t index, const struct error *no_hand_over)
 {
     const struct path_kind *kind = path_kinds[index];
@@ -96,6 +117,10 @@ static struct path_trial try_path(size_t index, const struct error *no_hand_over
 
     if (no_hand_over && path_kind_needs_program(kind))
         trial.error = *no_hand_over;
+    else if (kind->is_installed && !kind->is_installed(&trial.error))
+        trial.works = false;
+    else if (kind->capabilities & PATH_MIDDLEWARE)
+        trial.works = try_middleware(kind, &trial);
     else if (kind->plan_trial)
         trial.works = try_own_loop(index, &trial);
     else

@@ -38,6 +38,9 @@ struct end_spec far_end_spec(const struct run_spec *run, struct texts *texts)
     far.own[choice->index] = run->far.own[choice->index];
     copy_shared_fields(end_fields, near, &far);
     copy_shared_fields(choice->kind->options, &near->own[choice->index], &far.own[choice->index]);
+    if (choice->kind->complete_far_options)
+        choice->kind->complete_far_options(&near->own[choice->index], &far.own[choice->index],
+                                           texts);
     far.key_file = far_key_file(near, texts);
     /* A demand for better stamps binds only the end that it is given to. */
     if (end_spec_stamps_limit(near) == STAMP_USER)

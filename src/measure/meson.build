@@ -55,5 +55,6 @@ engine_sources += files(
   'stream/other_senders.c',
   'stream/ramp.c',
   'stream/stream_test.c',
+  'stream/stronger_sender.c',
   'stream/throughput.c',
 )

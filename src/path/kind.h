@@ -9,15 +9,16 @@ enum path_capability {
     PATH_GROUPS = 1 << 0,     /* it can answer multicast and broadcast */
     PATH_MANY_LINKS = 1 << 1, /* one process can open it again and again */
     PATH_IPV6 = 1 << 2,
-    PATH_DROPS_ROOT = 1 << 3,   /* its reflector works, and closes, without root */
-    PATH_FIXED_MEMORY = 1 << 4, /* it maps nothing more once it is open */
-    PATH_INTERFACE = 1 << 5,    /* it takes -i */
-    PATH_SOURCE = 1 << 6,       /* it sends from the address and port that it is told to */
-    PATH_DATAGRAMS = 1 << 7,    /* each probe is one IP datagram, of UDP or of ICMP */
-    PATH_FLOWS = 1 << 8,        /* it can take turns over several source ports */
+    PATH_DROPS_ROOT = 1 << 3, /* its reflector works, and closes, without root */
+    PATH_KEYS = 1 << 4,       /* it carries authenticated STAMP */
+    PATH_INTERFACE = 1 << 5,  /* it takes -i */
+    PATH_SOURCE = 1 << 6,     /* it sends from the address and port that it is told to */
+    PATH_DATAGRAMS = 1 << 7,  /* each probe is one IP datagram, of UDP or of ICMP */
+    PATH_FLOWS = 1 << 8,      /* it can take turns over several source ports */
+    PATH_MIDDLEWARE = 1 << 9, /* see middleware.h; one opening reaches any number of hosts */
 
-    PATH_OF_SOCKETS = PATH_MANY_LINKS | PATH_IPV6 | PATH_DROPS_ROOT | PATH_FIXED_MEMORY |
-                      PATH_INTERFACE | PATH_SOURCE,
+    PATH_OF_SOCKETS =
+        PATH_MANY_LINKS | PATH_IPV6 | PATH_DROPS_ROOT | PATH_INTERFACE | PATH_SOURCE | PATH_KEYS,
 };
 
 #define WAIT_BIT(mode) (1U << (mode))
@@ -32,12 +33,23 @@ struct path_kind {
     unsigned capabilities;
     struct path *(*open)(const struct path_settings *settings, struct error *error);
 
+    uint16_t port;      /* a reflector's by default, if not STAMP's */
+    int64_t size_limit; /* if not a datagram's */
+
     /* Tables over a struct own_options: this end's, and those of a far end that twohop starts. */
     const struct field *options;
     const struct field *far_options;
     /* Refuses options that are too few to open it with. */
     bool (*check)(const struct own_options *own, struct error *error);
 
+    /* Refuses values that it cannot use. */
+    bool (*check_values)(const struct own_options *own, struct error *error);
+    /* For what both_ends cannot copy. New texts go into `texts`. */
+    void (*complete_far_options)(const struct own_options *near, struct own_options *far,
+                                 struct texts *texts);
+
+    /* For a path that is a package of its own. It loads nothing. */
+    bool (*is_installed)(struct error *error);
     /* A path that only another program links: that program's name, and whether this is it. */
     const char *program;
     bool (*is_linked)(void);

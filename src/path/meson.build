@@ -1,4 +1,7 @@
 engine_sources += files(
+  'dds/kind.c',
+  'dds/qos.c',
+  'dds/socket_calls.c',
   'dpdk/devices.c',
   'dpdk/kind.c',
   'frame_stream.c',

@@ -14,6 +14,7 @@
 #include "core/nic_facts.h"
 #include "core/prefix.h"
 #include "core/sample.h"
+#include "path/middleware.h"
 #include "path/stamp_fault.h"
 
 enum {
@@ -26,7 +27,9 @@ enum wait_mode {
     WAIT_BLOCK,
     WAIT_EPOLL,
     WAIT_SPIN,
-    WAIT_BUSY, /* the kernel polls the device's queue, and waits for no interrupt */
+    WAIT_BUSY,     /* the kernel polls the device's queue, and waits for no interrupt */
+    WAIT_LISTENER, /* a middleware's own thread reads, and calls back */
+    WAIT_WAITSET,
     WAIT_SLEEP,
     WAIT_SQPOLL,
     WAIT_MODES,
@@ -50,6 +53,13 @@ struct path_options {
     int64_t flows; /* how many source ports to take turns over; 0 unless given */
 };
 
+/* A sender's place among the publishers of a failover test. */
+enum owner {
+    SOLE_OWNER,
+    WEAKER_OWNER,
+    STRONGER_OWNER,
+};
+
 struct path_settings {
     bool listen;           /* a reflector's end */
     union address address; /* the far end's; a reflector's own, where AF_UNSPEC means every one */
@@ -65,11 +75,19 @@ struct path_settings {
     size_t group_count;
     const struct prefix_list *allowed; /* who may connect to a reflector, or NULL */
     int cpu;                           /* the one that will use the path, or -1 */
+    int realtime_priority;             /* for the threads that do its work, or 0 */
     struct path_options options;
     const struct own_options *own;
     const struct own_options *partner; /* of the other port of a loop, or NULL */
     bool keeps_link; /* closing leaves the device up for the next opening, until the kind's release
                       */
+
+    /* For a sender through a middleware. */
+    const union address *further; /* more far ends, which all get each datagram */
+    size_t further_count;
+    int64_t timeout_ns; /* so long a silence is not yet the far end's death */
+    bool ddsperf;
+    enum owner owner;
 
     /* If not NULL, it is told what an opening that takes long is waiting for. */
     void (*waiting)(void *context, const char *line);
@@ -168,6 +186,17 @@ struct path_ops {
     void (*prepare)(struct path *path, enum stamp_source stamp);
     /* For a path that lacks its link. Returns true once it has it, and `nic` is filled in. */
     bool (*await_link)(struct path *path, int64_t deadline_ns);
+    /* Optional: how many datagrams it shut out itself, for their source address. */
+    int64_t (*refused)(struct path *path);
+    /* Optional: waits until the far ends have acknowledged all that was sent. False if not yet. */
+    bool (*await_delivery)(struct path *path, int64_t deadline_ns);
+    /*
+     * Optional: from now on, one of the path's own threads calls `serve` when there is something
+     * to receive, until that returns false. One does so at a time, and NULL ends it.
+     */
+    void (*call_on_arrival)(struct path *path, bool (*serve)(void *context), void *context);
+    /* Optional: after a run, what the user must know of it. */
+    void (*warn)(struct path *path, struct warnings *warnings);
     /* Only a path that lives in simulated time has these two. */
     int64_t (*now)(struct path *path);
     int64_t (*clock_offset)(struct path *path);
@@ -205,8 +234,25 @@ struct path {
     const char *receive_method; /* of a stream */
     size_t unfragmented_size;   /* the largest payload that fits one frame; 0 if not known */
     int64_t ring_slots;         /* how many probes it takes to use every buffer once */
+    int64_t ring_warming_ns;    /* how long that may take, if longer than usual */
     struct nic_offer nic;
+    struct middleware *middleware; /* or NULL */
+    const struct error *failure;   /* NULL, until the path is of no more use */
 };
+
+/* False, with the reason, once the path is of no more use. */
+static inline bool path_check(const struct path *path, struct error *error)
+{
+    if (path->failure)
+        *error = *path->failure;
+    return !path->failure;
+}
+
+static inline void path_warn(struct path *path, struct warnings *warnings)
+{
+    if (path->ops->warn)
+        path->ops->warn(path, warnings);
+}
 
 static inline size_t path_frame_room(struct path *path)
 {

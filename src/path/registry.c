@@ -3,15 +3,17 @@
 #include "core/base.h"
 #include "core/units.h"
 
-extern const struct path_kind uring_kind, dpdk_kind;
+extern const struct path_kind uring_kind, dpdk_kind, dds_kind;
 
-const struct path_kind *const path_kinds[] = {&udp_kind, &uring_kind, &tcp_kind, &dpdk_kind, NULL};
+const struct path_kind *const path_kinds[] = {
+    &udp_kind, &uring_kind, &tcp_kind, &dpdk_kind, &dds_kind, NULL,
+};
 
 _Static_assert(COUNT_OF(path_kinds) - 1 <= PATH_KIND_LIMIT,
                "a spec has room for each one's options");
 
-static const char *const wait_names[WAIT_MODES] = {"block", "epoll",   "spin",
-                                                   "busy",  "sleep=T", "sqpoll"};
+static const char *const wait_names[WAIT_MODES] = {"block",    "epoll",   "spin",    "busy",
+                                                   "listener", "waitset", "sleep=T", "sqpoll"};
 
 struct text path_kind_names(unsigned capabilities)
 {
@@ -70,6 +72,15 @@ static size_t index_named(const char *text)
 const struct path_kind *path_kind_named(const char *text)
 {
     return path_kinds[index_named(text)];
+}
+
+const struct path_kind *path_kind_with(enum path_capability capability)
+{
+    size_t index = 0;
+
+    while (path_kinds[index] && !(path_kinds[index]->capabilities & capability))
+        index++;
+    return path_kinds[index];
 }
 
 bool path_choose(const char *text, const char *wait, struct path_choice *choice,

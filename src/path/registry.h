@@ -24,6 +24,8 @@ bool path_choose(const char *text, const char *wait, struct path_choice *choice,
 
 /* Takes PATH or PATH:WAIT. NULL if there is no such kind. */
 const struct path_kind *path_kind_named(const char *text);
+/* The first that has the capability, which some kind must have. */
+const struct path_kind *path_kind_with(enum path_capability capability);
 /* The program that must take over for this kind, or NULL if this one can open it. */
 const char *path_kind_needs_program(const struct path_kind *kind);
 

@@ -12,7 +12,7 @@
 
 static bool was_refused(const struct prober *prober)
 {
-    return prober->answered == 0 && prober->network_error != 0;
+    return prober->path->failure || (prober->answered == 0 && prober->network_error != 0);
 }
 
 static void await_departure(struct prober *prober, const struct sample *sample)
@@ -116,6 +116,8 @@ bool exchange_explain_silence(const struct prober *prober, const union address *
 bool exchange_check_alive(const struct prober *prober, const union address *target,
                           int64_t start_ns, struct error *error)
 {
+    if (!path_check(prober->path, error))
+        return false;
     if (prober->answered > 0)
         return true;
     if (!was_refused(prober) &&

@@ -16,6 +16,7 @@ enum far_protocol {
     FAR_TWAMP, /* a session that TWAMP-Control has set up */
     FAR_ICMP,
     FAR_ECHO,
+    FAR_DDSPERF, /* an echo too */
 };
 
 /* True if its replies have t2 and t3. */
@@ -101,7 +102,7 @@ struct prober {
     enum stamp_fault receive_fault;
     enum stamp_fault transmit_fault;
 
-    uint8_t packet[DATAGRAM_LIMIT];
+    uint8_t *packet; /* with room for a probe of any form */
 };
 
 /* The least size on the wire that has room for TLVs. */

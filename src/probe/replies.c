@@ -162,6 +162,10 @@ static void take_reply(struct prober *prober, struct sample *sample,
 
     sample->flags |= SAMPLE_ANSWERED;
     sample->at[T4] = arrival->stamps;
+    if (prober->path->middleware) {
+        sample->layers.in_ns = prober->path->middleware->in_ns;
+        sample->layers.far_ns = prober->path->middleware->far_ns;
+    }
     sample->t4_offset_ns = path_clock_offset(prober->path, prober->clock);
     if (prober->clock == HOST_CLOCK_SYSTEM && sample->t4_offset_ns != sample->t1_offset_ns)
         sample->flags |= SAMPLE_CLOCK_STEPPED;

@@ -63,6 +63,7 @@ struct sender *sender_create(struct path *path, const struct sender_settings *se
 
     sender->settings = *settings;
     prober->path = path;
+    prober->packet = allocate_touched(1, MAX(settings->size, DATAGRAM_LIMIT));
     prober->clock = settings->clock;
     prober->short_reply = settings->short_reply;
     prober->timeout_ns = settings->timeout_ns;
@@ -121,6 +122,8 @@ static uint32_t columns_of(const struct sender *sender)
     if (far_protocol_stamps(sender->settings.protocol))
         columns |= stamp_column_bit(T2, agreement->far.receive) |
                    stamp_column_bit(T3, agreement->far.transmit);
+    if (sender->prober.path->middleware && sender->prober.path->middleware->splits)
+        columns |= LAYER_COLUMNS | stamp_column_bit(T4, STAMP_KERNEL);
     if (sender->prober.path->flow_count > 0)
         columns |= 1U << COLUMN_SERIES;
 
@@ -261,7 +264,7 @@ static void drain(struct sender *sender)
     int64_t now_ns = path_now(prober->path);
     int64_t linger_ns = now_ns + MILLISECOND; /* for a duplicate of the last reply */
 
-    while (last && !sender->halted) {
+    while (last && !sender->halted && !prober->path->failure) {
         bool awaited =
             sender->settings.rate > 0 ? prober->outstanding > 0 : !(last->flags & SAMPLE_ANSWERED);
         int64_t patience_ns = MIN(prober->timeout_ns, stop_requested ? SECOND : INT64_MAX);
@@ -334,6 +337,7 @@ bool sender_run(struct sender *sender, struct sample_sink sink, struct idle_hook
     ledger_end_measuring(&prober->ledger);
     if (completed)
         drain(sender);
+    completed = completed && path_check(prober->path, error);
     if (completed && prober->ledger.measured_to == prober->ledger.measured_from && stop_requested)
         completed = FAIL(error, "interrupted before the first measured probe");
     if (completed && prober->answered == answered_before && !sender->halted)
@@ -372,5 +376,6 @@ void sender_destroy(struct sender *sender)
         return;
     responders_destroy(sender->prober.responders);
     ledger_free(&sender->prober.ledger);
+    free(sender->prober.packet);
     free(sender);
 }

@@ -87,6 +87,7 @@ void prober_outcome(struct prober *prober, struct run_ending *ending, struct war
                   "others",
                   RESPONDER_LIMIT);
     warn_of_sizes(prober, warnings);
+    path_warn(prober->path, warnings);
     far_clock_warn(clock, warnings);
     count_drops(prober, &ending->nic, warnings);
     weigh_reading(prober, &ending->nic, warnings);

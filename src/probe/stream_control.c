@@ -172,8 +172,20 @@ bool stream_control_start(struct stream_control *control, int64_t limit, size_t 
     return !silent_link(control) || explain_silence(control, silent_link(control), error);
 }
 
+/* A middleware that is still repairing the stream's end has lost nothing yet. */
+static void await_delivery(struct stream_control *control)
+{
+    struct path *path = control->links->path;
+    int64_t end_ns = monotonic_ns() + SILENCE_LIMIT_NS;
+
+    while (path->ops->await_delivery && !path->failure && monotonic_ns() < end_ns &&
+           !path->ops->await_delivery(path, monotonic_ns() + MILLISECOND))
+        stream_control_listen(control, 0);
+}
+
 void stream_control_stop(struct stream_control *control)
 {
+    await_delivery(control);
     int64_t progress_ns = monotonic_ns();
     int64_t asked_ns = 0;
     int64_t counted = 0;
@@ -187,7 +199,7 @@ void stream_control_stop(struct stream_control *control)
             total = sum_of(total, control->peers[i].report.packets);
             waiting |= !control->peers[i].drained;
         }
-        if (!waiting)
+        if (!waiting || control->links->path->failure)
             return;
         progress_ns = total > counted ? now_ns : progress_ns;
         counted = total;

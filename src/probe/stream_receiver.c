@@ -23,6 +23,7 @@ struct stream {
     bool stopped;
     struct stream_report report;
     struct host_cost cost_at_start;
+    int64_t drops_at_start;
     uint64_t seen[WINDOW / 64];
 };
 
@@ -70,6 +71,8 @@ static struct stream *start(struct stream_receiver *receiver, uint64_t id, int64
         *oldest = (struct stream){id, limit > 0 ? limit : INT64_MAX, .data_ns = now_ns,
                                   .report.receiver = receiver->identity,
                                   .cost_at_start = receiver->read_cost()};
+    if (oldest && receiver->path->middleware)
+        oldest->drops_at_start = receiver->path->middleware->reader.history_drops;
     return oldest;
 }
 
@@ -95,6 +98,17 @@ static bool mark_seen(struct stream *stream, int64_t number)
     report->reordered += number < report->span;
     report->span = MAX(report->span, number + 1);
     return true;
+}
+
+static void note_takeover(struct stream_report *report, const uint8_t *packet, int64_t gap_ns)
+{
+    int64_t number = (int64_t)(load_be64(packet + STREAM_NUMBER_AT) & INT64_MAX >> 2);
+
+    /* One that begins as the stronger takes over at once, and has missed nothing. */
+    if (gap_ns == 0 || number <= report->span)
+        return;
+    report->takeover_ns = MAX(report->takeover_ns, gap_ns);
+    report->outranked = sum_of(report->outranked, number - report->span);
 }
 
 static void count(struct stream *stream, const uint8_t *packet, int64_t now_ns)
@@ -129,6 +143,12 @@ static void answer_control(struct stream_receiver *receiver, struct stream *stre
         stream->stopped = true;
     }
     if (stream) {
+        const struct middleware *middleware = receiver->path->middleware;
+
+        stream->report.has_history = middleware != NULL;
+        if (middleware)
+            stream->report.history_drops =
+                middleware->reader.history_drops - stream->drops_at_start;
         stream->report.idle_ns = now_ns - stream->data_ns;
         snprintf(stream->report.method, STREAM_METHOD_SIZE, "%s", receiver->path->receive_method);
     }
@@ -147,6 +167,8 @@ size_t stream_receiver_take(struct stream_receiver *receiver, const struct arriv
     size_t reply_size = 0;
 
     if (type == STREAM_DATA && stream) {
+        if (receiver->path->middleware)
+            note_takeover(&stream->report, packet, receiver->path->middleware->reader.takeover_ns);
         count(stream, packet, now_ns);
         if (packet[STREAM_FLAGS_AT] & STREAM_WANTS_ECHO) {
             packet[STREAM_TYPE_AT] = STREAM_ECHO;

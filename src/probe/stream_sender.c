@@ -42,7 +42,7 @@ static struct burst plan_burst(const struct sending *sending, int64_t now_ns, in
     int64_t left = settings->count ? settings->count - first : INT64_MAX;
     int64_t messages = MIN(settings->per_datagram, left);
     size_t size = (size_t)messages * settings->size;
-    int64_t count = MIN(MIN(left / messages, (int64_t)(BURST_BYTES / size)),
+    int64_t count = MIN(MIN(left / messages, (int64_t)MAX(BURST_BYTES / size, 1)),
                         settings->latency_every ? TIMED_BURST : BURST_LIMIT);
 
     *ready_ns = settings->rate > 0 ? due_ns(sending, first + messages - 1) : now_ns;
@@ -94,6 +94,8 @@ static bool send_on(struct sending *sending, struct stream_link *link, const str
         done += sent;
         link->packets += (int64_t)sent;
         link->messages += (int64_t)(sent * (burst->size / sending->settings->size));
+        if (!path_check(link->path, error))
+            return false;
         if (sent > 0) {
             stalled_ns = 0;
             continue;
@@ -175,7 +177,8 @@ static bool send_all(struct sending *sending, struct error *error)
         }
 
         for (size_t i = 0; i < control->link_count; i++)
-            if (!send_on(sending, &control->links[i], &burst, error))
+            if (!path_check(control->links[i].path, error) ||
+                !send_on(sending, &control->links[i], &burst, error))
                 return false;
         sending->packets += (int64_t)burst.count;
         if (burst.count == 0)
@@ -191,7 +194,8 @@ static bool send_all(struct sending *sending, struct error *error)
 bool stream_send(struct stream_control *control, const struct stream_settings *settings,
                  struct error *error)
 {
-    struct sending sending = {control, settings, allocate_touched(1, BURST_BYTES),
+    struct sending sending = {control, settings,
+                              allocate_touched(1, MAX(BURST_BYTES, settings->size)),
                               .start_ns = monotonic_ns()};
 
     sending.progress_ns = sending.start_ns;

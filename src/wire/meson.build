@@ -1,4 +1,5 @@
 engine_sources += files(
+  'rtps.c',
   'stamp_auth.c',
   'stamp_packet.c',
   'stamp_tlv.c',

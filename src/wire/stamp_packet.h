@@ -12,7 +12,8 @@
 enum {
     STAMP_PORT = 862,
     STAMP_BASE_SIZE = 44,
-    STAMP_SIZE_LIMIT = 65507,
+    STAMP_SIZE_LIMIT = 65507,   /* in a datagram */
+    PROBE_SIZE_LIMIT = 1 << 20, /* on any path */
     TWAMP_REQUEST_SIZE = 14,
     TWAMP_REPLY_SIZE = 38, /* up to the echoed error estimate, where some reflectors stop */
 

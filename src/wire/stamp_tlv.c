@@ -51,6 +51,12 @@ void tlv_pad(uint8_t *packet, size_t used, size_t size)
         return;
     }
     size_t length = size - used - TLV_HEADER_SIZE;
+
+    /* What one TLV cannot cover is left as plain zeros. */
+    if (length > UINT16_MAX) {
+        memset(packet + used, 0, size - used);
+        length = UINT16_MAX;
+    }
     uint8_t *value = store_tlv(packet + used, TLV_EXTRA_PADDING, length);
 
     if (length >= sizeof(uint32_t))

@@ -51,6 +51,12 @@ struct stream_report {
     int64_t last_ns;
     int64_t idle_ns;
     struct host_cost cost;
+
+    /* Of a receiver behind a middleware; any other leaves them 0. */
+    int64_t has_history;
+    int64_t history_drops;
+    int64_t takeover_ns; /* the silence before this stream took over from a stronger one */
+    int64_t outranked;   /* the packets that it sent until then */
     char method[STREAM_METHOD_SIZE];
 };
 

@@ -9,10 +9,12 @@
 
 #include "core/clock.h"
 
+#define BARE_DURATION_NS (200 * MILLISECOND) /* TURN, in rounds.py */
+
 enum {
     BARE_SIZE = 64,
-    BARE_WARMUP = 5000,
-    BARE_LIMIT = 1 << 21,
+    BARE_WARMUP = 2000,
+    BARE_LIMIT = 1 << 19,
 };
 
 static inline void bare_require(int holds, const char *what)
@@ -35,7 +37,7 @@ static inline int bare_compare(const void *a, const void *b)
            (*(const int64_t *)a < *(const int64_t *)b);
 }
 
-/* Times `exchange` for a second, and prints the median and the 99th percentile as JSON. */
+/* Times `exchange` for a turn, and prints the median and the 99th percentile as JSON. */
 static inline void bare_measure(void (*exchange)(void))
 {
     static int64_t rtts_ns[BARE_LIMIT];
@@ -45,7 +47,7 @@ static inline void bare_measure(void (*exchange)(void))
         rtts_ns[i] = -1;
     for (int i = 0; i < BARE_WARMUP; i++)
         exchange();
-    for (int64_t end_ns = monotonic_ns() + SECOND, now_ns = 0;
+    for (int64_t end_ns = monotonic_ns() + BARE_DURATION_NS, now_ns = 0;
          now_ns < end_ns && count < BARE_LIMIT;) {
         int64_t sent_ns = monotonic_ns();
 

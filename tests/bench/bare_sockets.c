@@ -65,11 +65,11 @@ static void uring_reflect(void)
 static void stream_send(void)
 {
     setsockopt(descriptor, SOL_UDP, UDP_SEGMENT, &(int){BARE_SIZE}, sizeof(int));
-    for (int64_t end_ns = monotonic_ns() + SECOND; monotonic_ns() < end_ns;)
+    for (int64_t end_ns = monotonic_ns() + BARE_DURATION_NS; monotonic_ns() < end_ns;)
         send(descriptor, packets, sizeof(packets), 0);
 }
 
-/* Counts until the stream has been silent for half a second. */
+/* Counts until the stream has been silent for 100 ms. */
 static void stream_count(void)
 {
     struct mmsghdr headers[BURST];
@@ -86,7 +86,7 @@ static void stream_count(void)
     int64_t first_ns = monotonic_ns();
     int64_t last_ns = first_ns;
 
-    setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){.tv_usec = 500000},
+    setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){.tv_usec = 100000},
                sizeof(struct timeval));
     while ((count = recvmmsg(descriptor, headers, BURST, MSG_WAITFORONE, NULL)) > 0) {
         total += count;

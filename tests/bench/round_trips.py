@@ -2,12 +2,12 @@
 import re
 import time
 
-from rounds import FAR_CPU, NEAR_CPU, PINS, bare_loop, bare_sockets, in_turn, ratios
+from rounds import FAR_CPU, NEAR_CPU, PINS, TURN, added, bare_loop, bare_sockets, in_turn, ratios
 from support.hosts import FAR
 
 
 def twohop(near, far, options):
-    return near.ping(f"{FAR} --duration 1s {PINS} {options} --via", far.via)
+    return near.ping(f"{FAR} --duration {TURN} {PINS} {options} --via", far.via)
 
 
 def rtt(near, far, options):
@@ -65,10 +65,6 @@ def af_packet(near, far):
     yield "dpdk af_packet / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.03
     yield "the same, if the loop reads t2 and t3", ratios(own, stamping, "median_ns"), None, None
     yield "dpdk af_packet / udp spin, median", ratios(own, kernel, "median_ns"), "<=", 0.8
-
-
-def added(first, second):
-    return [a["median_ns"] - b["median_ns"] for a, b in zip(first, second)]
 
 
 def memif(near, far):

@@ -1,23 +1,32 @@
 """Measuring in alternating rounds, with the ends pinned apart."""
 import json
 import os
+import random
 import time
 
 from support.hosts import BUILD, FAR
 
-ROUNDS = int(os.environ.get("TWOHOP_ROUNDS") or 15)
+SECONDS = float(os.environ.get("TWOHOP_SECONDS") or 80)
+TURN = "200ms"  # short, so that a host's slow changes fall on both sides of a ratio alike
 NEAR_CPU, FAR_CPU = sorted(os.sched_getaffinity(0))[-2:]
 PINS = f"--cpu {NEAR_CPU} --far-cpu {FAR_CPU}"
 
 
-def in_turn(*measures, rounds=ROUNDS):
-    """Each measure's results, over rounds that start with a different one each time."""
+def in_turn(*measures, rounds=None):
+    """Each measure's results, in a new order each round. By default for as long as SECONDS."""
     results = [[] for _ in measures]
-    for number in range(rounds):
-        for turn in range(len(measures)):
-            index = (number + turn) % len(measures)
+    order = list(range(len(measures)))
+    shuffle = random.Random(1).shuffle
+    end = time.monotonic() + SECONDS
+    while len(results[0]) < rounds if rounds else time.monotonic() < end:
+        shuffle(order)
+        for index in order:
             results[index].append(measures[index]())
     return results
+
+
+def added(first, second):
+    return [a["median_ns"] - b["median_ns"] for a, b in zip(first, second)]
 
 
 def ratios(first, second, key=None):
@@ -39,7 +48,8 @@ def bare_loop(near, far, near_words, far_words, far_reports=False):
     if not far_reports:
         server.kill()
     far_text = server.communicate()[0]
-    time.sleep(0.2)  # for the kernel to release a ring's socket
+    if "uring" in far_words or "xdp" in far_words:
+        time.sleep(0.2)  # for the kernel to release a ring's socket
     return json.loads((far_text if far_reports else text).splitlines()[-1])
 
 

@@ -131,7 +131,8 @@ def test_doctor_tries_the_paths_and_changes_nothing(hosts):
     before = near.shell("ip -d link; ip -4 address")
     result = near.json("doctor a0")
     assert [(path["name"], path["stamps"]) for path in result["paths"]] \
-        == [("udp", "kernel"), ("uring", "kernel"), ("tcp", "user"), ("dpdk", "user")]
+        == [("udp", "kernel"), ("uring", "kernel"), ("tcp", "user"), ("dpdk", "user"),
+            ("dds", "user")]
     assert [(item["driver"], item["hardware_receive"]) for item in result["interfaces"]] \
         == [("veth", "unsupported")]
     assert result["clock"]["read_ns"] > 0

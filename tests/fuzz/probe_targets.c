@@ -80,7 +80,9 @@ static void fuzz_reflector(const struct target *target, struct input input)
 /* Each record is made to answer a probe, or it would seldom get past the first check. */
 static void fuzz_replies(const struct target *target, struct input input)
 {
-    struct prober *prober = allocate(1, sizeof(*prober));
+    static uint8_t packet[DATAGRAM_LIMIT];
+    struct prober *prober =
+        memcpy(allocate(1, sizeof(*prober)), &(struct prober){.packet = packet}, sizeof(*prober));
     struct fed_path fed = {.path.ops = &fed_ops};
 
     prober->path = &fed.path;

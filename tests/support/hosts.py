@@ -15,6 +15,7 @@ TWOHOP = str(BUILD / "twohop")
 FAR = "192.0.2.2"
 
 needs_dpdk = pytest.mark.skipif(not (BUILD / "twohop-dpdk").exists(), reason="built without DPDK")
+needs_dds = pytest.mark.skipif(not (BUILD / "twohop-dds.so").exists(), reason="built without DDS")
 
 
 def wait_for(condition, seconds=10):

@@ -32,3 +32,10 @@ void print_host_cost(const char *whose, const struct host_cost *cost)
                     (double)values[COST_PEAK_MEMORY_BYTES] / 1e6, format_count(switches).text,
                     more.chars);
 }
+
+void print_middleware(const struct middleware_facts *middleware)
+{
+    if (*middleware->name)
+        print_paragraph("%s, %s. Discovery took %s, before the measurement.", middleware->name,
+                        middleware->qos, format_time((double)middleware->discovery_ns).text);
+}

@@ -2,6 +2,9 @@
 #pragma once
 
 #include "core/host_cost.h"
+#include "core/middleware_facts.h"
 
 /* Prints nothing for a cost that is not known. */
 void print_host_cost(const char *whose, const struct host_cost *cost);
+/* Prints nothing for a run without one. */
+void print_middleware(const struct middleware_facts *middleware);

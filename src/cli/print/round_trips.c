@@ -93,12 +93,16 @@ void print_run(const struct run_result *run)
                 format_count(run->size).text, pace_of(&run->conditions).chars, unit);
     table_distribution_heading(&table, "");
     table_distribution(&table, "rtt", &run->rtt, unit_ns);
+    add_if_known(&table, "  middleware out", &run->parts[PART_MIDDLEWARE_OUT], unit_ns);
     add_if_known(&table, "  stack out", &run->parts[PART_STACK_OUT], unit_ns);
     add_if_known(&table, "  network_rtt", &run->parts[PART_NETWORK], unit_ns);
     add_if_known(&table, "    forward", &run->forward, unit_ns);
     add_if_known(&table, "    reverse", &run->reverse, unit_ns);
     add_if_known(&table, "  reflector", &run->parts[PART_REFLECTOR], unit_ns);
+    add_if_known(&table, "  far middleware", &run->parts[PART_FAR_MIDDLEWARE], unit_ns);
+    add_if_known(&table, "  network, far end", &run->parts[PART_BEYOND], unit_ns);
     add_if_known(&table, "  stack in", &run->parts[PART_STACK_IN], unit_ns);
+    add_if_known(&table, "  middleware in", &run->parts[PART_MIDDLEWARE_IN], unit_ns);
     add_if_known(&table, "  sender, other", &run->parts[PART_SENDER_OTHER], unit_ns);
     add_if_known(&table, "rtt_from_schedule", &run->rtt_from_schedule, unit_ns);
     add_if_known(&table, "send error", &run->send_error, unit_ns);
@@ -112,8 +116,12 @@ void print_run(const struct run_result *run)
     if (run->conditions.far_end_only_echoes)
         print_paragraph(
             "The far end only echoes, so its own time is in rtt and cannot be told apart.");
+    else if (run_has_layers(run))
+        print_paragraph(
+            "Here network_rtt is the wire and the far host's kernel, with its wake-up.");
     else
         print_stamps(run->stamps);
+    print_middleware(&run->conditions.middleware);
     print_hop(run);
     print_host_cost("Sender", &run->cost);
     print_driver_note(&run->conditions);
@@ -189,20 +197,28 @@ void print_comparison(const struct result *results, size_t count)
         print_comparison_title(first, table_unit(first->rtt.median, &unit_ns));
         table_heading(&table, "path|min|median|95% CI|p99|p99.9|lost|ratio|95% CI");
     }
-    for (size_t i = 0; i < count; i++)
+    bool has_middleware = false;
+
+    for (size_t i = 0; i < count; i++) {
         add_compared(&table, &results[i].run, unit_ns);
+        has_middleware |= *results[i].run.conditions.middleware.name != '\0';
+    }
     table_print(&table);
     if (!first)
         return;
     struct text method = text_of("Probes go %s. Ratios are of the median, to %s.",
                                  pace_of(&first->conditions).chars, first->label);
 
-    if (!first->conditions.reflector_started)
+    if (!first->conditions.reflector_started && !has_middleware)
         text_add(&method, " One reflector answered all the paths, so only the near end differs.");
     putchar('\n');
     print_paragraph("%s", method.chars);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        if (run_has_layers(&results[i].run))
+            print_paragraph("%s", run_layers_sentence(&results[i].run).chars);
+        print_middleware(&results[i].run.conditions.middleware);
         print_driver_note(&results[i].run.conditions);
+    }
 }
 
 void print_group(const struct result *results, size_t count)

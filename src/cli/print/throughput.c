@@ -49,6 +49,13 @@ static void add_stream(struct table *table, struct layout layout,
             table_line(table, "  to %s from %s", receiver->address, receiver->sender);
         else if (layout.names)
             table_line(table, "  to %s", receiver->address);
+        if (receiver->history_dropped > 0)
+            table_line(table, "  and %s that came, and that the reader's history dropped",
+                       format_count(receiver->history_dropped).text);
+        if (receiver->failover_gap_ns > 0)
+            table_line(table, "  after a failover gap of %s; %s until then were outranked",
+                       format_time((double)receiver->failover_gap_ns).text,
+                       format_count(receiver->outranked).text);
         if (receiver->duplicates > 0)
             table_line(table, "  and %s duplicates", format_count(receiver->duplicates).text);
     }
@@ -122,6 +129,7 @@ void print_throughput(const struct throughput_result *result)
                     result->streams.count > 1 ? "The main run sent" : "Sent",
                     format_count(stream->sent).text, format_count(stream->size).text,
                     stream->send_method, first->receive_method);
+    print_middleware(&result->middleware);
     print_host_cost("Sender", &stream->cost);
     print_host_cost(has_several ? "First receiver" : "Receiver", &first->cost);
 }

@@ -6,6 +6,7 @@
 
 #include "core/host_cost.h"
 #include "core/json.h"
+#include "core/middleware_facts.h"
 #include "core/nic_facts.h"
 #include "core/route_facts.h"
 #include "core/sample.h"
@@ -58,6 +59,8 @@ struct conditions {
     const char *source; /* the sender's address, or what was captured */
     const char *driver;
     bool crosses_kernel;
+    struct middleware_facts middleware;
+    bool has_layers; /* its samples have layer_times */
 
     int64_t size; /* 0 if it is not known */
     double rate;  /* 0 for one probe at a time */

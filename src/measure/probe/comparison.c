@@ -56,25 +56,41 @@ static bool check_idle(const struct run_spec *run, const struct rows *rows, stru
            REFUSE(error, "--wait has no effect, since each of the paths names its own wait mode");
 }
 
+/*
+ * Kernel stamps slow the socket paths and not DPDK, which would tilt the comparison. A middleware's
+ * split costs far less, and is what a comparison with it is for.
+ */
+static int64_t stamps_for(const struct run_spec *run, const char *path)
+{
+    const struct path_kind *kind = path_kind_named(path);
+
+    if (run->near.stamps != NOT_GIVEN || (kind && (kind->capabilities & PATH_MIDDLEWARE)))
+        return run->near.stamps;
+    return STAMP_USER;
+}
+
 /* A row for each of the paths. */
 static bool plan_rows(const struct run_spec *run, const char *paths, struct rows *rows,
                       struct error *error)
 {
     struct probing row = {.spec = *run};
 
-    /* Kernel stamps slow the socket paths and not DPDK, which would tilt the comparison. */
-    if (row.spec.near.stamps == NOT_GIVEN)
-        row.spec.near.stamps = STAMP_USER;
     probing_settle_length(&row.spec, false);
     for (struct list_cursor at = {.rest = paths}; list_next(&at);) {
         if (rows->count == PATH_LIMIT)
             return REFUSE(error, "--paths takes at most %d paths", PATH_LIMIT);
         row.spec.near.path = at.item;
+        row.spec.near.stamps = stamps_for(run, at.item);
         bool is_sound = run_spec_prepare(&row.spec, error) &&
                         end_spec_check_capabilities(&row.spec.near, error);
 
         row.spec.near.path = NULL; /* its choice has been made */
-        if (!is_sound || (rows->count == 0 && !run_spec_resolve(&row.spec, 0, &row.targets, error)))
+        /* Once if it can be, since a name may give another address each time. */
+        bool has_target =
+            rows->count > 0 && end_spec_default_port(&row.spec.near) ==
+                                   end_spec_default_port(&rows->items[rows->count - 1].spec.near);
+
+        if (!is_sound || (!has_target && !run_spec_resolve(&row.spec, 0, &row.targets, error)))
             return false;
         *APPEND(rows) = row;
     }
@@ -136,6 +152,9 @@ bool sweep_measure(const struct run_spec *run, const struct comparison_spec *spe
                ADVISE(error, "name every path in --paths");
     bool done = sizes_parse(spec->sizes ? spec->sizes : "perftest", &sizes, error) &&
                 plan_rows(run, names ? names : udp_kind.name, &paths, error);
+
+    for (size_t i = 0; i < paths.count && done; i++)
+        done = end_spec_check_size(&paths.items[i].spec.near, sizes.items[sizes.count - 1], error);
 
     if (done) {
         struct rows rows = at_each_size(&paths, &sizes);

@@ -58,6 +58,8 @@ json_t *header_of_run(const struct run_spec *spec, const struct run_role *role,
     set_flag(header, "crosses_kernel", path->crosses_kernel);
     set_text(header, "protocol", protocol_choices[spec->protocol]);
     add_flows(header, path);
+    if (path->middleware)
+        middleware_facts_save(&path->middleware->facts, header);
     set_flag(header, "authenticated", path->authenticated);
     set_flag(header, "reflector_started", spec->vias.count > 0);
     fields_save(run_fields, spec, header);
@@ -142,6 +144,8 @@ void header_add_sender(json_t *header, const struct sender_facts *facts)
     set_integer(header, "warmup", facts->warmup);
     set_integer(header, "ssid", facts->ssid);
     set_integer(header, "window", (int64_t)facts->window);
+    if (facts->columns & LAYER_COLUMNS)
+        set_flag(header, "layers", true);
     add_agreement(header, facts->agreement);
 }
 

@@ -44,6 +44,10 @@ static struct sender_settings sender_settings_of(const struct run_spec *spec,
 {
     enum stamp_source stamps = end_spec_stamps_limit(&spec->near);
 
+    /* A middleware's sockets are its own. The path splits a round trip in another way. */
+    if (end_spec_has_middleware(&spec->near) && spec->near.stamps != STAMP_HARDWARE)
+        stamps = STAMP_USER;
+
     return (struct sender_settings){
         .target = *target,
         .size = (size_t)run_spec_size(spec),
@@ -113,6 +117,12 @@ static bool describe_and_record(struct probing *probing, struct path *path, stru
 bool probing_run_on(struct probing *probing, struct path *path, const union address *target,
                     struct error *error)
 {
+    if (path->middleware && path->middleware->only_echoed && probing->spec.protocol == FAR_STAMP) {
+        if (probing->spec.short_reply)
+            return FAIL(error, "%s only echoes, and cannot obey --short-reply",
+                        address_text(target).text);
+        probing->spec.protocol = FAR_ECHO;
+    }
     struct sender_settings settings = sender_settings_of(&probing->spec, target);
 
     settings.warming = show_warming;
@@ -152,6 +162,8 @@ static bool run_towards(struct probing *probing, union address target, struct er
         &spec->near, (struct path_settings){.address = target,
                                             .size = (size_t)run_spec_size(spec),
                                             .icmp = spec->protocol == FAR_ICMP,
+                                            .ddsperf = spec->protocol == FAR_DDSPERF,
+                                            .timeout_ns = spec->timeout_ns,
                                             .keeps_link = probing->keeps_link,
                                             .waiting = show_waiting,
                                             .context = probing->recording.observer});
@@ -190,9 +202,11 @@ static bool run_towards(struct probing *probing, union address target, struct er
 bool probing_run(struct probing *probing, struct error *error)
 {
     const struct address_list *targets = &probing->targets;
-    unsigned capabilities = probing->spec.near.choice.kind->capabilities;
+    const struct path_kind *kind = probing->spec.near.choice.kind;
+    unsigned capabilities = kind->capabilities;
 
-    if (!tuning_check(&probing->spec.near.tuning, error))
+    if ((kind->is_installed && !kind->is_installed(error)) ||
+        !tuning_check(&probing->spec.near.tuning, error))
         return false;
     for (size_t i = 0; i < targets->count; i++) {
         /* A path that opens only once takes IPv4 if it has the choice. */

@@ -8,7 +8,6 @@
 #include "host/privileges.h"
 #include "measure/probe/fake_clock.h"
 #include "probe/exchange.h"
-#include "wire/stamp_packet.h"
 
 enum {
     GROUP_LIMIT = 16
@@ -24,10 +23,12 @@ struct service {
     struct reflector_settings settings;
 };
 
-static bool choose_address(const struct reflector_spec *spec, union address *address,
+static bool choose_address(const struct reflector_spec *spec, struct service *service,
                            struct error *error)
 {
-    uint16_t port = spec->port == NOT_GIVEN ? STAMP_PORT : (uint16_t)spec->port;
+    union address *address = &service->address;
+    uint16_t port =
+        spec->port == NOT_GIVEN ? end_spec_default_port(&service->end) : (uint16_t)spec->port;
     struct address_list list = {0};
 
     address_set_port(list.items, port);
@@ -81,7 +82,7 @@ static bool plan_service(const struct reflector_spec *spec, struct service *serv
     return end_spec_prepare(end, error) && end_spec_check_idle(end, error) &&
            end_spec_check_capabilities(end, error) &&
            fake_clock_parse(end->fake_clock, &service->settings.fake, error) &&
-           choose_address(spec, &service->address, error) && choose_groups(spec, service, error);
+           choose_address(spec, service, error) && choose_groups(spec, service, error);
 }
 
 static bool refuse_hardware(const struct path *path, const struct stamp_choice *choice,
@@ -122,7 +123,8 @@ static void settle_in(const struct service *service, const struct path *path,
                                     .clock_is_simulated = service->settings.fake.on,
                                     .caveat = path->caveat};
 
-    process_lock_memory(!(capabilities & PATH_FIXED_MEMORY));
+    /* Without root, a lock on all that is mapped later would soon make each mapping fail. */
+    process_lock_memory(!(capabilities & PATH_DROPS_ROOT));
     if (capabilities & PATH_DROPS_ROOT)
         start.as_root = !process_give_up_root();
     else
@@ -145,6 +147,20 @@ static bool await_link(const struct service *service, struct path *path, struct 
     return check_offer(&service->end, path, error);
 }
 
+static bool serve_what_has_come(void *reflector)
+{
+    return reflector_serve(reflector, 0);
+}
+
+/* Waking this thread for each probe would cost more than the rest of the answer. */
+static void serve_in_callbacks(struct path *path, struct reflector *reflector)
+{
+    path->ops->call_on_arrival(path, serve_what_has_come, reflector);
+    while (!stop_requested)
+        sleep_until(monotonic_ns() + WAIT_SLICE_NS);
+    path->ops->call_on_arrival(path, NULL, NULL);
+}
+
 static bool serve(const struct service *service, struct path *path, struct observer *observer,
                   struct reflect_result *result, struct error *error)
 {
@@ -154,6 +170,8 @@ static bool serve(const struct service *service, struct path *path, struct obser
     settle_in(service, path, observer);
     bool done = !path->lacks_link || await_link(service, path, observer, error);
 
+    if (done && service->end.choice.wait == WAIT_LISTENER)
+        serve_in_callbacks(path, reflector);
     while (!stop_requested && done) {
         process_rest();
         reflector_serve(reflector, monotonic_ns() + WAIT_SLICE_NS);
@@ -162,6 +180,8 @@ static bool serve(const struct service *service, struct path *path, struct obser
     }
     *result = (struct reflect_result){true, *counts, service->settings.fake.on};
     result->counts.dropped = (uint64_t)path_dropped(path);
+    if (path->ops->refused)
+        result->counts.refused += (uint64_t)path->ops->refused(path);
     reflector_destroy(reflector);
     return done;
 }

@@ -5,6 +5,7 @@
 
 #include "path/icmp_echo.h"
 #include "probe/sealed_path.h"
+#include "wire/stamp_packet.h"
 
 #define AT(member) offsetof(struct end_spec, member)
 
@@ -43,7 +44,8 @@ const struct field end_fields[] = {
      .both_ends = true},
     {"key-file", "FILE", FIELD_TEXT, AT(key_file),
      "use STAMP's authenticated mode, with the key in this file, in hexadecimal",
-     JOB_PING | JOB_COMPARE | JOB_SKEW | JOB_REFLECT, .both_ends = true, .file = FILE_READ},
+     JOB_PING | JOB_COMPARE | JOB_SKEW | JOB_REFLECT, .both_ends = true, .needs = PATH_KEYS,
+     .file = FILE_READ},
     {"cpu", "N", FIELD_COUNT, AT(tuning.cpu), "pin to this CPU", JOBS_SENDING | JOB_REFLECT,
      .high = CPU_SETSIZE - 1, .initial = NOT_GIVEN, .saved_as = "cpu"},
     {"realtime", NULL, FIELD_FLAG, AT(tuning.realtime),
@@ -83,6 +85,10 @@ bool end_spec_prepare(struct end_spec *end, struct error *error)
 
     if (!path_choose(end->path, end->wait, &end->choice, error) ||
         (end->source && !address_resolve(end->source, 0, &sources, error)))
+        return false;
+    const struct path_kind *kind = end->choice.kind;
+
+    if (kind->check_values && !kind->check_values(&end->own[end->choice.index], error))
         return false;
     end->source_address = sources.items[0];
     return !end->key_file || end->key.size > 0 || key_file_read(end->key_file, &end->key, error);
@@ -135,6 +141,23 @@ const char *end_spec_needs_program(const struct end_spec *end)
     return NULL;
 }
 
+uint16_t end_spec_default_port(const struct end_spec *end)
+{
+    return end->choice.kind->port ? end->choice.kind->port : STAMP_PORT;
+}
+
+bool end_spec_check_size(const struct end_spec *end, int64_t size, struct error *error)
+{
+    const struct path_kind *kind = end->choice.kind;
+    int64_t limit = kind->size_limit ? kind->size_limit : STAMP_SIZE_LIMIT;
+
+    return size <= limit ||
+           REFUSE(error, "the %s path takes sizes from %d to %d, not %d", kind->name,
+                  STAMP_BASE_SIZE, (int)limit, (int)size) ||
+           ADVISE(error, "that is all that a datagram holds; these take more: %s",
+                  path_kind_names(PATH_MIDDLEWARE).chars);
+}
+
 enum stamp_source end_spec_stamps_limit(const struct end_spec *end)
 {
     if (end->stamps == NOT_GIVEN || end->stamps == STAMPS_BEST)
@@ -167,6 +190,7 @@ struct path_settings end_spec_path_settings(const struct end_spec *end,
     settings.sleep_ns = end->choice.sleep_ns;
     settings.stamps = end_spec_stamps_limit(end);
     settings.cpu = (int)end->tuning.cpu;
+    settings.realtime_priority = end->tuning.realtime ? REALTIME_PRIORITY : 0;
     settings.options = end->options;
     settings.own = &end->own[end->choice.index];
     return settings;

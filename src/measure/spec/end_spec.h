@@ -49,6 +49,15 @@ bool end_spec_check_idle(const struct end_spec *end, struct error *error);
 /* The program that must take over for the path that is named, or whose options are set; or NULL. */
 const char *end_spec_needs_program(const struct end_spec *end);
 
+static inline bool end_spec_has_middleware(const struct end_spec *end)
+{
+    return end->choice.kind->capabilities & PATH_MIDDLEWARE;
+}
+
+/* A reflector's, on the chosen path. */
+uint16_t end_spec_default_port(const struct end_spec *end);
+bool end_spec_check_size(const struct end_spec *end, int64_t size, struct error *error);
+
 /* The best source that --stamps allows. */
 enum stamp_source end_spec_stamps_limit(const struct end_spec *end);
 /* The name of its row in a table, such as "udp:spin" or "dpdk memif". `driver` may be NULL. */

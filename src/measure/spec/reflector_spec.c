@@ -3,8 +3,9 @@
 #define AT(member) offsetof(struct reflector_spec, member)
 
 const struct field reflector_fields[] = {
-    {"port", "N", FIELD_COUNT, AT(port), "UDP port (default 862; 0 takes a free one)", JOB_REFLECT,
-     .high = 65535, .initial = NOT_GIVEN},
+    {"port", "N", FIELD_COUNT, AT(port),
+     "UDP port (default 862, or on dds 7410; 0 takes a free one)", JOB_REFLECT, .high = 65535,
+     .initial = NOT_GIVEN},
     {"bind", "ADDRESS", FIELD_TEXT, AT(bind), "listen on one address (default all)",
      .jobs = JOB_REFLECT},
     {"allow", "PREFIX", FIELD_LIST, AT(allowed),

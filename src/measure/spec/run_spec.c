@@ -14,7 +14,8 @@ enum {
 };
 
 const char *const protocol_choices[] = {
-    [FAR_STAMP] = "stamp", [FAR_TWAMP] = "twamp", [FAR_ICMP] = "icmp", [FAR_ECHO] = "echo", NULL};
+    [FAR_STAMP] = "stamp", [FAR_TWAMP] = "twamp",     [FAR_ICMP] = "icmp",
+    [FAR_ECHO] = "echo",   [FAR_DDSPERF] = "ddsperf", NULL};
 
 const struct field run_fields[] = {
     {"count", "N", FIELD_COUNT, AT(count), "probes to measure, after the warm-up (default 10000)",
@@ -25,8 +26,8 @@ const struct field run_fields[] = {
      "send on a schedule, instead of one probe at a time", JOBS_SENDING, .low = 0.001, .high = 1e8,
      .bits_at = AT(bit_rate)},
     {"size", "BYTES", FIELD_COUNT, AT(size),
-     "UDP payload, 44 to 65507 (default 64; with a key 152, and at least 112)",
-     JOBS_SENDING & ~JOB_SWEEP, .letter = 's', .low = STAMP_BASE_SIZE, .high = STAMP_SIZE_LIMIT,
+     "payload, 44 to 65507, or on dds to 1MiB (default 64; with a key 152, and at least 112)",
+     JOBS_SENDING & ~JOB_SWEEP, .letter = 's', .low = STAMP_BASE_SIZE, .high = PROBE_SIZE_LIMIT,
      .initial = NOT_GIVEN},
     {"poisson", NULL, FIELD_FLAG, AT(poisson), "with --rate, leave random gaps between probes",
      .jobs = JOBS_PROBING},
@@ -44,7 +45,7 @@ const struct field run_fields[] = {
      JOB_PING, .saved_as = "until_stable"},
     {"protocol", "NAME", FIELD_CHOICE, AT(protocol),
      "what the far end speaks: stamp (the default, and TWAMP-Light), twamp with TWAMP-Control, "
-     "icmp for any host, or echo for a UDP echo",
+     "icmp for any host, echo for a UDP echo, or on dds, ddsperf for its pong",
      JOBS_PROBING_A_HOST, .choices = protocol_choices},
     {"ipv4", NULL, FIELD_FLAG, AT(only_ipv4), "use only IPv4", JOBS_WITH_FAR_END, .letter = '4'},
     {"ipv6", NULL, FIELD_FLAG, AT(only_ipv6), "use only IPv6", JOBS_WITH_FAR_END, .letter = '6'},
@@ -84,12 +85,20 @@ static bool says_anything_of_far_end(const struct run_spec *run)
     return run->far.tuning.cpu != NOT_GIVEN;
 }
 
+static unsigned needs_of_protocol(const struct run_spec *run)
+{
+    if (run->protocol == FAR_DDSPERF ||
+        (run->protocol == FAR_ECHO && end_spec_has_middleware(&run->near)))
+        return PATH_MIDDLEWARE;
+    return run->protocol == FAR_TWAMP ? PATH_DATAGRAMS | PATH_SOURCE : PATH_DATAGRAMS;
+}
+
 /* Only twohop's own reflector has keys, short replies and streams, and can be started. */
 static bool suit_to_protocol(struct run_spec *run, struct error *error)
 {
     const struct path_kind *kind = run->near.choice.kind;
     const char *name = protocol_choices[run->protocol];
-    unsigned needs = run->protocol == FAR_TWAMP ? PATH_DATAGRAMS | PATH_SOURCE : PATH_DATAGRAMS;
+    unsigned needs = needs_of_protocol(run);
 
     if (run->protocol == FAR_STAMP)
         return true;
@@ -101,7 +110,7 @@ static bool suit_to_protocol(struct run_spec *run, struct error *error)
                ADVISE(error, "these can: %s", path_kind_names(needs).chars);
     if (run->near.options.flows > 0 && run->protocol != FAR_ECHO)
         return REFUSE(error, "--flows needs --protocol stamp or echo");
-    if (run->protocol == FAR_TWAMP)
+    if (run->protocol == FAR_TWAMP || end_spec_has_middleware(&run->near))
         return true;
     if (run->near.stamps > STAMP_USER && run->near.stamps != STAMPS_BEST)
         return REFUSE(error,
@@ -143,8 +152,11 @@ bool run_spec_prepare(struct run_spec *run, struct error *error)
         return REFUSE(error, "--poisson needs --rate");
     if (run->until_stable && !stability_goal_parse(run->until_stable, &run->goal, error))
         return false;
+    /* ddsperf is reached in only one way. */
+    if (run->protocol == FAR_DDSPERF && !run->near.path)
+        run->near.path = path_kind_with(PATH_MIDDLEWARE)->name;
     return end_spec_prepare(&run->near, error) && suit_to_protocol(run, error) &&
-           check_family(run, error);
+           end_spec_check_size(&run->near, run_spec_size(run), error) && check_family(run, error);
 }
 
 bool run_spec_check_idle(const struct run_spec *run, struct error *error)
@@ -186,7 +198,9 @@ static uint16_t default_port(const struct run_spec *run)
     /* A reflector that twohop starts takes a free port. */
     if (run->vias.count > 0 || run->protocol == FAR_ICMP)
         return 0;
-    return run->protocol == FAR_ECHO ? ECHO_PORT : STAMP_PORT;
+    if (run->protocol == FAR_ECHO && !end_spec_has_middleware(&run->near))
+        return ECHO_PORT;
+    return end_spec_default_port(&run->near);
 }
 
 bool run_spec_resolve(const struct run_spec *run, size_t host, struct address_list *found,

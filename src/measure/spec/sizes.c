@@ -54,10 +54,12 @@ static bool add_range(struct sizes *sizes, const char *item, struct error *error
 
     if (!parse_size(first_text, &first) || !parse_size(last_text ? last_text : first_text, &last) ||
         (step_text && (!parse_size(step_text, &step) || step < 1)) || first < 1 || last < first ||
-        last > STAMP_SIZE_LIMIT)
+        last > PROBE_SIZE_LIMIT)
         return REFUSE(error, "--sizes cannot use '%s'", item) ||
-               ADVISE(error, "write sizes up to 65507, as in 64,1024; 64..8192, which doubles; "
-                             "100..1000+100; or perftest, opendds or pow2");
+               ADVISE(
+                   error,
+                   "write sizes up to 65507 (on dds 1MiB), as in 64,1024; 64..8192, which doubles; "
+                   "100..1000+100; or perftest, opendds or pow2");
     for (int64_t size = first; size <= last; size += step ? step : size)
         if (!add_size(sizes, size))
             return REFUSE(error, "--sizes takes at most %d sizes", SIZE_LIST_LIMIT);

@@ -29,6 +29,9 @@ const struct field stream_fields[] = {
      "with --via, the far host streams back at the same time", .jobs = JOB_THROUGHPUT},
     {"from", "PREFIX", FIELD_LIST, AT(froms),
      "also stream from the host that this command reaches; again for each", .jobs = JOB_THROUGHPUT},
+    {"failover", NULL, FIELD_FLAG, AT(failover),
+     "on dds, also run a stronger publisher, kill it halfway, and time the gap that follows",
+     .jobs = JOB_THROUGHPUT},
     {0},
 };
 

@@ -12,6 +12,7 @@ struct stream_spec {
     double loss_limit; /* or NOT_GIVEN */
     bool no_offload;
     bool both_ways;
+    bool failover;
     struct text_list froms; /* the prefixes of further senders */
 };
 

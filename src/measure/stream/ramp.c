@@ -37,7 +37,10 @@ static void judge(struct ramp *ramp, struct stream_result *step, double rate)
         const struct receiver_result *row = &step->receivers.items[i];
 
         ramp->delivered = fmin(ramp->delivered, fmax(row->messages_per_s, 0));
-        ramp->fell_short |= !(row->delivery.lost_percent <= loss_limit);
+        double dropped_percent =
+            100 * (double)MAX(row->history_dropped, 0) / (double)MAX(row->sent, 1);
+
+        ramp->fell_short |= !(row->delivery.lost_percent + dropped_percent <= loss_limit);
     }
     ramp->fell_short |= ramp->delivered < rate * (1 - RATE_TOLERANCE);
     step->is_step = true;

@@ -7,6 +7,7 @@
 #include "core/units.h"
 #include "host/counters.h"
 #include "measure/stream/other_senders.h"
+#include "measure/stream/stronger_sender.h"
 
 #define SHORTEST_SOUND_NS (50 * MILLISECOND)
 
@@ -26,55 +27,70 @@ struct stream_run {
     struct error period_error;
 };
 
-static bool start_receivers(struct stream_test *test, size_t index, struct error *error)
+/* Finds one of the hosts, and starts its receivers if there is a --via. */
+static bool reach_host(struct stream_test *test, size_t index, union address *target,
+                       struct error *error)
 {
     const struct run_spec *run = &test->run;
-    union address *target = &test->links[index].target;
+    struct address_list found;
 
+    if (!run_spec_resolve(run, index, &found, error))
+        return false;
+    *target = found.items[0];
+    /* A reflector that is bound to one address is most often bound to its IPv4 one. */
+    for (size_t i = found.count; i-- > 0;)
+        if (found.items[i].any.sa_family == AF_INET)
+            *target = found.items[i];
     if (run->hosts.count == 1)
         return reflectors_start(&test->reflectors, run, target, error);
     return run->vias.count == 0 ||
            reflectors_add(&test->reflectors, run->vias.items[index], run, target, error);
 }
 
-static bool open_link(struct stream_test *test, size_t index, struct error *error)
+static bool open_link(struct stream_test *test, const union address *targets, size_t count,
+                      struct error *error)
 {
-    struct stream_link *link = &test->links[index];
-    struct address_list found;
+    struct stream_link *link = &test->links[test->link_count];
+    const struct path_settings settings = {.address = *targets,
+                                           .further = targets + 1,
+                                           .further_count = count - 1,
+                                           .size = (size_t)run_spec_size(&test->run),
+                                           .streams = true,
+                                           .owner =
+                                               test->spec->failover ? WEAKER_OWNER : SOLE_OWNER};
 
-    if (!run_spec_resolve(&test->run, index, &found, error))
+    if (test->spec->failover &&
+        !stronger_sender_start(&test->stronger_sender, &test->run, settings, error))
         return false;
-    link->target = found.items[0];
-    /* A reflector that is bound to one address is most often bound to its IPv4 one. */
-    for (size_t i = found.count; i-- > 0;)
-        if (found.items[i].any.sa_family == AF_INET)
-            link->target = found.items[i];
-    if (!start_receivers(test, index, error))
-        return false;
-    link->path = end_spec_open(&test->run.near,
-                               (struct path_settings){.address = link->target,
-                                                      .size = (size_t)run_spec_size(&test->run),
-                                                      .streams = true},
-                               error);
-    if (!link->path)
-        return false;
-    test->link_count++;
-    return true;
+    link->target = *targets;
+    link->path = end_spec_open(&test->run.near, settings, error);
+    test->link_count += link->path != NULL;
+    return link->path != NULL;
+}
+
+/* A middleware has one writer for all the hosts. Any other path is opened for each. */
+static bool open_links(struct stream_test *test, struct error *error)
+{
+    bool is_shared = end_spec_has_middleware(&test->run.near);
+    size_t count = test->run.hosts.count;
+    union address targets[LINK_LIMIT];
+
+    for (size_t i = 0; i < count; i++)
+        if (!reach_host(test, i, &targets[i], error) ||
+            (!is_shared && !open_link(test, &targets[i], 1, error)))
+            return false;
+    return !is_shared || open_link(test, targets, count, error);
 }
 
 struct stream_test *stream_test_open(const struct run_spec *run, const struct stream_spec *spec,
                                      struct observer *observer, struct error *error)
 {
     struct stream_test *test = allocate(1, sizeof(*test));
-    bool done = true;
-
     test->run = *run;
     test->run.near.stamps = STAMP_USER;
     test->spec = spec;
     test->observer = observer;
-    for (size_t i = 0; i < run->hosts.count && done; i++)
-        done = open_link(test, i, error);
-    if (done && tuning_apply(&run->near.tuning, error))
+    if (open_links(test, error) && tuning_apply(&run->near.tuning, error))
         return test;
     stream_test_close(test);
     return NULL;
@@ -139,7 +155,20 @@ static void add_delivery(struct receiver_result *row, const struct stream_peer *
     /* What was sent after the receiver had its count was not lost. */
     if (settings->until_received && report->packets == settings->until_received)
         offered = report->span;
-    int64_t lost = offered - report->messages;
+    /* These two are counted in packets, which only the last of a stream does not fill. */
+    int64_t missing = offered - report->messages;
+    int64_t outranked =
+        MIN(report->outranked, missing / settings->per_datagram) * settings->per_datagram;
+    int64_t dropped = MIN(report->history_drops, (missing - outranked) / settings->per_datagram) *
+                      settings->per_datagram;
+    int64_t lost = missing - outranked - dropped;
+
+    if (report->has_history)
+        row->history_dropped = dropped;
+    if (report->takeover_ns > 0) {
+        row->failover_gap_ns = report->takeover_ns;
+        row->outranked = outranked;
+    }
 
     row->messages_per_s = (double)report->timed_messages * 1e9 / span_ns;
     row->delivery =
@@ -159,6 +188,9 @@ static struct receiver_result receiver_of(const struct stream_peer *peer,
     const struct stream_report *report = &peer->report;
     struct receiver_result row = {.sent = peer->link->messages,
                                   .delivery = {COUNT_UNKNOWN, COUNT_UNKNOWN, NAN, NAN, NAN},
+                                  .history_dropped = COUNT_UNKNOWN,
+                                  .outranked = COUNT_UNKNOWN,
+                                  .failover_gap_ns = COUNT_UNKNOWN,
                                   .duplicates = report->duplicates,
                                   .reordered = report->reordered,
                                   .packets = report->packets,
@@ -206,9 +238,20 @@ static struct stream_result stream_of(const struct stream_test *test, struct str
     return stream;
 }
 
+static bool check_failover(const struct stream_result *stream, struct error *error)
+{
+    for (size_t i = 0; i < stream->receivers.count; i++)
+        if (stream->receivers.items[i].failover_gap_ns == COUNT_UNKNOWN)
+            return FAIL(error, "%s saw no failover", stream->receivers.items[i].address) ||
+                   ADVISE(error, "--duration must be well over twice the lease");
+    return true;
+}
+
 static bool check_reports(const struct stream_control *control, size_t expected,
                           struct warnings *warnings, struct error *error)
 {
+    if (!path_check(control->links->path, error))
+        return false;
     if (control->peer_count < expected)
         warn_once(warnings, "only %zu of %zu reflectors answered", control->peer_count, expected);
     for (size_t i = 0; i < control->peer_count; i++) {
@@ -229,6 +272,8 @@ bool stream_test_run(struct stream_test *test, const struct stream_settings *set
     struct stream_run *state = allocate(1, sizeof(*state));
     struct stream_control *control = &state->control;
     struct other_senders others = {.run = &test->run, .spec = test->spec};
+    size_t expected =
+        test->links->path->middleware ? test->run.hosts.count : test->reflectors.count;
 
     *control = (struct stream_control){random_seed() | 1, .link_count = test->link_count,
                                        .take_latency = take_latency, .take_period = take_period,
@@ -241,9 +286,8 @@ bool stream_test_run(struct stream_test *test, const struct stream_settings *set
     }
     observer_progress(test->observer, "streaming %s B messages",
                       format_count((int64_t)settings->size).text);
-    bool done =
-        other_senders_prepare(&others, test->links, error) &&
-        stream_control_start(control, settings->until_received, test->reflectors.count, error);
+    bool done = other_senders_prepare(&others, test->links, error) &&
+                stream_control_start(control, settings->until_received, expected, error);
 
     if (done && control->peer_count == 0)
         done = FAIL(error, "interrupted before the stream began");
@@ -265,8 +309,9 @@ bool stream_test_run(struct stream_test *test, const struct stream_settings *set
             *error = state->period_error;
             done = false;
         }
-        done = done && check_reports(control, test->reflectors.count, warnings, error) &&
-               other_senders_collect(&others, stream, warnings, error);
+        done = done && check_reports(control, expected, warnings, error) &&
+               other_senders_collect(&others, stream, warnings, error) &&
+               (!test->spec->failover || stop_requested || check_failover(stream, error));
     }
     other_senders_close(&others);
     for (size_t i = 0; i < RECEIVER_LIMIT; i++)
@@ -281,6 +326,7 @@ void stream_test_close(struct stream_test *test)
         return;
     for (size_t i = 0; i < test->link_count; i++)
         path_close(test->links[i].path);
+    stronger_sender_reap(test->stronger_sender);
     tuning_release();
     reflectors_stop(&test->reflectors);
     free(test);

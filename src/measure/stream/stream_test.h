@@ -14,7 +14,8 @@ struct stream_test {
     struct reflectors reflectors;
     struct stream_link links[LINK_LIMIT];
     size_t link_count;
-    int64_t period_ns; /* of --report-every, or 0 */
+    pid_t stronger_sender; /* or 0 */
+    int64_t period_ns;     /* of --report-every, or 0 */
 };
 
 /* The run must be prepared. NULL if it fails. */

@@ -13,6 +13,8 @@
 
 #define DEFAULT_DURATION_NS (5 * SECOND)
 #define STEP_DURATION_NS SECOND
+#define FAILOVER_DURATION_NS (2 * SECOND)
+#define FAILOVER_RATE 5000 /* a gap is known to within the time between two samples */
 
 enum {
     BULK_SIZE = 32768,
@@ -48,13 +50,32 @@ static bool sizes_of(const struct run_spec *run, const struct stream_spec *spec,
     return !spec->sizes || sizes_parse(spec->sizes, sizes, error);
 }
 
+static bool prepare_failover(struct run_spec *run, const struct stream_spec *spec,
+                             struct error *error)
+{
+    if (!end_spec_has_middleware(&run->near))
+        return REFUSE(error, "the %s path cannot obey --failover", run->near.choice.kind->name) ||
+               ADVISE(error, "these can: %s", path_kind_names(PATH_MIDDLEWARE).chars);
+    if (run->count != NOT_GIVEN || spec->until_received || spec->ramp || spec->batch ||
+        spec->sizes || spec->both_ways || spec->froms.count > 0)
+        return REFUSE(error,
+                      "--failover is one stream of one size, whose length is its --duration");
+    if (run->duration_ns == NOT_GIVEN)
+        run->duration_ns = FAILOVER_DURATION_NS;
+    if (run->rate == 0 && run->bit_rate == 0)
+        run->rate = FAILOVER_RATE;
+    return true;
+}
+
 bool throughput_prepare(struct run_spec *run, const struct stream_spec *spec, struct error *error)
 {
     bool has_count = run->count != NOT_GIVEN;
     struct sizes sizes;
 
     if (!run_spec_prepare(run, error) || !check_topology(run, spec, error) ||
-        !run_spec_check_path(run, error) || !sizes_of(run, spec, &sizes, error))
+        !run_spec_check_path(run, error) || !sizes_of(run, spec, &sizes, error) ||
+        !end_spec_check_size(&run->near, sizes.items[sizes.count - 1], error) ||
+        (spec->failover && !prepare_failover(run, spec, error)))
         return false;
     if (spec->until_received && (has_count || spec->batch || spec->ramp))
         return REFUSE(error, "--until-received cannot go with --count, --batch or --ramp");
@@ -69,6 +90,9 @@ bool throughput_check_idle(const struct run_spec *run, const struct stream_spec 
 {
     if (spec->sizes && run->size != NOT_GIVEN)
         return REFUSE(error, "--size has no effect beside --sizes");
+    if (spec->no_offload && end_spec_has_middleware(&run->near))
+        return REFUSE(error, "--no-offload has no effect on the %s path",
+                      run->near.choice.kind->name);
     if (spec->loss_limit != NOT_GIVEN && !spec->ramp)
         return REFUSE(error, "--loss-limit has no effect without --ramp");
     return run_spec_check_idle(run, error);
@@ -167,12 +191,14 @@ static struct throughput_result *result_of(const struct stream_test *test,
 
     *result = (struct throughput_result){.streams = streams,
                                          .crosses_kernel = path->crosses_kernel,
-                                         .to_group = path->to_group,
+                                         .to_group = path->to_group && !path->middleware,
                                          .rated_mbps = speed > 0 ? (double)speed : NAN,
                                          .host = host_describe(),
                                          .is_ramp = test->spec->ramp,
                                          .loss_limit_percent = stream_spec_loss_limit(test->spec),
                                          .tcp_mbps = NAN};
+    if (path->middleware)
+        result->middleware = path->middleware->facts;
     TEXT_COPY(result->interface, path->interface);
     TEXT_COPY(result->driver, path->driver);
     return result;
@@ -199,7 +225,8 @@ static bool measure(const struct run_spec *run, const struct stream_spec *spec, 
     else
         stream_list_free(&streams);
     stream_test_close(test);
-    if (done && *result && spec->ramp && !(*result)->to_group && !stop_requested)
+    if (done && *result && spec->ramp && !(*result)->to_group &&
+        !end_spec_has_middleware(&run->near) && !stop_requested)
         (*result)->tcp_mbps = bulk_tcp_mbps(run, spec, observer);
     if (sizes.raised)
         warn_once(&observer->warnings, "sizes under 44 bytes were raised to 44");
@@ -226,6 +253,8 @@ static bool save(struct run_writer *writer, const struct run_spec *run,
     json_object_update_new(figures, throughput_json(result));
     fields_save(run_fields, run, header);
     fields_save(end_fields, &run->near, header);
+    if (run->near.choice.kind->options)
+        fields_save(run->near.choice.kind->options, &run->near.own[run->near.choice.index], header);
     run_writer_begin(writer, header, 0);
     json_decref(header);
     return run_writer_flush(writer, error);

@@ -1,7 +1,6 @@
 /* Walks the submessages of an RTPS message, the protocol of DDS. */
 #pragma once
 
-#include "capture/decode/datagram.h"
 #include "core/bytes.h"
 #include "core/topic_event.h"
 
@@ -16,13 +15,14 @@ enum rtps_id {
 };
 
 enum {
+    RTPS_HEADER_SIZE = 20,
     RTPS_PREFIX_SIZE = 12,
     RTPS_HAS_DATA = 0x04, /* a flag of DATA */
 };
 
 /* The current submessage, and the state that earlier ones have set. */
 struct rtps_walk {
-    const struct datagram *datagram;
+    const uint8_t *end;
     const uint8_t *source;      /* a participant's prefix */
     const uint8_t *destination; /* zeros for any */
     int64_t source_time_ns;     /* or STAMP_ABSENT */
@@ -30,8 +30,8 @@ struct rtps_walk {
     size_t size; /* as far as it was captured */
 };
 
-/* False if the datagram is not RTPS. */
-bool rtps_start(struct rtps_walk *walk, const struct datagram *datagram);
+/* False if the message is not RTPS. */
+bool rtps_begin(struct rtps_walk *walk, const uint8_t *message, size_t size);
 
 /* Moves to the next submessage that is in `enum rtps_id`, and has all its fixed fields. */
 bool rtps_next(struct rtps_walk *walk);
@@ -72,7 +72,7 @@ uint64_t rtps_number(const struct rtps_walk *walk);
 /* For data. A whole sample is both its first fragment and its last. */
 bool rtps_has_first_fragment(const struct rtps_walk *walk);
 bool rtps_has_last_fragment(const struct rtps_walk *walk);
-uint32_t rtps_sample_count(const struct rtps_walk *walk);
+uint32_t rtps_claimed_samples(const struct rtps_walk *walk);
 
 /* For data: where its inline parameters start, and where the sample's own bytes do. */
 size_t rtps_parameters_at(const struct rtps_walk *walk);

@@ -1,10 +1,10 @@
-#include "capture/dds/rtps.h"
+#include "wire/rtps.h"
 
 #include "core/base.h"
+#include "core/clock.h"
 #include "core/sample.h"
 
 enum {
-    HEADER_SIZE = 20,
     PREFIX_AT = 8,
     SUBMESSAGE_HEADER_SIZE = 4,
 
@@ -30,15 +30,14 @@ static const uint8_t least_sizes[] = {
     [RTPS_DATA] = 24,    [RTPS_DATA_FRAG] = 36, [RTPS_DATA_BATCH] = 40,
 };
 
-bool rtps_start(struct rtps_walk *walk, const struct datagram *datagram)
+bool rtps_begin(struct rtps_walk *walk, const uint8_t *message, size_t size)
 {
     static const uint8_t anyone[RTPS_PREFIX_SIZE];
-    const uint8_t *message = datagram->payload.data;
 
-    if (!datagram_is_udp(datagram, HEADER_SIZE) || memcmp(message, "RTPS", 4) != 0)
+    if (size < RTPS_HEADER_SIZE || memcmp(message, "RTPS", 4) != 0)
         return false;
-    *walk = (struct rtps_walk){datagram, message + PREFIX_AT, anyone, STAMP_ABSENT,
-                               message,  HEADER_SIZE};
+    *walk = (struct rtps_walk){message + size, message + PREFIX_AT, anyone, STAMP_ABSENT,
+                               message,        RTPS_HEADER_SIZE};
     return true;
 }
 
@@ -59,7 +58,7 @@ static void take_information(struct rtps_walk *walk)
 
 bool rtps_next(struct rtps_walk *walk)
 {
-    const uint8_t *end = walk->datagram->payload.data + walk->datagram->payload.size;
+    const uint8_t *end = walk->end;
 
     while (end - (walk->at + walk->size) >= SUBMESSAGE_HEADER_SIZE) {
         walk->at += walk->size;
@@ -112,11 +111,11 @@ bool rtps_has_last_fragment(const struct rtps_walk *walk)
     return last * rtps_u16(walk, FRAGMENT_SIZE_AT) >= rtps_u32(walk, SAMPLE_SIZE_AT);
 }
 
-uint32_t rtps_sample_count(const struct rtps_walk *walk)
+uint32_t rtps_claimed_samples(const struct rtps_walk *walk)
 {
     if (rtps_id_of(walk) != RTPS_DATA_BATCH)
         return 1;
-    return (uint32_t)MIN(rtps_u32(walk, BATCH_COUNT_AT), walk->datagram->payload.wire_size);
+    return rtps_u32(walk, BATCH_COUNT_AT);
 }
 
 size_t rtps_parameters_at(const struct rtps_walk *walk)

@@ -1,0 +1,36 @@
+/* A participant's readers and writers, in pairs: probes go one way, and replies the other. */
+#pragma once
+
+#include "path/dds/cyclone/domain.h"
+#include "path/dds/cyclone/samples.h"
+
+enum {
+    CHANNEL_LIMIT = DDS_TYPES + 1
+};
+
+struct channel {
+    enum sample_type type;
+    dds_entity_t reader;
+    dds_entity_t writer;
+};
+
+/*
+ * A sender has one channel for its type, and a reflector one for each type that it answers. The
+ * last is for the talk about streams, which the user's QoS must neither lose nor count.
+ */
+struct channels {
+    dds_entity_t participant;
+    struct channel items[CHANNEL_LIMIT];
+    size_t count;
+    const struct channel *control; /* NULL in a sender of probes */
+};
+
+/* `filter` sees each sample that reaches a reflector's reader of probes. It may be NULL. */
+bool channels_create(struct channels *channels, const struct domain *domain,
+                     const struct dds_settings *settings, const struct dds_topic_filter *filter,
+                     struct error *error);
+
+/* For a sender that has been matched. */
+bool channels_reach_twohop(const struct channels *channels);
+/* Likewise. ddsperf complains of a participant that lacks any endpoint of its own kind. */
+void channels_pose_as_ddsperf(const struct channels *channels, const struct dds_settings *settings);

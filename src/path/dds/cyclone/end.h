@@ -1,0 +1,36 @@
+/* What a sender's end and a reflector's have in common. */
+#pragma once
+
+#include "path/dds/cyclone/inbox.h"
+#include "path/dds/cyclone/shim.h"
+
+struct dds_end {
+    struct path path; /* first, so that a path is also its end */
+    struct middleware middleware;
+    struct own_addresses own;
+    struct domain domain;
+    struct channels channels;
+    struct packer packer;
+    struct inbox inbox;
+    bool batches;
+};
+
+struct path *dds_sender_open(const struct dds_settings *settings, struct error *error);
+struct path *dds_reflector_open(const struct dds_settings *settings, struct error *error);
+
+/* Fills in all but the path's operations. After a failure too, it is to be closed. */
+bool dds_end_open(struct dds_end *end, const struct dds_settings *settings,
+                  const struct prefix_list *admitted, const struct dds_topic_filter *filter,
+                  struct error *error);
+
+/* Returns 0 or an errno value. A batch waits for dds_end_flush(). */
+int dds_end_write(struct dds_end *end, const struct channel *channel,
+                  const struct contents *contents);
+void dds_end_flush(struct dds_end *end, const struct channel *channel);
+
+/* True for a packet that goes through the control channel. */
+bool dds_is_control(const uint8_t *packet, size_t size);
+
+/* Path operations. Closing frees the end. */
+bool dds_end_departure(struct path *path, struct departure *departure);
+void dds_end_close(struct path *path);

@@ -1,0 +1,139 @@
+/* The dds path at a reflector. Each reply goes back with the type and the key of its probe. */
+#include <errno.h>
+
+#include "path/dds/cyclone/end.h"
+#include "path/dds/cyclone/publishers.h"
+#include "wire/stream_packet.h"
+
+struct reflector_end {
+    struct dds_end end;
+    struct publishers publishers;
+    bool is_exclusive;
+    char caveat[300];
+
+    /* Of the latest arrival. */
+    const struct channel *channel;
+    struct contents contents;
+    int64_t read_ns;
+
+    dds_instance_handle_t owner; /* the writer of the latest sample that was not control */
+    int64_t owner_heard_ns;
+};
+
+static int send_reply(struct path *path, const struct outgoing *outgoing)
+{
+    struct reflector_end *self = (struct reflector_end *)path;
+    struct watched_write write = {.sender = self->contents.sender, .read_ns = self->read_ns};
+    struct contents reply = self->contents;
+
+    reply.data = (uint8_t *)outgoing->data;
+    reply.size = outgoing->size;
+    shim_follow(&write);
+    int result = dds_end_write(&self->end, self->channel, &reply);
+
+    dds_end_flush(&self->end, self->channel);
+    shim_follow(NULL);
+    return result;
+}
+
+static void follow_owner(struct reflector_end *self, const struct letter *letter)
+{
+    bool has_changed = self->owner != 0 && self->owner != letter->info.publication_handle;
+
+    self->end.middleware.reader.takeover_ns =
+        has_changed ? letter->taken_ns - self->owner_heard_ns : 0;
+    self->owner = letter->info.publication_handle;
+    self->owner_heard_ns = letter->taken_ns;
+}
+
+/* A stream's data is not looked up in the shim, which would slow it, once its source is known. */
+static union address find_source(struct reflector_end *self, const struct letter *letter)
+{
+    const struct contents *contents = &self->contents;
+    dds_instance_handle_t handle = letter->info.publication_handle;
+    struct watched_arrival watched;
+    union address source = publishers_take(&self->publishers, handle, contents->sender);
+    bool is_known = source.any.sa_family != AF_UNSPEC;
+    bool is_timed =
+        self->end.middleware.splits && !stream_is_marked(contents->data, contents->size);
+
+    self->read_ns = STAMP_ABSENT;
+    if ((is_timed || !is_known) && shim_find(letter->info.source_timestamp, &watched)) {
+        self->read_ns = watched.read_ns;
+        if (!is_known)
+            publishers_locate(&self->publishers, handle, &watched.source);
+        return is_known ? source : watched.source;
+    }
+    /* It came through no socket, as with shared memory, and so from this host. */
+    return is_known ? source : self->end.path.local;
+}
+
+static int receive_probe(struct path *path, int64_t deadline_ns, struct arrival *arrival)
+{
+    struct reflector_end *self = (struct reflector_end *)path;
+    const struct letter *letter;
+
+    while ((letter = inbox_next(&self->end.inbox, deadline_ns))) {
+        self->channel = letter->channel;
+        self->contents = sample_unpack(&self->end.packer, letter->channel->type, letter->sample);
+        *arrival = (struct arrival){self->contents.data, self->contents.size, NO_STAMPS,
+                                    .peer.address = find_source(self, letter)};
+        arrival->stamps.ns[STAMP_USER] = letter->taken_ns;
+        if (letter->channel == self->end.channels.control)
+            self->end.middleware.reader.history_drops =
+                publishers_history_drops(&self->publishers, self->contents.sender);
+        else if (self->is_exclusive)
+            follow_owner(self, letter);
+        if (arrival->size > 0)
+            return 0;
+        /* An empty sample asks whether both ways have been matched. */
+        send_reply(path, &(struct outgoing){.data = arrival->data});
+    }
+    return EAGAIN;
+}
+
+static void call_on_arrival(struct path *path, bool (*serve)(void *context), void *context)
+{
+    inbox_call(&((struct dds_end *)path)->inbox, serve, context);
+}
+
+static int64_t count_refused(struct path *path)
+{
+    return shim_counts().refused;
+}
+
+static void tell_addresses(struct reflector_end *self)
+{
+    struct text list = {0};
+
+    for (size_t i = 0; i < self->end.own.count; i++)
+        text_add_item(&list, address_host_text(&self->end.own.items[i]).text);
+    TEXT_COPY(self->caveat,
+              text_of("DDS answers only at %s; --bind chooses another address", list.chars).chars);
+    self->end.path.caveat = self->caveat;
+}
+
+struct path *dds_reflector_open(const struct dds_settings *settings, struct error *error)
+{
+    static const struct path_ops ops = {.send = send_reply,
+                                        .receive = receive_probe,
+                                        .departure = dds_end_departure,
+                                        .close = dds_end_close,
+                                        .call_on_arrival = call_on_arrival,
+                                        .refused = count_refused};
+    struct reflector_end *self = allocate_touched(1, sizeof(*self));
+    const struct dds_topic_filter filter = publishers_filter(&self->publishers);
+    bool can_overwrite = settings->qos.depth != KEEP_ALL;
+
+    self->end.path.ops = &ops;
+    self->is_exclusive = settings->qos.is_exclusive;
+    pthread_mutex_init(&self->publishers.lock, NULL);
+    if (!dds_end_open(&self->end, settings, settings->path.allowed, can_overwrite ? &filter : NULL,
+                      error)) {
+        dds_end_close(&self->end.path);
+        return NULL;
+    }
+    if (self->end.own.are_too_many)
+        tell_addresses(self);
+    return &self->end.path;
+}

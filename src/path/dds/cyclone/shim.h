@@ -1,0 +1,58 @@
+/*
+ * Watches the socket calls of the DDS library, to tell its time from the kernel's.
+ *
+ * A write sends on the caller's own thread, so the calls made within it are that sample's. A sample
+ * that is read may have come on any thread, at any time before. So each datagram is noted with the
+ * source timestamps of its samples, which the library gives out again with each sample.
+ */
+#pragma once
+
+#include "path/path.h"
+
+struct shim_settings {
+    bool times_calls;
+    bool stamps_arrivals;        /* with the kernel's receive stamps */
+    struct prefix_list admitted; /* the library hears of no others */
+    int64_t dscp;
+    int64_t priority;
+};
+
+/* There is one shim in a process. */
+void shim_start(const struct shim_settings *settings);
+/* Ends the reads that the library's threads are blocked in, and all later ones. */
+void shim_end_reads(void);
+void shim_stop(void);
+
+struct watched_write {
+    /* For a reply: its first send call writes the time since `read_ns` into this sender's sample.
+     */
+    uint64_t sender;
+    int64_t read_ns;             /* or STAMP_ABSENT */
+    const union address *target; /* or NULL */
+
+    struct send_calls calls;
+    int64_t datagrams;
+    bool went_to_target;
+    union address elsewhere; /* where a datagram went that did not */
+};
+
+/* Fills in the write from this thread's calls, until it is called with NULL. */
+void shim_follow(struct watched_write *write);
+
+/* Of a sample's last datagram. The times are monotonic, or STAMP_ABSENT. */
+struct watched_arrival {
+    union address source;
+    int64_t kernel_ns;
+    int64_t read_ns;
+};
+
+bool shim_find(int64_t source_timestamp, struct watched_arrival *arrival);
+
+struct shim_counts {
+    int64_t heard; /* RTPS datagrams that were admitted */
+    int64_t refused;
+    union address stranger; /* the latest of those */
+    int64_t repairs;        /* requests for one, either way; only if it times calls */
+};
+
+struct shim_counts shim_counts(void);
