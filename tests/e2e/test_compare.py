@@ -78,12 +78,12 @@ def test_demo_compares_every_path_and_leaves_nothing(new_host):
     demo = host.run("demo -o out")
     text = demo.stdout
     assert not re.search("Capturing on|Reflecting on", text + demo.stderr)
-    for label in ("udp", "udp:spin", "uring", "dpdk af_packet", "dpdk af_xdp", "dpdk memif"):
+    for label in ("udp", "udp:spin", "uring", "dds", "dpdk af_packet", "dpdk af_xdp", "dpdk memif"):
         assert re.search(rf"^{label}  +\d", text, re.M), text
     assert re.search(r"^stamp +1,000 +0 ", text, re.M) and "simulated system clock" in text
     assert "af_packet still crosses the kernel" in text
     assert max(map(len, text.splitlines())) <= 80
-    assert len(host.json("stats out/compare.run")["runs"]) == 7
+    assert len(host.json("stats out/compare.run")["runs"]) == 8
     assert host.members() == [] and len(json.loads(host.shell("ip -j link"))) == 1
     assert Path("out/report.html").read_text().count("<svg") > 30
     assert "--force" in host.run("demo -o out", status=2).stderr
@@ -97,7 +97,7 @@ def test_demo_falls_back_where_it_may_not_make_hosts(new_host):
     result = finish(host.spawn(command), None)
     assert "loopback and memif" in result["warnings"][0]
     assert [run["label"] for run in result["runs"] if run["received"]] \
-        == ["udp", "udp:spin", "uring", "uring:spin", "dpdk memif"]
+        == ["udp", "udp:spin", "uring", "uring:spin", "dds", "dpdk memif"]
 
 
 def descendants(pid):
