@@ -21,6 +21,9 @@ dpdk = dependency('libdpdk', version: '>= 22.11', required: get_option('dpdk'),
 cyclone = dependency('CycloneDDS', version: '>= 0.10.2', required: get_option('dds'),
                      include_type: 'system')
 idlc = find_program('idlc', required: get_option('dds'))
+xdp = [dependency('libxdp', version: '>= 1.3', required: get_option('xdp'), include_type: 'system'),
+       dependency('libbpf', version: '>= 1.1', required: get_option('xdp'), include_type: 'system')]
+clang = find_program('clang', required: get_option('xdp'))
 libraries = [
   dependency('jansson', version: '>= 2.13'),
   dependency('inih'),
@@ -52,9 +55,9 @@ engine = declare_dependency(
 cli = static_library('cli', cli_sources, c_args: strict, dependencies: engine)
 
 # The two programs differ only in that the second also links the DPDK path. Both export their
-# functions, for the DDS module.
+# functions, also those that only a module calls.
 twohop = executable('twohop', 'src/cli/main.c', c_args: strict, link_with: cli,
-                    dependencies: engine, export_dynamic: true, install: true)
+                    dependencies: engine.as_link_whole(), export_dynamic: true, install: true)
 if dpdk.found()
   subdir('dpdk_app')
   executable(
@@ -63,7 +66,7 @@ if dpdk.found()
     dpdk_sources,
     c_args: strict + ['-DALLOW_EXPERIMENTAL_API'],
     link_with: cli,
-    dependencies: [engine, dpdk],
+    dependencies: [engine.as_link_whole(), dpdk],
     export_dynamic: true,
     install: true,
   )
@@ -74,6 +77,14 @@ if has_dds
   subdir('src/path/dds/cyclone')
   shared_module('twohop-dds', cyclone_sources, name_prefix: '', c_args: strict + cyclone_arguments,
                 include_directories: includes, dependencies: [cyclone_types, dependency('threads')],
+                gnu_symbol_visibility: 'hidden', install: true, install_dir: 'lib/twohop')
+endif
+
+has_xdp = xdp[0].found() and xdp[1].found() and clang.found()
+if has_xdp
+  subdir('src/path/xdp/module')
+  shared_module('twohop-xdp', xdp_sources, xdp_checksums, name_prefix: '',
+                c_args: strict + xdp_arguments, include_directories: includes, dependencies: xdp,
                 gnu_symbol_visibility: 'hidden', install: true, install_dir: 'lib/twohop')
 endif
 

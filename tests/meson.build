@@ -50,6 +50,10 @@ if has_dds
   endif
 endif
 
+if has_xdp
+  executable('bare-xdp', 'bench/bare_xdp.c', include_directories: includes, dependencies: xdp)
+endif
+
 preloaded = {
   'slow-layer': ['fakes/slow_layer.c', []],
   'fake-kernel-nic': ['fakes/kernel_nic.c', []],

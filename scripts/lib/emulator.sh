@@ -56,7 +56,7 @@ pack_guest() {
     mkdir -p "$tree"/{bin,modules,rebuilt,proc,sys,dev,tmp,var/run}
     cp /bin/busybox "$tree/bin"
     cp "$root/tests/nic/init" "$tree"
-    copy_with_libraries "$tree" opt "$built"/{twohop,twohop-dpdk} \
+    copy_with_libraries "$tree" opt "$built"/{twohop,twohop-dpdk,twohop-xdp.so} \
         "$built"/tests/{stamping-switch,libfree-latch.so,libfake-cable.so} /usr/bin/setpriv
     copy_with_libraries "$tree" "$drivers" \
         "$drivers"/librte_{net_e1000,net_virtio,mempool_ring}.so.*.*

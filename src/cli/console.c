@@ -50,6 +50,10 @@ static void say_reflecting(struct observer *observer, const struct reflector_sta
     else
         text_add(&line, "%s", address_host_text(&start->address).text);
     text_add(&line, " (%s, %s)", start->path, start->wait);
+    if (start->mode)
+        text_add(&line, ", in %s mode", start->mode);
+    if (start->in_kernel_mode)
+        text_add(&line, ", in the kernel by %s XDP", start->in_kernel_mode);
     if (start->authenticated)
         text_add(&line, ", authenticated");
     if (start->as_root)

@@ -4,7 +4,6 @@
 #include <ifaddrs.h>
 #include <linux/ethtool.h>
 #include <linux/filter.h>
-#include <linux/rtnetlink.h>
 #include <linux/sockios.h>
 #include <stdio.h>
 #include <string.h>
@@ -12,6 +11,7 @@
 #include <unistd.h>
 
 #include "core/base.h"
+#include "core/next_hop.h"
 
 static int control(const char *name, unsigned long request, struct ifreq *argument)
 {
@@ -58,53 +58,11 @@ int interface_speed_mbps(const char *name)
     return speed <= INT32_MAX && speed != UINT16_MAX ? (int)speed : 0;
 }
 
-static unsigned route_interface(const struct nlmsghdr *answer, size_t size)
-{
-    size_t at = NLMSG_SPACE(sizeof(struct rtmsg));
-    unsigned index = 0;
-
-    while (answer->nlmsg_type == RTM_NEWROUTE && at + RTA_LENGTH(sizeof(index)) <= size) {
-        const struct rtattr *attribute = (const void *)((const char *)answer + at);
-
-        if (attribute->rta_len < sizeof(*attribute))
-            break;
-        if (attribute->rta_type == RTA_OIF)
-            memcpy(&index, RTA_DATA(attribute), sizeof(index));
-        at += RTA_ALIGN(attribute->rta_len);
-    }
-    return index;
-}
-
 bool interface_towards(const union address *destination, char name[IF_NAMESIZE])
 {
-    bool v6 = destination->any.sa_family == AF_INET6;
-    size_t length = v6 ? sizeof(struct in6_addr) : sizeof(struct in_addr);
-    struct {
-        struct nlmsghdr header;
-        struct rtmsg route;
-        struct rtattr attribute;
-        uint8_t rest[1024];
-    } message = {
-        .header = {.nlmsg_len = (uint32_t)NLMSG_LENGTH(sizeof(struct rtmsg) + RTA_LENGTH(length)),
-                   .nlmsg_type = RTM_GETROUTE,
-                   .nlmsg_flags = NLM_F_REQUEST},
-        .route = {.rtm_family = (uint8_t)destination->any.sa_family},
-        .attribute = {(uint16_t)RTA_LENGTH(length), RTA_DST},
-    };
-    ssize_t size = -1;
+    struct next_hop hop;
 
-    if (v6 && destination->v6.sin6_scope_id)
-        return if_indextoname(destination->v6.sin6_scope_id, name) != NULL;
-    memcpy(message.rest, v6 ? (const void *)&destination->v6.sin6_addr : &destination->v4.sin_addr,
-           length);
-    int descriptor = socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, NETLINK_ROUTE);
-
-    if (descriptor < 0)
-        return false;
-    if (send(descriptor, &message, message.header.nlmsg_len, 0) > 0)
-        size = recv(descriptor, &message, sizeof(message), MSG_DONTWAIT);
-    close(descriptor);
-    return size > 0 && if_indextoname(route_interface(&message.header, (size_t)size), name);
+    return next_hop_find(destination, 0, &hop) && if_indextoname(hop.interface, name);
 }
 
 bool interface_ipv4_text(const char *name, char *text, size_t size)

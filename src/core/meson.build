@@ -14,6 +14,7 @@ engine_sources += files(
   'interface.c',
   'json.c',
   'middleware_facts.c',
+  'next_hop.c',
   'nic_facts.c',
   'pci/pci_checks.c',
   'pci/pci_device.c',

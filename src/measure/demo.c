@@ -45,6 +45,7 @@ struct demo_row {
     const char *device; /* for --dpdk-dev */
     bool needs_hosts;
     bool is_split;
+    bool in_kernel;
     bool shares_memory; /* so both its ends are on the near host */
 };
 
@@ -74,6 +75,7 @@ static bool plan_row(const struct demo *demo, const struct demo_row *row, struct
     run->near.path = row->path;
     if (!row->is_split)
         run->near.stamps = STAMP_USER;
+    run->far_in_kernel = row->in_kernel;
     run->count = 5000;
     run->duration_ns = SECOND / 2; /* for spinning ends that have to share a CPU */
     if (row->shares_memory)
@@ -95,6 +97,8 @@ static bool compare_paths(struct demo *demo, struct error *error)
         {.path = "uring"},
         {.path = "uring:spin"},
         {.path = "dds", .is_split = true},
+        {.path = "xdp", .needs_hosts = true},
+        {.path = "udp:spin", .needs_hosts = true, .in_kernel = true},
         {"dpdk", "net_af_packet0", .needs_hosts = true},
         {"dpdk", "net_af_xdp0", .needs_hosts = true},
         {"dpdk", memif.chars, .shares_memory = true},
@@ -253,7 +257,7 @@ static bool run_parts(struct demo *demo, struct error *error)
     if (!demo->has_hosts)
         warn_once(warnings,
                   "cannot make test hosts (%s), so the demo uses loopback and memif; as root it "
-                  "also runs af_packet and af_xdp",
+                  "also runs xdp, the in-kernel reflector, af_packet and af_xdp",
                   obstacle.message);
     const char *host = demo->has_hosts ? FAR_ADDRESS : "127.0.0.1";
     const char *via = demo->has_hosts ? hosts.via : same_host[0];

@@ -5,6 +5,7 @@
 #include "core/process.h"
 #include "core/worker.h"
 #include "host/describe.h"
+#include "host/test_hosts.h"
 #include "measure/probe/loop.h"
 #include "measure/probe/ping.h"
 #include "measure/probe/probing.h"
@@ -102,12 +103,40 @@ static bool ping_own_reflector(void *context, struct error *error)
     return ping_measure(&spec, &(struct output_spec){0}, &(struct observer){0}, NULL, error);
 }
 
-static bool try_middleware(const struct path_kind *kind, struct path_trial *trial)
+static bool try_in_child(const struct path_kind *kind, bool (*ping)(void *, struct error *),
+                         struct path_trial *trial)
 {
     struct run_spec spec = one_probe(kind);
 
     trial->stamps = STAMP_USER;
-    return process_call(ping_own_reflector, &spec, sizeof(spec), &trial->error);
+    return process_call(ping, &spec, sizeof(spec), &trial->error);
+}
+
+/* In a process of its own, since it moves onto test hosts for good. */
+static bool ping_on_test_hosts(void *context, struct error *error)
+{
+    struct run_spec spec = *(const struct run_spec *)context;
+    const char *far = FAR_ADDRESS;
+    struct test_hosts hosts;
+    const char *via = hosts.via;
+    struct error obstacle;
+
+    if (!test_hosts_enter(&hosts, &obstacle))
+        return FAIL(error, "cannot make a link to try it on: %s", obstacle.message) ||
+               ADVISE(error, "that needs root, as XDP does");
+    spec.hosts = (struct text_list){&far, 1, 1};
+    spec.vias = (struct text_list){&via, 1, 1};
+    return ping_measure(&spec, &(struct output_spec){0}, &(struct observer){0}, NULL, error);
+}
+
+static struct path_trial try_in_kernel(void)
+{
+    struct path_trial trial = {.name = "in-kernel", .stamps = STAMP_KERNEL};
+    struct run_spec spec = one_probe(&udp_kind);
+
+    spec.far_in_kernel = true;
+    trial.works = process_call(ping_on_test_hosts, &spec, sizeof(spec), &trial.error);
+    return trial;
 }
 
 static struct path_trial try_path(size_t index, const struct error *no_hand_over)
@@ -120,7 +149,9 @@ static struct path_trial try_path(size_t index, const struct error *no_hand_over
     else if (kind->is_installed && !kind->is_installed(&trial.error))
         trial.works = false;
     else if (kind->capabilities & PATH_MIDDLEWARE)
-        trial.works = try_middleware(kind, &trial);
+        trial.works = try_in_child(kind, ping_own_reflector, &trial);
+    else if (kind->capabilities & PATH_NEEDS_LINK)
+        trial.works = try_in_child(kind, ping_on_test_hosts, &trial);
     else if (kind->plan_trial)
         trial.works = try_own_loop(index, &trial);
     else
@@ -162,6 +193,7 @@ bool doctor_examine(const char *only, const struct error *no_hand_over,
                                      .interfaces = list_interfaces(only)};
     for (; path_kinds[result->path_count]; result->path_count++)
         result->paths[result->path_count] = try_path(result->path_count, no_hand_over);
+    result->paths[result->path_count++] = try_in_kernel();
     for (size_t i = 0; i < result->interfaces.count; i++)
         text_list_append(&names, result->interfaces.items[i].name);
     result->checks = host_checks_run(&result->host, result->clock_read_ns, &names);

@@ -26,7 +26,7 @@ struct interface_reports {
 struct doctor_result {
     struct host_facts host;
     double clock_read_ns;
-    struct path_trial paths[PATH_KIND_LIMIT];
+    struct path_trial paths[PATH_KIND_LIMIT + 1]; /* and the in-kernel reflector */
     size_t path_count;
     struct interface_reports interfaces;
     struct host_checks checks;

@@ -101,7 +101,12 @@ static bool start_reflector(struct remote *remote, const char *prefix, const str
         reflector.groups = (struct text_list){&host, 1, 1};
     else
         reflector.broadcast = is_group(target);
-    if (choice->kind->plan_far_end) {
+    if (run->far_in_kernel) {
+        reflector.in_kernel = true;
+        far.path = NULL;
+        far.own[choice->index] = end_spec_defaults().own[choice->index];
+    }
+    if (choice->kind->plan_far_end && !run->far_in_kernel) {
         if (!choice->kind->plan_far_end(&run->near.own[choice->index], &far.own[choice->index],
                                         target, texts, error))
             return false;

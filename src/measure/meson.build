@@ -27,6 +27,7 @@ engine_sources += files(
   'probe/comparison.c',
   'probe/fake_clock.c',
   'probe/header.c',
+  'probe/in_kernel.c',
   'probe/kept_link.c',
   'probe/loop.c',
   'probe/ping.c',

@@ -9,6 +9,8 @@ struct reflector_start {
     union address address;
     const char *path;
     const char *wait;
+    const char *mode;           /* the path's, or NULL */
+    const char *in_kernel_mode; /* or NULL */
     bool authenticated;
     bool as_root;
     bool clock_is_simulated;

@@ -17,6 +17,8 @@ enum path_capability {
     PATH_FLOWS = 1 << 8,      /* it can take turns over several source ports */
     PATH_MIDDLEWARE = 1 << 9, /* see middleware.h; one opening reaches any number of hosts */
 
+    PATH_NEEDS_LINK = 1 << 10, /* it works on Ethernet, and not on loopback */
+
     PATH_OF_SOCKETS =
         PATH_MANY_LINKS | PATH_IPV6 | PATH_DROPS_ROOT | PATH_INTERFACE | PATH_SOURCE | PATH_KEYS,
 };

@@ -7,6 +7,7 @@ engine_sources += files(
   'frame_stream.c',
   'groups.c',
   'icmp_echo.c',
+  'module.c',
   'nic.c',
   'registry.c',
   'socket_stamps.c',
@@ -18,5 +19,6 @@ engine_sources += files(
   'udp_flows.c',
   'udp_message.c',
   'udp_socket.c',
+  'xdp/kind.c',
 )
 engine_sources += files(uring.found() ? 'uring.c' : 'uring_missing.c')

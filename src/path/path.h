@@ -218,6 +218,7 @@ struct path {
     union address local;
     char interface[64];
     char driver[32];
+    const char *mode; /* of a path that has several, or NULL */
     bool crosses_kernel;
     bool authenticated; /* its datagrams are longer on the wire: see stamp_auth.h */
     bool kernel_stamps;

@@ -3,10 +3,10 @@
 #include "core/base.h"
 #include "core/units.h"
 
-extern const struct path_kind uring_kind, dpdk_kind, dds_kind;
+extern const struct path_kind uring_kind, dpdk_kind, dds_kind, xdp_kind;
 
 const struct path_kind *const path_kinds[] = {
-    &udp_kind, &uring_kind, &tcp_kind, &dpdk_kind, &dds_kind, NULL,
+    &udp_kind, &uring_kind, &tcp_kind, &dpdk_kind, &dds_kind, &xdp_kind, NULL,
 };
 
 _Static_assert(COUNT_OF(path_kinds) - 1 <= PATH_KIND_LIMIT,
@@ -59,7 +59,7 @@ static bool choose_wait(const char *text, struct path_choice *choice, struct err
 /* The place of the final NULL if there is no such kind. */
 static size_t index_named(const char *text)
 {
-    size_t length = strcspn(text, ":");
+    size_t length = strcspn(text, ":+");
     size_t index = 0;
 
     for (; path_kinds[index]; index++)
@@ -90,7 +90,7 @@ bool path_choose(const char *text, const char *wait, struct path_choice *choice,
     const char *colon = strchr(name, ':');
     size_t index = index_named(name);
 
-    if (!path_kinds[index])
+    if (!path_kinds[index] || strcspn(name, "+") < strcspn(name, ":"))
         return REFUSE(error, "unknown path '%.*s'", (int)strcspn(name, ":"), name) ||
                ADVISE(error, "the paths are %s", path_kind_names(0).chars);
     *choice = (struct path_choice){.kind = path_kinds[index], .index = index};

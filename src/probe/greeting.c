@@ -27,6 +27,11 @@ static bool far_is_settled(const struct far_answer *answer)
     return !answer->is_twohop || (answer->greeting.flags & GREETING_SETTLED);
 }
 
+static bool far_is_in_kernel(const struct far_answer *answer)
+{
+    return answer->is_twohop && (answer->greeting.flags & GREETING_IN_KERNEL);
+}
+
 static bool wants_ptp_shape(const struct prober *prober, enum stamp_source limit)
 {
     uint8_t far = prober->answer.is_twohop ? prober->answer.greeting.flags : 0;
@@ -114,6 +119,8 @@ static struct stamp_choice far_choice(const struct prober *prober,
 
     if (!far_protocol_stamps(prober->protocol))
         return (struct stamp_choice){STAMP_NONE, STAMP_NONE, FAULT_NOT_ASKED, FAULT_NOT_ASKED};
+    if (far_is_in_kernel(answer))
+        return (struct stamp_choice){STAMP_KERNEL, STAMP_KERNEL, FAULT_NOT_ASKED, FAULT_NOT_ASKED};
     if (answer->is_twohop && (greeting->flags & GREETING_NEEDS_PTP_SHAPE) &&
         greeting->receive_fault == FAULT_PTP_ONLY && prober->path->is_too_long_to_shape)
         return (struct stamp_choice){STAMP_USER, STAMP_USER, FAULT_TOO_LONG, FAULT_TOO_LONG};
@@ -194,10 +201,14 @@ static void warn_of_agreement(struct warnings *warnings, const struct agreement 
         warn_of_fallback(warnings, "each end", near, limit);
     } else {
         warn_of_fallback(warnings, "the sender", near, limit);
-        warn_of_fallback(warnings, "the reflector", far, limit);
+        if (!far_is_in_kernel(&agreement->answer))
+            warn_of_fallback(warnings, "the reflector", far, limit);
     }
     if (agreement->answer.greeting.flags & GREETING_SIMULATED_CLOCK)
         warn_once(warnings, SIMULATED_CLOCK_WARNING);
+    if (agreement->answer.greeting.flags & GREETING_ON_SENDERS_CPU)
+        warn_once(warnings, "the in-kernel reflector is on veth, where it runs on the sender's "
+                            "CPU; that flatters it");
 }
 
 bool greeting_exchange(struct prober *prober, const struct greeting_settings *settings,
@@ -219,7 +230,7 @@ bool greeting_exchange(struct prober *prober, const struct greeting_settings *se
         return false;
     warn_of_agreement(warnings, agreement, settings->limit);
 
-    bool follow_up = prober->answer.is_twohop &&
+    bool follow_up = prober->answer.is_twohop && !far_is_in_kernel(&prober->answer) &&
                      MAX(agreement->far.receive, agreement->far.transmit) > STAMP_USER;
 
     /* Wrapping that brought no hardware stamp would only make the frames longer. */

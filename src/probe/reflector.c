@@ -5,7 +5,6 @@
 #include "core/base.h"
 #include "core/random.h"
 #include "probe/error_estimate.h"
-#include "probe/reply_limit.h"
 #include "probe/sessions.h"
 #include "probe/stream_receiver.h"
 #include "wire/stamp_packet.h"
@@ -23,7 +22,8 @@ struct reflector {
     struct reflector_counts counts;
     struct stream_receiver *streams; /* from the first one on */
     struct session *owing; /* its latest reply's hardware stamp has not been read; or NULL */
-    struct reply_limit limit;
+    struct reply_limit *limit;
+    struct reply_limit own_limit;
     struct sessions sessions;
 };
 
@@ -36,15 +36,16 @@ struct reflector *reflector_create(struct path *path, const struct reflector_set
     reflector->estimate.is_free_running = settings->fake.on || settings->clock == HOST_CLOCK_RAW;
     reflector->start_ns = path_now(path);
     reflector->sessions.seed = random_seed();
-    reflector->limit.seed = random_seed();
-    reflector->limit.gap_ns = settings->max_rate > 0 ? (int64_t)ceil(1e9 / settings->max_rate) : 0;
+    reflector->limit = settings->limit ? settings->limit : &reflector->own_limit;
+    reflector->limit->seed = random_seed();
+    reflector->limit->gap_ns = settings->max_rate > 0 ? (int64_t)ceil(1e9 / settings->max_rate) : 0;
     return reflector;
 }
 
 /* Services that answer anything: a forged source port would have us talk to them for ever. */
 static bool is_from_small_service(const union address *address)
 {
-    static const uint16_t ports[] = {0, 7, 11, 13, 17, 19, 37, 53, 123};
+    static const uint16_t ports[] = {0, 7, 11, 13, 17, 19, 37, 53, SMALL_SERVICE_PORT_LIMIT};
     uint16_t port = address_port(address);
 
     for (size_t i = 0; i < COUNT_OF(ports) && ports[i] <= port; i++)
@@ -68,8 +69,11 @@ static bool is_refused(const struct reflector *reflector, const struct arrival *
 
 static bool may_reply(struct reflector *reflector, const struct arrival *request)
 {
-    bool within =
-        reply_limit_take(&reflector->limit, &request->peer.address, request->stamps.ns[STAMP_USER]);
+    const struct in6_addr address = address_as_v6(&request->peer.address);
+    uint64_t halves[2];
+
+    memcpy(halves, &address, sizeof(halves));
+    bool within = reply_limit_take(reflector->limit, halves, request->stamps.ns[STAMP_USER]);
 
     reflector->counts.limited += !within;
     return within;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/host_cost.h"
+#include "core/reply_limit.h"
 #include "path/path.h"
 #include "probe/self_test.h"
 
@@ -24,6 +25,7 @@ struct reflector_settings {
     bool answers_broadcast;
     const struct prefix_list *allowed; /* or NULL */
     double max_rate;                   /* of replies to one address; 0 for no limit */
+    struct reply_limit *limit;         /* where to keep that account, if it is shared; or NULL */
     cost_reader read_cost;             /* for the reports of throughput tests, or NULL */
 };
 

@@ -8,30 +8,7 @@
 #include "core/bytes.h"
 #include "core/clock.h"
 #include "core/sample.h"
-
-enum {
-    STAMP_PORT = 862,
-    STAMP_BASE_SIZE = 44,
-    STAMP_SIZE_LIMIT = 65507,   /* in a datagram */
-    PROBE_SIZE_LIMIT = 1 << 20, /* on any path */
-    TWAMP_REQUEST_SIZE = 14,
-    TWAMP_REPLY_SIZE = 38, /* up to the echoed error estimate, where some reflectors stop */
-
-    STAMP_SEQUENCE_AT = 0,
-    STAMP_TIMESTAMP_AT = 4,
-    STAMP_ERROR_ESTIMATE_AT = 12,
-    STAMP_SSID_AT = 14,
-    STAMP_RECEIVE_TIMESTAMP_AT = 16,
-    STAMP_SENDER_SEQUENCE_AT = 24,
-    STAMP_SENDER_TIMESTAMP_AT = 28,
-    STAMP_SENDER_ERROR_ESTIMATE_AT = 36,
-    STAMP_SENDER_TTL_AT = 40,
-
-    STAMP_SYNCHRONISED = 0x8000, /* the error estimate's S bit */
-    STAMP_PTP_FORMAT = 0x4000,   /* its Z bit */
-};
-
-#define NTP_UNIX_EPOCH_S INT64_C(2208988800)
+#include "wire/stamp_layout.h"
 
 /* Unix nanoseconds in NTP's format. stamp_time_decode() gives back exactly the same nanosecond. */
 static inline uint64_t ntp_encode(int64_t ns)

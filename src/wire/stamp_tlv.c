@@ -3,9 +3,6 @@
 #include "wire/stamp_packet.h"
 
 enum {
-    TIMESTAMP_INFORMATION_SIZE = 4,
-    GREETING_SIZE = 8,
-    GREETING_MAGIC = '2' << 8 | 'h', /* the experimental types are anyone's */
     PADDING_MAGIC = '2' << 24 | 'h' << 16 | 'o' << 8 | 'p',
 };
 

@@ -7,49 +7,7 @@
 
 #include "core/bytes.h"
 #include "core/sample.h"
-
-enum tlv_type {
-    TLV_EXTRA_PADDING = 1,
-    TLV_TIMESTAMP_INFORMATION = 3,
-    TLV_CLASS_OF_SERVICE = 4,
-    TLV_FOLLOW_UP = 7,
-    TLV_HMAC = 8,
-    TLV_GREETING = 250,
-    TLV_SHORT_REPLY = 251, /* empty: the reply is to end just before it */
-};
-
-enum {
-    TLV_UNRECOGNISED = 0x80,
-    TLV_MALFORMED = 0x40,
-    TLV_INTEGRITY_FAILED = 0x20,
-    TLV_HEADER_SIZE = 4,
-
-    /* Timestamp Information */
-    SYNC_SOURCE_IN_AT = 0,
-    METHOD_IN_AT = 1,
-    SYNC_SOURCE_OUT_AT = 2,
-    METHOD_OUT_AT = 3,
-    SYNC_SOURCE_NTP = 1,
-    SYNC_SOURCE_FREE_RUNNING = 5,
-    METHOD_HARDWARE = 1,
-    METHOD_SOFTWARE = 2,
-
-    /* Follow-Up Telemetry */
-    FOLLOW_UP_SEQUENCE_AT = 0,
-    FOLLOW_UP_TIMESTAMP_AT = 4,
-    FOLLOW_UP_METHOD_AT = 12,
-    FOLLOW_UP_SOURCES_AT = 13, /* reserved in the RFC, and used only between two twohops */
-    FOLLOW_UP_SIZE = 16,
-
-    CLASS_OF_SERVICE_SIZE = 4,
-    CLASS_OF_SERVICE_TLV_SIZE = TLV_HEADER_SIZE + CLASS_OF_SERVICE_SIZE,
-
-    HMAC_SIZE = 16,
-    HMAC_TLV_SIZE = TLV_HEADER_SIZE + HMAC_SIZE,
-
-    /* The smallest probe with room for a Follow-Up TLV, or for the other two together. */
-    STAMP_TLV_PROBE_SIZE = 64,
-};
+#include "wire/stamp_layout.h"
 
 /* The values of the TLVs in a packet; NULL for one that is not there. */
 struct tlvs {
@@ -135,6 +93,8 @@ enum greeting_flag {
     GREETING_RAW_CLOCK = 4,        /* it reads the free-running oscillator */
     GREETING_TAKES_PTP_SHAPE = 8,  /* it understands PTP-shaped probes */
     GREETING_NEEDS_PTP_SHAPE = 16, /* its NIC stamps nothing else */
+    GREETING_IN_KERNEL = 32, /* an XDP program answers, and both stamps of each reply are its own */
+    GREETING_ON_SENDERS_CPU = 64, /* as on veth */
 };
 
 /* What the standard TLVs cannot say: kernel or user stamps, and why there are no better ones. */

@@ -6,6 +6,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/clock.h"
 
@@ -16,6 +17,47 @@ enum {
     BARE_WARMUP = 2000,
     BARE_LIMIT = 1 << 19,
 };
+
+enum {
+    BARE_FRAME_SIZE = 14 + 28 + BARE_SIZE,
+    BARE_TYPE_AT = 12,
+    BARE_ADDRESSES_AT = 26,
+};
+
+/* UDP from 192.0.2.11 to 192.0.2.12, between the MAC addresses that the test hosts are given. */
+static const uint8_t bare_frame[BARE_FRAME_SIZE] =
+    "\2\0\0\0\0\2\2\0\0\0\0\1\x08\0"
+    "\x45\0\0\x5C\0\0\x40\0\xFF\x11\xF7\x78\xC0\0\2\x0B\xC0\0\2\x0C"
+    "\xC0\1\xC0\1\0\x48";
+
+/* The kernel has frames of its own on the link. */
+static inline int bare_is_ours(const uint8_t *frame)
+{
+    return memcmp(frame + BARE_TYPE_AT, bare_frame + BARE_TYPE_AT, 2) == 0;
+}
+
+/* A far end reads the clock twice, as STAMP demands for t2 and t3. */
+static inline void bare_read_stamps(void)
+{
+    monotonic_ns();
+    monotonic_ns();
+}
+
+static inline void bare_swap(uint8_t *pair, size_t size)
+{
+    uint8_t first[6];
+
+    memcpy(first, pair, size);
+    memcpy(pair, pair + size, size);
+    memcpy(pair + size, first, size);
+}
+
+static inline void bare_turn_round(uint8_t *frame)
+{
+    bare_read_stamps();
+    bare_swap(frame, 6);
+    bare_swap(frame + BARE_ADDRESSES_AT, 4);
+}
 
 static inline void bare_require(int holds, const char *what)
 {

@@ -1,4 +1,4 @@
-/* The bare loop on a DPDK port: bare-dpdk near|far|stamping-far EAL_ARGUMENT... */
+/* The bare loop on a DPDK port: bare-dpdk near|far EAL_ARGUMENT... */
 #include <string.h>
 #include <unistd.h>
 
@@ -8,21 +8,11 @@
 #include "tests/bench/bare.h"
 
 enum {
-    FRAME_SIZE = 14 + 28 + BARE_SIZE,
-    TYPE_AT = 12,
-    ADDRESSES_AT = 26,
-    BURST = 32,
+    BURST = 32
 };
 
 static struct rte_mempool *pool;
 
-/* UDP from 192.0.2.11 to 192.0.2.12, between the MAC addresses that the test hosts are given. */
-static const uint8_t frame[FRAME_SIZE] =
-    "\2\0\0\0\0\2\2\0\0\0\0\1\x08\0"
-    "\x45\0\0\x5C\0\0\x40\0\xFF\x11\xF7\x78\xC0\0\2\x0B\xC0\0\2\x0C"
-    "\xC0\1\xC0\1\0\x48";
-
-/* The kernel has frames of its own on the link. */
 static struct rte_mbuf *await_frame(void)
 {
     for (;;) {
@@ -30,7 +20,7 @@ static struct rte_mbuf *await_frame(void)
         struct rte_mbuf *found = NULL;
 
         for (uint16_t i = 0, count = rte_eth_rx_burst(0, 0, mbufs, BURST); i < count; i++) {
-            if (!found && rte_pktmbuf_mtod(mbufs[i], uint8_t *)[TYPE_AT] == frame[TYPE_AT])
+            if (!found && bare_is_ours(rte_pktmbuf_mtod(mbufs[i], uint8_t *)))
                 found = mbufs[i];
             else
                 rte_pktmbuf_free(mbufs[i]);
@@ -50,31 +40,17 @@ static void exchange(void)
 {
     struct rte_mbuf *mbuf = rte_pktmbuf_alloc(pool);
 
-    memcpy(rte_pktmbuf_append(mbuf, FRAME_SIZE), frame, FRAME_SIZE);
+    memcpy(rte_pktmbuf_append(mbuf, BARE_FRAME_SIZE), bare_frame, BARE_FRAME_SIZE);
     send_frame(mbuf);
     rte_pktmbuf_free(await_frame());
 }
 
-static void swap(uint8_t *pair, size_t size)
-{
-    uint8_t first[RTE_ETHER_ADDR_LEN];
-
-    memcpy(first, pair, size);
-    memcpy(pair, pair + size, size);
-    memcpy(pair + size, first, size);
-}
-
-/* With `stamping` it reads the clock twice, as a STAMP reflector must. */
-static void reflect(bool stamping)
+static void reflect(void)
 {
     for (;;) {
         struct rte_mbuf *mbuf = await_frame();
-        uint8_t *bytes = rte_pktmbuf_mtod(mbuf, uint8_t *);
 
-        for (int i = 0; stamping && i < 2; i++)
-            monotonic_ns();
-        swap(bytes, RTE_ETHER_ADDR_LEN);
-        swap(bytes + ADDRESSES_AT, 4);
+        bare_turn_round(rte_pktmbuf_mtod(mbuf, uint8_t *));
         send_frame(mbuf);
     }
 }
@@ -96,7 +72,7 @@ int main(int count, char **words)
     while (rte_eth_link_get_nowait(0, &link) == 0 && !link.link_status)
         usleep(1000);
     if (far)
-        reflect(strcmp(words[1], "stamping-far") == 0);
+        reflect();
     usleep(100000);
     bare_measure(exchange);
     _exit(0);

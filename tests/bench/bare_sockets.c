@@ -1,4 +1,4 @@
-/* Bare loops on a UDP socket: bare-sockets udp|uring|stream near|far ADDRESS */
+/* Bare loops on a UDP socket: bare-sockets udp|uring|stream|stream-plain near|far ADDRESS */
 #include <arpa/inet.h>
 #include <liburing.h>
 #include <netinet/udp.h>
@@ -26,9 +26,12 @@ static void udp_reflect(void)
 {
     struct sockaddr_in peer;
 
-    for (socklen_t size = sizeof(peer);;)
-        if (recvfrom(descriptor, packets, BARE_SIZE, MSG_DONTWAIT, &peer, &size) > 0)
-            sendto(descriptor, packets, BARE_SIZE, 0, &peer, size);
+    for (socklen_t size = sizeof(peer);;) {
+        if (recvfrom(descriptor, packets, BARE_SIZE, MSG_DONTWAIT, &peer, &size) < 0)
+            continue;
+        bare_read_stamps();
+        sendto(descriptor, packets, BARE_SIZE, 0, &peer, size);
+    }
 }
 
 /* Submits the send and the receive that were prepared, and spins until they have completed. */
@@ -58,6 +61,7 @@ static void uring_reflect(void)
     for (;;) {
         io_uring_prep_recvmsg(io_uring_get_sqe(&ring), descriptor, &message, 0);
         uring_complete();
+        bare_read_stamps();
         io_uring_prep_sendmsg(io_uring_get_sqe(&ring), descriptor, &message, 0);
     }
 }
@@ -67,6 +71,17 @@ static void stream_send(void)
     setsockopt(descriptor, SOL_UDP, UDP_SEGMENT, &(int){BARE_SIZE}, sizeof(int));
     for (int64_t end_ns = monotonic_ns() + BARE_DURATION_NS; monotonic_ns() < end_ns;)
         send(descriptor, packets, sizeof(packets), 0);
+}
+
+static void stream_send_plainly(void)
+{
+    struct mmsghdr headers[BURST];
+    struct iovec data = {packets, BARE_SIZE};
+
+    for (int i = 0; i < BURST; i++)
+        headers[i].msg_hdr = (struct msghdr){.msg_iov = &data, .msg_iovlen = 1};
+    for (int64_t end_ns = monotonic_ns() + BARE_DURATION_NS; monotonic_ns() < end_ns;)
+        sendmmsg(descriptor, headers, BURST, 0);
 }
 
 /* Counts until the stream has been silent for 100 ms. */
@@ -116,6 +131,8 @@ int main(int count, char **words)
         bare_ready();
     if (strcmp(words[1], "stream") == 0)
         (far ? stream_count : stream_send)();
+    else if (strcmp(words[1], "stream-plain") == 0)
+        (far ? stream_count : stream_send_plainly)();
     else if (far)
         (uring ? uring_reflect : udp_reflect)();
     else

@@ -24,19 +24,41 @@ def sockperf(near, far, options):
             for key, share in (("median_ns", 50), ("p99_ns", 99))}
 
 
-def spin(near, far):
-    own, peer, bare = in_turn(lambda: rtt(near, far, "--wait spin"),
-                              lambda: sockperf(near, far, "--nonblocked"),
-                              lambda: bare_sockets(near, far, "udp"))
-    yield "udp spin / sockperf --nonblocked, median", ratios(own, peer, "median_ns"), "<=", 1
-    yield "the same, p99", ratios(own, peer, "p99_ns"), "<=", 1.05
-    yield "udp spin / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.03
+def against_sockperf(near, far, name, options, peer_options, targets):
+    own, peer = in_turn(lambda: rtt(near, far, f"{options} --duration 1s"),
+                        lambda: sockperf(near, far, peer_options))
+    name = f"{name} / sockperf {peer_options}".strip()
+    yield f"{name}, median", ratios(own, peer, "median_ns"), "<=", targets[0]
+    yield "the same, p99", ratios(own, peer, "p99_ns"), targets[1] and "<=", targets[1]
 
 
 def block(near, far):
-    own, peer = in_turn(lambda: rtt(near, far, ""), lambda: sockperf(near, far, ""))
-    yield "udp block / sockperf, median", ratios(own, peer, "median_ns"), "<=", 1
-    yield "the same, p99", ratios(own, peer, "p99_ns"), "<=", 1.05
+    return against_sockperf(near, far, "udp block", "", "", (1, 1.05))
+
+
+def spin(near, far):
+    return against_sockperf(near, far, "udp spin", "--wait spin", "--nonblocked", (1, 1.05))
+
+
+def in_kernel(near, far):
+    return against_sockperf(near, far, "in-kernel", "--wait spin --far-in-kernel", "--nonblocked",
+                            (0.55, 0.55))
+
+
+def xdp(near, far):
+    return against_sockperf(near, far, "xdp", "--path xdp", "--nonblocked", (0.7, None))
+
+
+def xdp_bare(near, far):
+    own, bare = in_turn(lambda: (rtt(near, far, "--path xdp"), time.sleep(0.2))[0],
+                        lambda: bare_loop(near, far, "bare-xdp near a0", "bare-xdp far b0"))
+    yield "xdp / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.03
+
+
+def spin_bare(near, far):
+    own, bare = in_turn(lambda: rtt(near, far, "--wait spin"),
+                        lambda: bare_sockets(near, far, "udp"))
+    yield "udp spin / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.02
 
 
 def uring(near, far):
@@ -45,39 +67,29 @@ def uring(near, far):
     yield "uring spin / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.03
 
 
-def dpdk_and_bare(near, far, near_device, far_device, *others):
+def dpdk_and_bare(near, far, near_device, far_device):
     eal = "--no-huge -m 64 --no-pci --no-shconf --no-telemetry"
-
-    def bare(role):
-        return bare_loop(near, far, f"bare-dpdk near {eal} -l {NEAR_CPU} --vdev {near_device}",
-                         f"bare-dpdk {role} {eal} -l {FAR_CPU} --vdev {far_device}")
-
     return in_turn(
         lambda: rtt(near, far, f"--path dpdk --dpdk-dev {near_device} --dpdk-ip 192.0.2.11/24 "
                     "--far-dpdk-ip 192.0.2.12/24"),
-        lambda: bare("far"), lambda: bare("stamping-far"), *others)
+        lambda: bare_loop(near, far, f"bare-dpdk near {eal} -l {NEAR_CPU} --vdev {near_device}",
+                          f"bare-dpdk far {eal} -l {FAR_CPU} --vdev {far_device}"))
 
 
 def af_packet(near, far):
-    own, bare, stamping, kernel = dpdk_and_bare(
-        near, far, "net_af_packet0,iface=a0", "net_af_packet0,iface=b0",
-        lambda: rtt(near, far, "--wait spin"))
+    own, bare = dpdk_and_bare(near, far, "net_af_packet0,iface=a0", "net_af_packet0,iface=b0")
     yield "dpdk af_packet / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.03
-    yield "the same, if the loop reads t2 and t3", ratios(own, stamping, "median_ns"), None, None
-    yield "dpdk af_packet / udp spin, median", ratios(own, kernel, "median_ns"), "<=", 0.8
 
 
 def memif(near, far):
-    own, bare, stamping = dpdk_and_bare(near, near, "net_memif0,role=client",
-                                        "net_memif0,role=server")
-    yield "dpdk memif less bare loop, median (ns)", added(own, bare), "<=", 150
-    yield "the same, if the loop reads t2 and t3", added(own, stamping), None, None
+    own, bare = dpdk_and_bare(near, near, "net_memif0,role=client", "net_memif0,role=server")
+    yield "dpdk memif less bare loop, median (ns)", added(own, bare), "<=", 75
 
 
 def stamps(near, far):
     for path in ("udp", "udp:spin", "uring"):
         kernel, user = in_turn(lambda: twohop(near, far, f"--path {path} --stamps kernel"),
-                               lambda: rtt(near, far, f"--path {path}"), rounds=7)
+                               lambda: rtt(near, far, f"--path {path}"), rounds=30)
         yield (f"{path}: kernel stamps add to rtt (ns)",
                added([run["rtt"] for run in kernel], user), None, None)
         if path != "udp:spin":
@@ -86,5 +98,6 @@ def stamps(near, far):
                    "<=", 0.25)
 
 
-BENCHMARKS = {"spin": spin, "block": block, "uring": uring, "af-packet": af_packet, "memif": memif,
-              "stamps": stamps}
+BENCHMARKS = {"in-kernel": in_kernel, "xdp": xdp, "xdp-bare": xdp_bare, "spin": spin,
+              "spin-bare": spin_bare, "block": block, "uring": uring, "af-packet": af_packet,
+              "memif": memif, "stamps": stamps}

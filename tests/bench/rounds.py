@@ -55,4 +55,4 @@ def bare_loop(near, far, near_words, far_words, far_reports=False):
 
 def bare_sockets(near, far, kind):
     return bare_loop(near, far, f"bare-sockets {kind} near {FAR}", f"bare-sockets {kind} far {FAR}",
-                     kind == "stream")
+                     kind.startswith("stream"))

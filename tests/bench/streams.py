@@ -1,10 +1,13 @@
 """Throughput over veth, against iperf3 and against a link of known speed."""
 import json
 import re
+import signal
 import time
 
-from rounds import FAR_CPU, NEAR_CPU, PINS, bare_sockets, in_turn, ratios
+from rounds import FAR_CPU, NEAR_CPU, PINS, TURN, bare_sockets, in_turn, ratios
 from support.hosts import FAR, Namespace, finish
+
+MEMIF = "--path dpdk --dpdk-dev net_memif0 --dpdk-ip 192.0.2.11/24 --far-dpdk-ip 192.0.2.12/24"
 
 
 def twohop(near, far, options):
@@ -19,15 +22,51 @@ def iperf3(near, far):
     return (total["packets"] - total["lost_packets"]) / total["seconds"]
 
 
+def rate(near, far, options):
+    return twohop(near, far, options)["packets_per_s"]
+
+
 def packets(near, far):
-    own, plain, peer, bare = in_turn(
-        lambda: twohop(near, far, "--duration 1s")["packets_per_s"],
-        lambda: twohop(near, far, "--duration 1s --no-offload")["packets_per_s"],
-        lambda: iperf3(near, far),
-        lambda: bare_sockets(near, far, "stream")["packets_per_s"])
+    own, plain, xdp, peer = in_turn(
+        lambda: rate(near, far, "--duration 1s"),
+        lambda: rate(near, far, "--duration 1s --no-offload"),
+        lambda: rate(near, far, "--duration 1s --path xdp"), lambda: iperf3(near, far))
     yield "64 B packets/s / iperf3", ratios(own, peer), ">=", 4
     yield "the same with --no-offload", ratios(plain, peer), None, None
-    yield "64 B packets/s / bare loop", ratios(own, bare), ">=", 0.9
+    yield "the same with --path xdp", ratios(xdp, peer), ">=", 3
+
+
+def packets_bare(near, far):
+    own, bare, plain, bare_plain = in_turn(
+        lambda: rate(near, far, f"--duration {TURN}"),
+        lambda: bare_sockets(near, far, "stream")["packets_per_s"],
+        lambda: rate(near, far, f"--duration {TURN} --no-offload"),
+        lambda: bare_sockets(near, far, "stream-plain")["packets_per_s"])
+    yield "64 B packets/s / bare loop with offload", ratios(own, bare), ">=", 0.9
+    yield "--no-offload / bare sendmmsg loop", ratios(plain, bare_plain), ">=", 0.95
+
+
+def testpmd(near):
+    """Each end's second core only waits for commands, and shares the CPU."""
+    def start(cpu, role, mode):
+        return near.spawn(f"dpdk-testpmd --lcores=0@{cpu},1@{cpu} --no-huge -m 256 --no-pci "
+                          f"--no-shconf --no-telemetry --vdev net_memif0,role={role} -- "
+                          f"--forward-mode={mode} --txpkts=106 --total-num-mbufs=8192 "
+                          "--stats-period 1".split())
+
+    receiver = start(FAR_CPU, "server", "rxonly")
+    time.sleep(0.5)
+    sender = start(NEAR_CPU, "client", "txonly")
+    time.sleep(3)
+    for process in (sender, receiver):
+        process.send_signal(signal.SIGINT)
+    sender.communicate()
+    return max(map(int, re.findall(r"Rx-pps: +(\d+)", receiver.communicate()[0])))
+
+
+def memif_stream(near, far):
+    own, peer = in_turn(lambda: rate(near, near, f"--duration 1s {MEMIF}"), lambda: testpmd(near))
+    yield "dpdk memif packets/s / dpdk-testpmd", ratios(own, peer), ">=", 0.8
 
 
 def mirror_port(near, far):
@@ -69,4 +108,5 @@ def fast_ethernet(near, far):
     near.shell("tc qdisc del dev a0 root")
 
 
-BENCHMARKS = {"packets": packets, "mirror-port": mirror_port, "fast-ethernet": fast_ethernet}
+BENCHMARKS = {"packets": packets, "packets-bare": packets_bare, "memif-stream": memif_stream,
+              "mirror-port": mirror_port, "fast-ethernet": fast_ethernet}

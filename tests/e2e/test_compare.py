@@ -78,12 +78,13 @@ def test_demo_compares_every_path_and_leaves_nothing(new_host):
     demo = host.run("demo -o out")
     text = demo.stdout
     assert not re.search("Capturing on|Reflecting on", text + demo.stderr)
-    for label in ("udp", "udp:spin", "uring", "dds", "dpdk af_packet", "dpdk af_xdp", "dpdk memif"):
+    for label in ("udp", "udp:spin", "uring", "dds", "xdp", r"udp:spin\+in-kernel",
+                  "dpdk af_packet", "dpdk af_xdp", "dpdk memif"):
         assert re.search(rf"^{label}  +\d", text, re.M), text
     assert re.search(r"^stamp +1,000 +0 ", text, re.M) and "simulated system clock" in text
     assert "af_packet still crosses the kernel" in text
     assert max(map(len, text.splitlines())) <= 80
-    assert len(host.json("stats out/compare.run")["runs"]) == 8
+    assert len(host.json("stats out/compare.run")["runs"]) == 10
     assert host.members() == [] and len(json.loads(host.shell("ip -j link"))) == 1
     assert Path("out/report.html").read_text().count("<svg") > 30
     assert "--force" in host.run("demo -o out", status=2).stderr
@@ -132,7 +133,7 @@ def test_doctor_tries_the_paths_and_changes_nothing(hosts):
     result = near.json("doctor a0")
     assert [(path["name"], path["stamps"]) for path in result["paths"]] \
         == [("udp", "kernel"), ("uring", "kernel"), ("tcp", "user"), ("dpdk", "user"),
-            ("dds", "user")]
+            ("dds", "user"), ("xdp", "user"), ("in-kernel", "kernel")]
     assert [(item["driver"], item["hardware_receive"]) for item in result["interfaces"]] \
         == [("veth", "unsupported")]
     assert result["clock"]["read_ns"] > 0

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from support.hosts import FAR, finish, needs_dpdk
+from support.hosts import FAR, finish, needs_dpdk, needs_xdp
 from support.stamp_peer import ntp_now, peer
 
 KEY = bytes(range(32))
@@ -121,13 +121,18 @@ def test_what_is_no_key_is_refused_and_not_shown(local, text):
     assert "hexadecimal" in errors and (not text or text[:8] not in errors)
 
 
-@pytest.mark.parametrize("path", ["udp", "uring", "tcp"])
+REFLECTORS = [("udp", ""), ("uring", ""), ("tcp", ""),
+              pytest.param("udp", "--in-kernel -i b0", marks=needs_xdp),
+              pytest.param("xdp:block", "-i b0", marks=needs_xdp)]
+
+
+@pytest.mark.parametrize("path, options", REFLECTORS)
 @pytest.mark.parametrize("allowed, answered", [
     ("192.0.2.0/31", [True, False]), ("192.0.2.2/31,2001:db8::/127", [False, True]),
     ("::/0", [False, True]), ("0.0.0.0/0 --allow 2001:db8::1", [True, True])])
-def test_only_allowed_addresses_are_answered(hosts, path, allowed, answered):
+def test_only_allowed_addresses_are_answered(hosts, path, options, allowed, answered):
     near, far = hosts
-    reflector = far.reflect(f"--path {path} --allow {allowed}")
+    reflector = far.reflect(f"--path {path} {options} --allow {allowed}")
     for target, expected in zip((FAR, "2001:db8::2"), answered):
         near.run(f"ping {target} --path {path} --count 1 --warmup 0 --stamps user --timeout 300ms",
                  status=0 if expected else 1)
@@ -169,11 +174,12 @@ def test_junk_is_counted_and_not_logged(local):
     assert '"ignored": 100' in output and errors == ""
 
 
-@pytest.mark.parametrize("path", ["udp", "uring", "tcp"])
-def test_root_is_given_up_once_port_862_is_open(hosts, path):
+@pytest.mark.parametrize("path, options", REFLECTORS)
+def test_root_is_given_up_once_port_862_is_open(hosts, path, options):
     near, far = hosts
     far.environment.pop("SUDO_UID", None)
-    status = Path(f"/proc/{far.reflect('--path ' + path).pid}/status").read_text()
+    reflector = far.reflect(f"--path {path} {options}")
+    status = Path(f"/proc/{reflector.pid}/status").read_text()
     assert "Uid:" + "\t65534" * 4 in status and "CapPrm:\t" + "0" * 16 in status
     assert near.ping(f"{FAR} --path {path} --count 10")["received"] == 10
 

@@ -29,6 +29,18 @@ def test_rebuilt_driver_stamps_all_four_points(name, share):
         < run["rtt"]["median_ns"]
 
 
+def test_xdp_runs_in_the_driver():
+    run = step("xdp")["runs"][0]
+    assert run["received"] == 100 and run["conditions"]["mode"] in ("copy", "zero-copy")
+
+
+def test_in_kernel_reflector_runs_in_the_driver():
+    result = step("in_kernel")
+    assert result["runs"][0]["network_rtt"]["count"] == 100 and step("in_kernel_mode") == 1
+    assert not any("sender's CPU" in warning for warning in result["warnings"])
+    assert step("in_kernel_counts")["answered_in_kernel"] >= 100
+
+
 def test_loop_knows_that_the_two_clocks_differ():
     assert step("rebuilt_loop")["runs"][0]["conditions"]["shared_clock"] is False
 

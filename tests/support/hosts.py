@@ -16,6 +16,7 @@ FAR = "192.0.2.2"
 
 needs_dpdk = pytest.mark.skipif(not (BUILD / "twohop-dpdk").exists(), reason="built without DPDK")
 needs_dds = pytest.mark.skipif(not (BUILD / "twohop-dds.so").exists(), reason="built without DDS")
+needs_xdp = pytest.mark.skipif(not (BUILD / "twohop-xdp.so").exists(), reason="built without XDP")
 
 
 def wait_for(condition, seconds=10):

@@ -8,6 +8,7 @@ static void add_json(json_t *object, const struct reflect_result *result)
     const struct reflector_counts *counts = &result->counts;
 
     set_integer(object, "answered", (int64_t)counts->answered);
+    set_integer(object, "answered_in_kernel", (int64_t)result->answered_in_kernel);
     set_integer(object, "streamed", (int64_t)counts->streamed);
     set_integer(object, "ignored", (int64_t)counts->ignored);
     set_integer(object, "refused", (int64_t)counts->refused);
@@ -22,13 +23,17 @@ static struct label count_of(uint64_t count)
     return format_count((int64_t)count);
 }
 
-static void print(const struct reflector_counts *counts)
+static void print(const struct reflect_result *result)
 {
+    const struct reflector_counts *counts = &result->counts;
     if (counts->streamed > 0)
         print_paragraph("Counted %s packets of streams.", count_of(counts->streamed).text);
     print_paragraph("Answered %s probes, ignored %s datagrams, failed to send %s replies.",
                     count_of(counts->answered).text, count_of(counts->ignored).text,
                     count_of(counts->failed).text);
+    if (result->answered_in_kernel > 0)
+        print_paragraph("%s of the answers were the kernel's.",
+                        count_of(result->answered_in_kernel).text);
     if (counts->dropped > 0)
         print_paragraph("Dropped %s datagrams that came faster than it could read them; their "
                         "senders saw loss.",
@@ -51,7 +56,7 @@ static bool run(struct options *options, struct console *console, struct error *
     if (result.has_served && form == FORM_JSON)
         add_json(console->members, &result);
     if (result.has_served && form == FORM_TEXT)
-        print(&result.counts);
+        print(&result);
     return done;
 }
 
@@ -65,6 +70,7 @@ const struct command reflect_command = {
                    "gives up root once its socket is open.",
     .examples = "  twohop reflect\n"
                 "  twohop reflect --port 8620 --wait spin --cpu 2\n"
+                "  twohop reflect --in-kernel -i eth1\n"
                 "  twohop reflect --allow 192.0.2.0/24 --key-file stamp.key\n"
                 "  twohop reflect --path dpdk --dpdk-dev 0000:3b:00.0 --dpdk-ip 192.0.2.2/24\n",
     .run = run,

@@ -59,6 +59,8 @@ static void print_driver_note(const struct conditions *conditions)
 {
     const struct path_kind *kind = path_kind_named(conditions->path);
 
+    if (*conditions->mode)
+        print_paragraph("%s ran in %s mode.", conditions->label, conditions->mode);
     if (!kind || !kind->driver_note)
         return;
     struct text note = kind->driver_note(conditions->driver, conditions->crosses_kernel);

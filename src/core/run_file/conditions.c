@@ -49,6 +49,7 @@ struct conditions conditions_read(json_t *header)
         .group = member_text(header, "group"),
         .source = member_text(header, "source"),
         .driver = member_text(header, "driver"),
+        .mode = member_text(header, "mode"),
         .crosses_kernel = member_flag(header, "crosses_kernel"),
         .size = stored_count(header, "size"),
         .rate = fmax(member_number(header, "rate"), 0),

@@ -58,6 +58,7 @@ struct conditions {
     const char *group;  /* the address that was probed, if the target is one of its responders */
     const char *source; /* the sender's address, or what was captured */
     const char *driver;
+    const char *mode; /* of a path that has several */
     bool crosses_kernel;
     struct middleware_facts middleware;
     bool has_layers; /* its samples have layer_times */

@@ -16,7 +16,8 @@ enum {
 const struct field comparison_fields[] = {
     {"sizes", "LIST", FIELD_TEXT, AT(sizes), SIZES_HELP, .jobs = JOB_SWEEP},
     {"paths", "LIST", FIELD_TEXT, AT(paths),
-     "PATH[:WAIT], separated by commas (default " DEFAULT_PATHS ", and dpdk with --dpdk-dev)",
+     "PATH[:WAIT][" IN_KERNEL_MARK "], separated by commas (default " DEFAULT_PATHS
+     ", and dpdk with --dpdk-dev)",
      .jobs = JOB_COMPARE | JOB_SWEEP},
     {"rounds", "N", FIELD_COUNT, AT(rounds), "turns for each path (default 10; intervals need 6)",
      JOB_COMPARE | JOB_SWEEP, .low = 1, .high = 10000, .initial = NOT_GIVEN},
@@ -79,6 +80,11 @@ static bool plan_rows(const struct run_spec *run, const char *paths, struct rows
     for (struct list_cursor at = {.rest = paths}; list_next(&at);) {
         if (rows->count == PATH_LIMIT)
             return REFUSE(error, "--paths takes at most %d paths", PATH_LIMIT);
+        char *mark = strstr(at.item, IN_KERNEL_MARK);
+
+        if (mark && strcmp(mark, IN_KERNEL_MARK) == 0)
+            *mark = '\0';
+        row.spec.far_in_kernel = run->far_in_kernel || mark;
         row.spec.near.path = at.item;
         row.spec.near.stamps = stamps_for(run, at.item);
         bool is_sound = run_spec_prepare(&row.spec, error) &&

@@ -48,7 +48,9 @@ json_t *header_of_run(const struct run_spec *spec, const struct run_role *role,
     json_t *header = json_object();
 
     set_text(header, "path", choice->kind->name);
-    set_text(header, "label", end_spec_label(&spec->near, path->driver).chars);
+    set_text(header, "label", run_spec_label(spec, path->driver).chars);
+    if (path->mode)
+        set_text(header, "mode", path->mode);
     set_text(header, "wait", choice->wait_text);
     set_text(header, "version", TWOHOP_VERSION);
     add_start_time(header);
@@ -77,7 +79,7 @@ json_t *header_of_failure(const struct run_spec *spec, const struct run_role *ro
     json_t *header = json_object();
 
     set_text(header, "path", spec->near.choice.kind->name);
-    set_text(header, "label", end_spec_label(&spec->near, NULL).chars);
+    set_text(header, "label", run_spec_label(spec, NULL).chars);
     set_integer(header, "size", run_spec_size(spec));
     set_text(header, "error", error_sentence(error).chars);
     set_flag(header, "complete", true);
@@ -121,6 +123,7 @@ static void add_agreement(json_t *header, const struct agreement *agreement)
 
     add_faults(set_object(self_test, "sender"), &agreement->near);
     add_faults(set_object(self_test, "reflector"), &agreement->far);
+    set_flag(header, "far_in_kernel", agreement->answer.greeting.flags & GREETING_IN_KERNEL);
     set_flag(header, "ptp_shaped", agreement->ptp_shaped);
     set_text(header, "far_clock", far_clock_of(agreement));
     set_flag(header, "far_clock_simulated",

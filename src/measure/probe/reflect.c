@@ -7,6 +7,7 @@
 #include "host/counters.h"
 #include "host/privileges.h"
 #include "measure/probe/fake_clock.h"
+#include "measure/probe/in_kernel.h"
 #include "probe/exchange.h"
 
 enum {
@@ -21,6 +22,7 @@ struct service {
     size_t group_count;
     struct prefix_list allowed;
     struct reflector_settings settings;
+    struct in_kernel in_kernel;
 };
 
 static bool choose_address(const struct reflector_spec *spec, struct service *service,
@@ -81,6 +83,7 @@ static bool plan_service(const struct reflector_spec *spec, struct service *serv
     }
     return end_spec_prepare(end, error) && end_spec_check_idle(end, error) &&
            end_spec_check_capabilities(end, error) &&
+           (!spec->in_kernel || in_kernel_check(end, error)) &&
            fake_clock_parse(end->fake_clock, &service->settings.fake, error) &&
            choose_address(spec, service, error) && choose_groups(spec, service, error);
 }
@@ -119,10 +122,13 @@ static void settle_in(const struct service *service, const struct path *path,
     struct reflector_start start = {.address = path->local,
                                     .path = choice->kind->name,
                                     .wait = choice->wait_text,
+                                    .mode = path->mode,
                                     .authenticated = path->authenticated,
                                     .clock_is_simulated = service->settings.fake.on,
                                     .caveat = path->caveat};
 
+    if (service->in_kernel.answerer)
+        start.in_kernel_mode = service->in_kernel.answerer->mode;
     /* Without root, a lock on all that is mapped later would soon make each mapping fail. */
     process_lock_memory(!(capabilities & PATH_DROPS_ROOT));
     if (capabilities & PATH_DROPS_ROOT)
@@ -161,12 +167,13 @@ static void serve_in_callbacks(struct path *path, struct reflector *reflector)
     path->ops->call_on_arrival(path, NULL, NULL);
 }
 
-static bool serve(const struct service *service, struct path *path, struct observer *observer,
+static bool serve(struct service *service, struct path *path, struct observer *observer,
                   struct reflect_result *result, struct error *error)
 {
     struct reflector *reflector = reflector_create(path, &service->settings);
     const struct reflector_counts *counts = reflector_counts(reflector);
     bool demands_hardware = service->end.stamps == STAMP_HARDWARE;
+    in_kernel_tend(&service->in_kernel, monotonic_ns());
     settle_in(service, path, observer);
     bool done = !path->lacks_link || await_link(service, path, observer, error);
 
@@ -174,11 +181,16 @@ static bool serve(const struct service *service, struct path *path, struct obser
         serve_in_callbacks(path, reflector);
     while (!stop_requested && done) {
         process_rest();
-        reflector_serve(reflector, monotonic_ns() + WAIT_SLICE_NS);
+        int64_t now_ns = monotonic_ns();
+
+        in_kernel_tend(&service->in_kernel, now_ns);
+        reflector_serve(reflector, now_ns + WAIT_SLICE_NS);
         if (demands_hardware && counts->failed_self_tests > 0 && counts->hardware_sessions == 0)
             done = refuse_hardware(path, &counts->last_failure, error);
     }
-    *result = (struct reflect_result){true, *counts, service->settings.fake.on};
+    *result =
+        (struct reflect_result){true, *counts, .clock_is_simulated = service->settings.fake.on};
+    result->answered_in_kernel = in_kernel_add_counts(&service->in_kernel, &result->counts);
     result->counts.dropped = (uint64_t)path_dropped(path);
     if (path->ops->refused)
         result->counts.refused += (uint64_t)path->ops->refused(path);
@@ -204,8 +216,11 @@ bool reflect_serve(const struct end_spec *end, const struct reflector_spec *spec
                                       error);
     bool done = path && tuning_apply(&end->tuning, error) &&
                 (path->lacks_link || check_offer(end, path, error)) &&
+                (!spec->in_kernel || in_kernel_attach(&service.in_kernel, &service.end, path,
+                                                      &service.settings, error)) &&
                 serve(&service, path, observer, result, error);
 
+    in_kernel_close(&service.in_kernel);
     path_close(path);
     return done;
 }

@@ -10,6 +10,7 @@ struct reflect_result {
     bool has_served; /* if not, it has nothing else */
     struct reflector_counts counts;
     bool clock_is_simulated;
+    uint64_t answered_in_kernel;
 };
 
 bool reflect_serve(const struct end_spec *end, const struct reflector_spec *spec,

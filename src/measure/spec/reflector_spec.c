@@ -16,5 +16,7 @@ const struct field reflector_fields[] = {
     {"join", "GROUP", FIELD_LIST, AT(groups), "also answer this multicast group; again for each",
      .jobs = JOB_REFLECT},
     {"broadcast", NULL, FIELD_FLAG, AT(broadcast), "also answer broadcasts", .jobs = JOB_REFLECT},
+    {"in-kernel", NULL, FIELD_FLAG, AT(in_kernel),
+     "answer in an XDP program, on the interface of -i or --bind", .jobs = JOB_REFLECT},
     {0},
 };

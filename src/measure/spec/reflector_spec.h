@@ -8,6 +8,7 @@ struct reflector_spec {
     int64_t port; /* or NOT_GIVEN */
     struct text_list groups;
     bool broadcast;
+    bool in_kernel;
     struct text_list allowed; /* each a list of prefixes with commas */
     double max_rate;
 };

@@ -52,6 +52,8 @@ const struct field run_fields[] = {
      "start the reflector through a command such as 'ssh hostb'", .jobs = JOBS_WITH_FAR_END},
     {"far-cpu", "N", FIELD_COUNT, AT(far.tuning.cpu), "pin that reflector to this CPU",
      JOBS_WITH_FAR_END, .high = CPU_SETSIZE - 1, .initial = NOT_GIVEN, .saved_as = "far_cpu"},
+    {"far-in-kernel", NULL, FIELD_FLAG, AT(far_in_kernel),
+     "have that reflector answer in an XDP program", .jobs = JOBS_PROBING_A_HOST},
     {0},
 };
 
@@ -81,7 +83,7 @@ static bool says_anything_of_far_end(const struct run_spec *run)
     for (size_t i = 0; path_kinds[i]; i++)
         if (end_spec_own_option_set(&run->far, i, path_kinds[i]->far_options))
             return true;
-    return run->far.tuning.cpu != NOT_GIVEN;
+    return run->far.tuning.cpu != NOT_GIVEN || run->far_in_kernel;
 }
 
 static unsigned needs_of_protocol(const struct run_spec *run)
@@ -136,6 +138,15 @@ static bool check_family(const struct run_spec *run, struct error *error)
                   run->only_ipv4 ? 4 : 6);
 }
 
+static bool check_in_kernel(const struct run_spec *run, struct error *error)
+{
+    const struct path_kind *kind = run->near.choice.kind;
+
+    return !run->far_in_kernel || (kind->capabilities & PATH_DATAGRAMS) ||
+           REFUSE(error, "the %s path cannot obey --far-in-kernel", kind->name) ||
+           ADVISE(error, "these can: %s", path_kind_names(PATH_DATAGRAMS).chars);
+}
+
 bool run_spec_prepare(struct run_spec *run, struct error *error)
 {
     bool is_too_small_for_key = run->size != NOT_GIVEN && run->size < STAMP_AUTHENTICATED_SIZE;
@@ -155,7 +166,17 @@ bool run_spec_prepare(struct run_spec *run, struct error *error)
     if (run->protocol == FAR_DDSPERF && !run->near.path)
         run->near.path = path_kind_with(PATH_MIDDLEWARE)->name;
     return end_spec_prepare(&run->near, error) && suit_to_protocol(run, error) &&
-           end_spec_check_size(&run->near, run_spec_size(run), error) && check_family(run, error);
+           end_spec_check_size(&run->near, run_spec_size(run), error) && check_family(run, error) &&
+           check_in_kernel(run, error);
+}
+
+struct text run_spec_label(const struct run_spec *run, const char *driver)
+{
+    struct text label = end_spec_label(&run->near, driver);
+
+    if (run->far_in_kernel)
+        text_add(&label, IN_KERNEL_MARK);
+    return label;
 }
 
 bool run_spec_check_idle(const struct run_spec *run, struct error *error)

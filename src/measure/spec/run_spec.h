@@ -24,7 +24,8 @@ struct run_spec {
 
     struct end_spec near;
     struct text_list vias; /* the prefixes that start far ends */
-    struct end_spec far;   /* only what is said of the far end apart; see far_end.h */
+    bool far_in_kernel;
+    struct end_spec far; /* only what is said of the far end apart; see far_end.h */
 };
 
 extern const struct field run_fields[];
@@ -40,6 +41,12 @@ bool run_spec_prepare(struct run_spec *run, struct error *error);
 bool run_spec_check_idle(const struct run_spec *run, struct error *error);
 /* Refuses too few options to open the chosen path with. */
 bool run_spec_check_path(const struct run_spec *run, struct error *error);
+
+/* After a path in --paths, and in a label. */
+#define IN_KERNEL_MARK "+in-kernel"
+
+/* The near end's label, marked if the far end answers in its kernel. */
+struct text run_spec_label(const struct run_spec *run, const char *driver);
 
 /* The size that is given, or else the default. */
 int64_t run_spec_size(const struct run_spec *run);

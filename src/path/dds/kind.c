@@ -1,16 +1,10 @@
 /* The dds path as every twohop knows it. The path itself is a module, built from cyclone/. */
-#include <dlfcn.h>
-#include <stdlib.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "core/input.h"
-#include "core/process.h"
 #include "path/dds/settings.h"
 #include "path/groups.h"
 #include "path/kind.h"
-
-#define MODULE "twohop-dds.so"
 
 enum {
     QOS,
@@ -108,36 +102,11 @@ static void complete_far_options(const struct own_options *near, struct own_opti
     read_config(&far->values[CONFIG].text, texts, &not_here);
 }
 
-/* It lies beside the program in a build tree, and in lib/twohop once it is installed. */
-static bool find_module(char path[PATH_MAX], struct error *error)
-{
-    return access(process_sibling(MODULE, path), F_OK) == 0 ||
-           access(process_sibling("../lib/twohop/" MODULE, path), F_OK) == 0 ||
-           FAIL(error, "this twohop has no dds path") ||
-           ADVISE(error, "install the package twohop-dds, or cyclonedds-dev and cyclonedds-tools "
-                         "and build again");
-}
+static const struct module module = {"dds", "cyclonedds-dev and cyclonedds-tools"};
 
 static bool is_installed(struct error *error)
 {
-    return find_module((char[PATH_MAX]){0}, error);
-}
-
-static const struct dds_module *load_module(struct error *error)
-{
-    char path[PATH_MAX];
-
-    if (!find_module(path, error))
-        return NULL;
-    void *handle = dlopen(path, RTLD_NOW);
-    const struct dds_module *module = handle ? dlsym(handle, "twohop_dds_module") : NULL;
-
-    if (module && strcmp(module->version, TWOHOP_VERSION) == 0)
-        return module;
-    error_set(error, STATUS_FAILED, "cannot load the dds path: %s",
-              module ? "it belongs to another version of twohop" : dlerror());
-    error_set_remedy(error, "install twohop-dds and Cyclone DDS again");
-    return NULL;
+    return module_is_installed(&module, error);
 }
 
 static bool suit_to_use(struct dds_settings *settings, struct error *error)
@@ -163,12 +132,12 @@ static bool suit_to_use(struct dds_settings *settings, struct error *error)
 static struct path *open_through_module(const struct path_settings *given, struct error *error)
 {
     struct dds_settings settings = {.path = *given};
-    const struct dds_module *module = NULL;
+    const struct dds_module *loaded = NULL;
     struct texts texts = {0};
 
     if (settings_of(given->own, &settings, &texts, error) && suit_to_use(&settings, error))
-        module = load_module(error);
-    struct path *path = module ? module->open(&settings, error) : NULL;
+        loaded = module_load(&module, error);
+    struct path *path = loaded ? loaded->open(&settings, error) : NULL;
 
     texts_free(&texts);
     return path;

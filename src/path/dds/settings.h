@@ -2,6 +2,7 @@
 #pragma once
 
 #include "path/dds/qos.h"
+#include "path/module.h"
 #include "path/path.h"
 
 enum {
@@ -30,4 +31,4 @@ struct dds_module {
 };
 
 /* The one name that twohop looks up in the module. */
-extern const struct dds_module twohop_dds_module __attribute__((visibility("default")));
+extern const struct dds_module twohop_dds_module MODULE_EXPORT;

@@ -1,0 +1,58 @@
+/* An AF_XDP socket on each receive queue of an interface. The first one also sends. */
+#pragma once
+
+#include <poll.h>
+#include <xdp/xsk.h>
+
+#include "core/error.h"
+#include "path/xdp/module/shared.h"
+
+enum {
+    SEND_FRAMES = 512
+};
+
+struct queue {
+    uint8_t *memory;
+    size_t memory_size;
+    struct xsk_umem *umem;
+    struct xsk_socket *socket;
+    struct xsk_ring_prod fill;
+    struct xsk_ring_cons arrived;
+    struct xsk_ring_prod leaving;
+    struct xsk_ring_cons completed;
+};
+
+/* Zero is the start. */
+struct queues {
+    struct queue items[XDP_QUEUE_LIMIT];
+    struct pollfd watched[XDP_QUEUE_LIMIT];
+    size_t count;
+    size_t frame_size;
+    uint32_t receive_frames;
+    bool is_zero_copy;
+
+    size_t current; /* the queue that had the latest frame */
+    bool has_lent;
+    uint64_t lent;
+
+    uint32_t next_frame; /* the frames for sending go round in order */
+    uint32_t unsent;
+    uint32_t in_flight;
+};
+
+/* `map` is the program's, of sockets. After a failure too, they are to be closed. */
+bool queues_open(struct queues *queues, const char *interface, int map, bool may_be_zero_copy,
+                 struct error *error);
+void queues_close(struct queues *queues);
+
+/* Never waits. The frame is valid until the next call. */
+uint8_t *queues_receive(struct queues *queues, size_t *size);
+int64_t queues_dropped(const struct queues *queues);
+
+/* How many frames can be filled now. It asks the kernel only if there are fewer than `wanted`. */
+size_t queues_room(struct queues *queues, size_t wanted);
+/* Where to write the next frame, which queues_add() then puts in line. */
+uint8_t *queues_next_frame(struct queues *queues);
+void queues_add(struct queues *queues, size_t size);
+/* Sends those in line. Returns 0 or an errno value. */
+int queues_send(struct queues *queues);
