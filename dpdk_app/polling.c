@@ -196,7 +196,7 @@ static void describe_arrival(const struct link *link, const struct frame *frame,
     arrival->group = TO_HOST;
     if (!ip_equal(&frame->to, &link->own.ip))
         arrival->group = ip_is_multicast(&frame->to) ? TO_MULTICAST : TO_BROADCAST;
-    arrival->peer.address = station_address(&frame->from);
+    station_store_address(&frame->from, &arrival->peer.address);
     arrival->peer.ptp_shaped = frame->is_ptp;
     memcpy(arrival->peer.mac, frame->from.mac, MAC_SIZE);
 }
@@ -211,8 +211,11 @@ static int take_frame(struct dpdk_path *self, struct rte_mbuf *mbuf, struct arri
         rte_vlan_insert(&mbuf);
     struct frame frame = frame_parse(link, rte_pktmbuf_mtod(mbuf, uint8_t *), mbuf->data_len);
 
+    /* A clock read takes as long as all the rest, so a stream has one for each burst. */
+    if (!self->path.streaming || self->burst_next == 1)
+        self->burst_ns = monotonic_ns();
     arrival->stamps = NO_STAMPS;
-    arrival->stamps.ns[STAMP_USER] = monotonic_ns();
+    arrival->stamps.ns[STAMP_USER] = self->burst_ns;
     arrival->fault = FAULT_NONE;
     if (self->stamps.family)
         arrival->stamps.ns[STAMP_HARDWARE] =
@@ -248,6 +251,8 @@ static int poll_port(struct dpdk_path *self, int looks, int64_t before_ns, struc
             self->burst_size =
                 port_poll(self->port, self->burst, self->burst_limit, self->sleep_ns != 0);
         while (self->burst_size == 0 && --looks > 0);
+        for (uint16_t i = 1; i < self->burst_size; i++)
+            rte_prefetch0(rte_pktmbuf_mtod(self->burst[i], void *));
         self->awake = self->burst_size > 0;
         if (self->burst_size == 0 && self->stamps.family)
             nic_stamps_idle(&self->stamps, before_ns);
@@ -281,12 +286,16 @@ static void look_after(struct dpdk_path *self, int64_t now_ns)
 int dpdk_receive(struct path *path, int64_t deadline_ns, struct arrival *arrival)
 {
     struct dpdk_path *self = (struct dpdk_path *)path;
-    int64_t now_ns = monotonic_ns();
-    bool long_wait = deadline_ns - now_ns > 10 * MILLISECOND;
     int result = EAGAIN;
 
     rte_pktmbuf_free(self->lent);
     self->lent = NULL;
+    while (result == EAGAIN && self->burst_next < self->burst_size)
+        result = take_frame(self, self->burst[self->burst_next++], arrival);
+    if (result != EAGAIN)
+        return result;
+    int64_t now_ns = monotonic_ns();
+    bool long_wait = deadline_ns - now_ns > 10 * MILLISECOND;
     do {
         if (self->sleep_ns && !self->awake &&
             !path_doze(&self->wake_ns, self->sleep_ns, deadline_ns))
@@ -299,7 +308,7 @@ int dpdk_receive(struct path *path, int64_t deadline_ns, struct arrival *arrival
             port_service(self->port);
     } while (result == EAGAIN && (now_ns = monotonic_ns()) < deadline_ns);
     if (result == 0)
-        self->heard_ns = now_ns;
+        self->heard_ns = arrival->stamps.ns[STAMP_USER];
     else if (long_wait)
         look_after(self, now_ns);
     return result;

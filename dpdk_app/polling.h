@@ -29,6 +29,7 @@ struct dpdk_path {
 
     struct rte_mbuf *lent; /* holds the latest arrival's data */
     struct rte_mbuf *burst[BURST];
+    int64_t burst_ns; /* when the latest frame was stamped */
     uint16_t burst_limit;
     uint16_t burst_size;
     uint16_t burst_next;

@@ -7,7 +7,7 @@ if meson.can_run_host_binaries()
 endif
 install_data('twohop.bash', rename: 'twohop', install_dir: datadir / 'bash-completion/completions')
 
-foreach unit : ['twohop-reflect.service', 'twohop-probe@.service']
+foreach unit : ['twohop-reflect.service', 'twohop-probe@.service', 'twohop-xdp@.service']
   configure_file(input: 'systemd' / unit + '.in', output: unit, install_dir: 'lib/systemd/system',
                  configuration: {'bindir': get_option('prefix') / get_option('bindir')})
 endforeach

@@ -42,6 +42,9 @@ static bool set_count(const struct field *field, const char *text, int64_t *valu
     if ((is_size ? parse_size(text, value) : parse_count(text, value)) &&
         is_within_limits(field, (double)*value))
         return true;
+    if (field->limits)
+        return REFUSE(error, "--%s takes a whole number from %s, not '%s'", field->name,
+                      field->limits, text);
     return REFUSE(error, "--%s takes a whole number from %.0f to %.0f, not '%s'", field->name,
                   field->low, field->high, text);
 }

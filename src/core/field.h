@@ -48,6 +48,7 @@ struct field {
 
     double low;
     double high;
+    const char *limits;         /* those two in an error's words, where they do not tell all */
     const char *const *choices; /* ends with NULL; "" is a gap */
     double initial;             /* a number's value until it is given */
     size_t bits_at;     /* for a rate that may be given in bit/s: the double that then holds it */

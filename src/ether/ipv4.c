@@ -12,7 +12,6 @@ enum {
     FRAGMENT_AT = 6,
     TTL_AT = 8,
     PROTOCOL_AT = 9,
-    CHECKSUM_AT = 10,
     SOURCE_AT = 12,
     DESTINATION_AT = 16,
     MAPPED_AT = 12,
@@ -60,18 +59,23 @@ uint8_t *ipv4_store(struct link *link, uint8_t *ip, const struct ip_packet *pack
 
     if (place)
         fragment = place->offset / 8 | (place->is_last ? 0 : IP_MF);
-    ip[0] = (uint8_t)(IPVERSION << 4 | header / 4);
-    ip[CLASS_AT] = (uint8_t)(link->dscp << 2);
-    store_be16(ip + LENGTH_AT, (uint16_t)(header + packet->content_size));
-    store_be16(ip + ID_AT, (uint16_t)(place ? place->id : link->next_id));
-    store_be16(ip + FRAGMENT_AT, (uint16_t)fragment);
-    ip[TTL_AT] = packet->ttl;
-    ip[PROTOCOL_AT] = packet->protocol;
-    store_be16(ip + CHECKSUM_AT, 0);
-    memcpy(ip + SOURCE_AT, packet->from->s6_addr + MAPPED_AT, 4);
-    memcpy(ip + DESTINATION_AT, packet->to->s6_addr + MAPPED_AT, 4);
-    if (packet->alerts_routers)
+    uint32_t version = IPVERSION << 4 | (uint32_t)header / 4;
+    uint32_t first =
+        version << 24 | (uint32_t)link->dscp << 18 | (uint32_t)(header + packet->content_size);
+    uint32_t second = (place ? place->id : link->next_id) << 16 | (uint32_t)fragment;
+    uint32_t third = (uint32_t)packet->ttl << 24 | (uint32_t)packet->protocol << 16;
+    uint32_t from = load_be32(packet->from->s6_addr + MAPPED_AT);
+    uint32_t to = load_be32(packet->to->s6_addr + MAPPED_AT);
+    uint64_t sum = (uint64_t)first + second + third + from + to;
+
+    if (packet->alerts_routers) {
         memcpy(ip + IPV4_HEADER_SIZE, router_alert, sizeof(router_alert));
-    store_be16(ip + CHECKSUM_AT, (uint16_t)~sum_bytes(0, ip, header));
+        sum += load_be32(router_alert);
+    }
+    store_be32(ip, first);
+    store_be32(ip + ID_AT, second);
+    store_be32(ip + TTL_AT, third | (uint16_t)~sum_fold(sum));
+    store_be32(ip + SOURCE_AT, from);
+    store_be32(ip + DESTINATION_AT, to);
     return ip + header;
 }

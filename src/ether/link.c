@@ -12,21 +12,6 @@ bool ip_is_multicast(const struct in6_addr *ip)
     return ip_is_v4(ip) ? ip->s6_addr[IPV4_AT] >> 4 == 0xE : IN6_IS_ADDR_MULTICAST(ip);
 }
 
-union address station_address(const struct station *station)
-{
-    union address address = {.v6 = {.sin6_family = AF_INET6,
-                                    .sin6_port = htons(station->port),
-                                    .sin6_addr = station->ip}};
-
-    if (ip_is_v4(&station->ip)) {
-        memset(&address, 0, sizeof(address));
-        address.v4.sin_family = AF_INET;
-        address.v4.sin_port = htons(station->port);
-        memcpy(&address.v4.sin_addr, station->ip.s6_addr + IPV4_AT, 4);
-    }
-    return address;
-}
-
 bool link_reaches_directly(const struct link *link, const struct in6_addr *ip)
 {
     const uint8_t *own = link->own.ip.s6_addr;

@@ -61,7 +61,28 @@ static inline size_t link_ip_header_size(const struct link *link)
 }
 
 bool ip_is_multicast(const struct in6_addr *ip);
-union address station_address(const struct station *station);
+/* Written in place, since a copy of what has just been written piece by piece stalls the CPU. */
+static inline void station_store_address(const struct station *station, union address *address)
+{
+    memset(address, 0, sizeof(*address));
+    if (ip_is_v4(&station->ip)) {
+        address->v4.sin_family = AF_INET;
+        address->v4.sin_port = htons(station->port);
+        memcpy(&address->v4.sin_addr, station->ip.s6_addr + 12, 4);
+    } else {
+        address->v6.sin6_family = AF_INET6;
+        address->v6.sin6_port = htons(station->port);
+        address->v6.sin6_addr = station->ip;
+    }
+}
+
+static inline union address station_address(const struct station *station)
+{
+    union address address;
+
+    station_store_address(station, &address);
+    return address;
+}
 
 bool link_reaches_directly(const struct link *link, const struct in6_addr *ip);
 bool link_is_broadcast(const struct link *link, const struct in6_addr *ip);

@@ -25,13 +25,11 @@ enum {
 static uint16_t sum_pseudo_header(const struct in6_addr *from, const struct in6_addr *to,
                                   uint8_t protocol, size_t size)
 {
-    uint8_t header[2 * sizeof(*from) + 4] = {0};
+    uint64_t sum = protocol + size;
 
-    memcpy(header, from, sizeof(*from));
-    memcpy(header + sizeof(*from), to, sizeof(*to));
-    header[2 * sizeof(*from) + 1] = protocol;
-    store_be16(header + 2 * sizeof(*from) + 2, (uint16_t)size);
-    return sum_bytes(0, header, sizeof(header));
+    for (size_t at = 0; at < sizeof(*from); at += 4)
+        sum += (uint64_t)load_be32(from->s6_addr + at) + load_be32(to->s6_addr + at);
+    return sum_fold(sum);
 }
 
 static uint8_t protocol_of(const struct link *link)
@@ -174,9 +172,14 @@ void transport_store(const struct link *link, uint8_t *bytes, const struct stati
             transport_seal(&packet, bytes, ICMP_CHECKSUM_AT);
         return;
     }
+    /* From the sources: the frame's memory was last another core's, and reading it back is slow. */
+    uint64_t headers = sum_pseudo_header(packet.from, packet.to, IPPROTO_UDP, packet.content_size) +
+                       packet.content_size + link->own.port + to->port;
+    uint16_t checksum = (uint16_t)~sum_bytes(sum_fold(headers), payload, size);
+
     store_be16(bytes, link->own.port);
     store_be16(bytes + UDP_DESTINATION_AT, to->port);
     store_be16(bytes + UDP_LENGTH_AT, (uint16_t)packet.content_size);
+    store_be16(bytes + UDP_CHECKSUM_AT, checksum ? checksum : UINT16_MAX);
     memcpy(bytes + UDP_HEADER_SIZE, payload, size);
-    transport_seal(&packet, bytes, UDP_CHECKSUM_AT);
 }

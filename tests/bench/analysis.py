@@ -46,8 +46,8 @@ def capture(near, far):
     own, tcptrace, tshark = in_turn(
         timed(near, f"{TWOHOP} capture -r 2000000.pcap"),
         timed(near, "tcptrace -n -l -r 2000000.pcap"),
-        timed(near, "tshark -n -r 200000.pcap -T fields -e tcp.analysis.ack_rtt"), rounds=5)
-    yield "2M TCP packets: speed / tcptrace -l -r", ratios(tcptrace, own), ">=", 2
+        timed(near, "tshark -n -r 200000.pcap -T fields -e tcp.analysis.ack_rtt"), rounds=7)
+    yield "2M TCP packets: speed / tcptrace -l -r", ratios(tcptrace, own), ">=", 5
     yield "packets/s / tshark's on a tenth", [10 * x for x in ratios(tshark, own)], ">=", 100
     yield from scaling(near, "capture, 2M packets", "capture -r 200000.pcap",
                        "capture -r 2000000.pcap", 400)

@@ -35,6 +35,20 @@ def memory(near, far):
     yield "page faults, the same", [sum(end[2] for end in counts)], "<=", 0
 
 
+def switches(near, far):
+    """The same loop without a file shows what the host does to any spinning thread."""
+    def cost(options):
+        return near.ping(f"{FAR} --wait spin --stamps user --duration 2s {PINS} {options} --via",
+                         far.via)["host_cost"]
+
+    saving, plain = in_turn(lambda: cost("-o a.run --force"), lambda: cost(""))
+    yield ("switches in 2 s of saving: its own",
+           [run["voluntary_switches"] for run in saving], "<=", 0)
+    yield ("preemptions, less those without a file",
+           [a["involuntary_switches"] - b["involuntary_switches"] for a, b in zip(saving, plain)],
+           None, None)
+
+
 def irtt(near, far):
     server = far.spawn(f"taskset -c {FAR_CPU} irtt server -b {FAR} -i 0".split())
     time.sleep(0.3)
@@ -61,4 +75,5 @@ def pacing(near, far):
     yield "the same: mean error (ns)", [run["timer_error"]["mean"] for run in peer], None, None
 
 
-BENCHMARKS = {"system-calls": system_calls, "memory": memory, "pacing": pacing}
+BENCHMARKS = {"system-calls": system_calls, "memory": memory, "switches": switches,
+              "pacing": pacing}

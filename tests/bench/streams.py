@@ -5,7 +5,7 @@ import signal
 import time
 
 from rounds import FAR_CPU, NEAR_CPU, PINS, TURN, bare_sockets, in_turn, ratios
-from support.hosts import FAR, Namespace, finish
+from support.hosts import FAR, TWOHOP, Namespace, finish
 
 MEMIF = "--path dpdk --dpdk-dev net_memif0 --dpdk-ip 192.0.2.11/24 --far-dpdk-ip 192.0.2.12/24"
 
@@ -46,17 +46,18 @@ def packets_bare(near, far):
     yield "--no-offload / bare sendmmsg loop", ratios(plain, bare_plain), ">=", 0.95
 
 
-def testpmd(near):
-    """Each end's second core only waits for commands, and shares the CPU."""
-    def start(cpu, role, mode):
-        return near.spawn(f"dpdk-testpmd --lcores=0@{cpu},1@{cpu} --no-huge -m 256 --no-pci "
-                          f"--no-shconf --no-telemetry --vdev net_memif0,role={role} -- "
-                          f"--forward-mode={mode} --txpkts=106 --total-num-mbufs=8192 "
-                          "--stats-period 1".split())
+def start_testpmd(host, cpu, role, mode):
+    """Its second core only waits for commands, and shares the CPU."""
+    return host.spawn(f"dpdk-testpmd --lcores=0@{cpu},1@{cpu} --no-huge -m 256 --no-pci "
+                      f"--no-shconf --no-telemetry --vdev net_memif0,role={role} -- "
+                      f"--forward-mode={mode} --txpkts=106 --total-num-mbufs=8192 "
+                      "--stats-period 1".split())
 
-    receiver = start(FAR_CPU, "server", "rxonly")
+
+def testpmd(near):
+    receiver = start_testpmd(near, FAR_CPU, "server", "rxonly")
     time.sleep(0.5)
-    sender = start(NEAR_CPU, "client", "txonly")
+    sender = start_testpmd(near, NEAR_CPU, "client", "txonly")
     time.sleep(3)
     for process in (sender, receiver):
         process.send_signal(signal.SIGINT)
@@ -67,6 +68,23 @@ def testpmd(near):
 def memif_stream(near, far):
     own, peer = in_turn(lambda: rate(near, near, f"--duration 1s {MEMIF}"), lambda: testpmd(near))
     yield "dpdk memif packets/s / dpdk-testpmd", ratios(own, peer), ">=", 0.8
+
+
+def memif_capture(near, far):
+    """memif holds its sender back and drops nothing, so keeping up is a matter of rates."""
+    def captured():
+        capture = near.spawn(f"taskset -c {FAR_CPU} {TWOHOP} capture --dpdk-dev "
+                             "net_memif0,role=server --report-every 500ms --json".split())
+        time.sleep(0.5)
+        sender = start_testpmd(near, NEAR_CPU, "client", "txonly")
+        periods = [json.loads(capture.stdout.readline())["packets"] for _ in range(6)]
+        for process in (capture, sender):
+            process.send_signal(signal.SIGINT)
+            process.communicate()
+        return 2 * periods[-2]
+
+    read, stream = in_turn(captured, lambda: rate(near, near, f"--duration 1s {MEMIF}"))
+    yield "capture on memif, packets/s / twohop's stream", ratios(read, stream), ">=", 1
 
 
 def mirror_port(near, far):
@@ -109,4 +127,4 @@ def fast_ethernet(near, far):
 
 
 BENCHMARKS = {"packets": packets, "packets-bare": packets_bare, "memif-stream": memif_stream,
-              "mirror-port": mirror_port, "fast-ethernet": fast_ethernet}
+              "memif-capture": memif_capture, "mirror-port": mirror_port, "fast-ethernet": fast_ethernet}

@@ -184,7 +184,10 @@ static bool serve(struct service *service, struct path *path, struct observer *o
         int64_t now_ns = monotonic_ns();
 
         in_kernel_tend(&service->in_kernel, now_ns);
-        reflector_serve(reflector, now_ns + WAIT_SLICE_NS);
+        /* A stream's packets come too fast for a look at the clock between them. */
+        for (int served = 0; served < BURST_LIMIT; served++)
+            if (!reflector_serve(reflector, now_ns + WAIT_SLICE_NS) || !path->streaming)
+                break;
         if (demands_hardware && counts->failed_self_tests > 0 && counts->hardware_sessions == 0)
             done = refuse_hardware(path, &counts->last_failure, error);
     }

@@ -151,13 +151,10 @@ bool end_spec_check_size(const struct end_spec *end, int64_t size, struct error 
     const struct path_kind *kind = end->choice.kind;
     int64_t limit = kind->size_limit ? kind->size_limit : STAMP_SIZE_LIMIT;
 
-    if (size >= STAMP_BASE_SIZE && size <= limit)
-        return true;
-    error_set(error, STATUS_USAGE, "the %s path takes sizes from %d to %d, not %d", kind->name,
-              STAMP_BASE_SIZE, (int)limit, (int)size);
-    if (size < STAMP_BASE_SIZE)
-        return ADVISE(error, "that is the least that STAMP allows");
-    return ADVISE(error, "a datagram holds no more; these paths take more: %s",
+    return size <= limit ||
+           REFUSE(error, "the %s path takes sizes from %d to %d, not %d", kind->name,
+                  STAMP_BASE_SIZE, (int)limit, (int)size) ||
+           ADVISE(error, "a datagram holds no more; these paths take more: %s",
                   path_kind_names(PATH_MIDDLEWARE).chars);
 }
 

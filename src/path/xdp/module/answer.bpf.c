@@ -6,7 +6,8 @@
 
 enum {
     HEAD_SIZE = 96, /* of the payload: a reply differs from its request only here */
-    PAYLOAD_LIMIT = 3584,
+    HEAD_BOUND = 128,
+    PAYLOAD_LIMIT = 4096,
     SUM_CHUNK = 512,
     TLV_LIMIT = 5,
     REPLY_TTL = 255,
@@ -50,6 +51,20 @@ struct {
     __uint(value_size, sizeof(__u32));
 } sessions SEC(".maps");
 
+/*
+ * For a size that is known to be from 1 to `limit`, a power of two. The verifier of an older kernel
+ * loses track of comparisons once the compiler has copied a value, but it always follows a mask.
+ */
+static __always_inline __u32 bounded(__u32 size, __u32 limit)
+{
+    __u64 less = size - 1;
+
+    barrier_var(less);
+    less &= limit - 1;
+    barrier_var(less);
+    return (__u32)less + 1;
+}
+
 static __always_inline __u32 load32(const __u8 *at)
 {
     return bpf_ntohl(*(const __u32 *)at);
@@ -77,10 +92,8 @@ static __always_inline __u64 sum_tail(struct work *work)
     __u64 sum = 0;
 
     for (__u32 at = HEAD_SIZE; at < PAYLOAD_LIMIT && at < work->size; at += SUM_CHUNK) {
-        __u32 length = (work->size - at + 3) & ~3U;
-
-        if (length > SUM_CHUNK)
-            length = SUM_CHUNK;
+        __u32 left = (work->size - at + 3) & ~3U;
+        __u32 length = bounded(left < SUM_CHUNK ? left : SUM_CHUNK, SUM_CHUNK);
         sum += (__u32)bpf_csum_diff(NULL, 0, (__be32 *)(work->payload + at), length, 0);
     }
     return sum;
@@ -117,17 +130,16 @@ static __always_inline bool is_intact(const struct xdp_md *context, const struct
 static __always_inline bool copy_payload(struct xdp_md *context, struct work *work)
 {
     const struct headers *headers = &work->headers;
-    __u64 size = headers->content_size - sizeof(struct udphdr);
+    __u32 size = headers->content_size - (__u32)sizeof(struct udphdr);
 
-    barrier_var(size);
     if (headers->is_fragment || size < STAMP_BASE_SIZE || size > PAYLOAD_LIMIT ||
         bpf_ntohs(headers->udp.len) != headers->content_size)
         return false;
-    work->size = (__u32)size;
+    work->size = size;
     __builtin_memset(work->payload, 0, HEAD_SIZE);
-    __builtin_memset(work->payload + size, 0, sizeof(__u32));
+    __builtin_memset(work->payload + bounded(size, PAYLOAD_LIMIT), 0, sizeof(__u32));
     return bpf_xdp_load_bytes(context, headers->udp_at + sizeof(struct udphdr), work->payload,
-                              (__u32)size) == 0;
+                              bounded(size, PAYLOAD_LIMIT)) == 0;
 }
 
 static __always_inline bool is_allowed(const struct shared_answerer *state,
@@ -195,13 +207,12 @@ static __always_inline bool answer_tlv(const struct shared_answerer *state, stru
 /* Shortens the work's size if the request asks for a short reply. */
 static __always_inline bool answer_tlvs(const struct shared_answerer *state, struct work *work)
 {
-    __u64 at = STAMP_BASE_SIZE;
+    __u32 at = STAMP_BASE_SIZE;
 
     for (int count = 0; count < TLV_LIMIT; count++) {
-        barrier_var(at);
         if (at > HEAD_SIZE - TLV_HEADER_SIZE - GREETING_SIZE)
             return false;
-        __u8 *tlv = work->payload + at;
+        __u8 *tlv = work->payload + bounded(at, HEAD_BOUND);
         __u32 length = load32(tlv) & 0xFFFF;
 
         if (at + TLV_HEADER_SIZE > work->size || load32(tlv) == 0)
@@ -209,7 +220,7 @@ static __always_inline bool answer_tlvs(const struct shared_answerer *state, str
         if ((tlv[0] & TLV_INTEGRITY_FAILED) || at + TLV_HEADER_SIZE + length > work->size)
             return false;
         if (tlv[1] == TLV_SHORT_REPLY && length == 0) {
-            work->size = (__u32)at;
+            work->size = at;
             return true;
         }
         if (tlv[1] == TLV_EXTRA_PADDING) {
@@ -297,31 +308,26 @@ static __always_inline bool store_datagram(struct xdp_md *context, struct work *
 {
     struct udphdr *udp = &work->headers.udp;
     __u32 udp_at = work->headers.udp_at;
-    __u64 head_size = work->size < HEAD_SIZE ? work->size : HEAD_SIZE;
+    __u32 head_size = work->size < HEAD_SIZE ? work->size : HEAD_SIZE;
 
     *udp =
         (struct udphdr){udp->dest, udp->source, bpf_htons((__u16)(work->size + sizeof(*udp))), 0};
     udp->check = (__u16)~sum_datagram(work, tail_sum);
     if (udp->check == 0)
         udp->check = 0xFFFF;
-    barrier_var(head_size);
-    return head_size >= STAMP_BASE_SIZE && head_size <= HEAD_SIZE &&
-           bpf_xdp_store_bytes(context, udp_at, udp, sizeof(*udp)) == 0 &&
-           bpf_xdp_store_bytes(context, udp_at + sizeof(*udp), work->payload, (__u32)head_size) ==
-               0;
+    return bpf_xdp_store_bytes(context, udp_at, udp, sizeof(*udp)) == 0 &&
+           bpf_xdp_store_bytes(context, udp_at + sizeof(*udp), work->payload,
+                               bounded(head_size, HEAD_BOUND)) == 0;
 }
 
 /* What is left of the request must count for nothing in the checksum. */
 static __always_inline bool cut_short(struct xdp_md *context, struct work *work)
 {
-    __u64 size = work->size;
+    __u32 size = work->size;
     int surplus =
         (int)(bpf_xdp_get_buff_len(context) - work->headers.udp_at - sizeof(struct udphdr) - size);
 
-    barrier_var(size);
-    if (size > HEAD_SIZE)
-        return false;
-    __builtin_memset(work->payload + size, 0, HEAD_SIZE);
+    __builtin_memset(work->payload + bounded(size, HEAD_BOUND), 0, HEAD_SIZE);
     return bpf_xdp_adjust_tail(context, -surplus) == 0;
 }
 

@@ -151,7 +151,7 @@ static bool take_frame(struct xdp_path *self, uint8_t *bytes, size_t size, struc
     arrival->has_traffic_class = true;
     arrival->traffic_class = frame.traffic_class;
     arrival->group = TO_HOST;
-    arrival->peer.address = station_address(&frame.from);
+    station_store_address(&frame.from, &arrival->peer.address);
     arrival->peer.ptp_shaped = false;
     memcpy(arrival->peer.mac, frame.from.mac, MAC_SIZE);
     return true;

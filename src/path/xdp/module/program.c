@@ -69,7 +69,10 @@ bool program_check_interface(const char *interface, struct error *error)
 static bool explain_loading(int number, struct error *error)
 {
     error_set(error, STATUS_FAILED, "cannot load the XDP program: %s", errno_text(number));
-    if (number == EPERM || number == EACCES)
+    if (number == EACCES)
+        return ADVISE(error, "the kernel's verifier refused it, as it does without CAP_PERFMON; "
+                             "TWOHOP_XDP_LOG=1 shows why");
+    if (number == EPERM)
         return ADVISE(error, "that needs root, or CAP_BPF, CAP_PERFMON and CAP_NET_ADMIN");
     return ADVISE(error,
                   "that needs Linux 6.1 or later, with CONFIG_BPF_SYSCALL and CONFIG_XDP_SOCKETS");

@@ -189,16 +189,17 @@ static void reap(struct queues *queues)
 
     xsk_ring_cons__release(&queues->items->completed, done);
     queues->in_flight -= done;
+    /* One probe at a time then always uses the same frame, which stays in the cache. */
+    if (queues->in_flight == 0)
+        queues->next_frame = 0;
 }
 
 size_t queues_room(struct queues *queues, size_t wanted)
 {
     if (SEND_FRAMES - queues->in_flight < wanted)
         reap(queues);
-    if (SEND_FRAMES - queues->in_flight < wanted) {
+    if (SEND_FRAMES - queues->in_flight < wanted)
         queues_send(queues);
-        reap(queues);
-    }
     return SEND_FRAMES - queues->in_flight;
 }
 
@@ -238,5 +239,6 @@ int queues_send(struct queues *queues)
         if (errno != EAGAIN && errno != EBUSY && errno != ENOBUFS)
             return errno;
     }
+    reap(queues);
     return 0;
 }
