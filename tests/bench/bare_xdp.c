@@ -1,5 +1,6 @@
 /* The bare loop on AF_XDP, which takes all UDP of its queue: bare-xdp near|far INTERFACE */
 #include <bpf/bpf.h>
+#include <errno.h>
 #include <linux/if_link.h>
 #include <net/if.h>
 #include <sys/mman.h>
@@ -91,9 +92,15 @@ int main(int count, char **words)
     bare_require(count == 3, "usage");
     memory =
         mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
-    bare_require(xsk_umem__create(&umem, memory, size, &fill, &completed, &layout) == 0 &&
-                     xsk_socket__create(&port, words[2], 0, umem, &arrived, &leaving, &rings) == 0,
-                 "socket");
+    bare_require(xsk_umem__create(&umem, memory, size, &fill, &completed, &layout) == 0, "memory");
+    int result = xsk_socket__create(&port, words[2], 0, umem, &arrived, &leaving, &rings);
+
+    /* The kernel frees a queue some time after its last socket has closed. */
+    if (result == -EBUSY) {
+        usleep(20000);
+        execv(words[0], words);
+    }
+    bare_require(result == 0, "socket");
     for (uint64_t frame = 1; frame < FRAMES; frame++)
         lend(frame * FRAME_ROOM);
     attach(words[2]);

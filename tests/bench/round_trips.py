@@ -50,7 +50,7 @@ def xdp(near, far):
 
 
 def xdp_bare(near, far):
-    own, bare = in_turn(lambda: (rtt(near, far, "--path xdp"), time.sleep(0.2))[0],
+    own, bare = in_turn(lambda: rtt(near, far, "--path xdp"),
                         lambda: bare_loop(near, far, "bare-xdp near a0", "bare-xdp far b0"))
     yield "xdp / bare loop, median", ratios(own, bare, "median_ns"), "<=", 1.03
 

@@ -48,7 +48,7 @@ def bare_loop(near, far, near_words, far_words, far_reports=False):
     if not far_reports:
         server.kill()
     far_text = server.communicate()[0]
-    if "uring" in far_words or "xdp" in far_words:
+    if "uring" in far_words:
         time.sleep(0.2)  # for the kernel to release a ring's socket
     return json.loads((far_text if far_reports else text).splitlines()[-1])
 
