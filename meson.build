@@ -30,6 +30,7 @@ libraries = [
   dependency('libpcap', version: '>= 1.10'),
   dependency('liblz4'),
   dependency('liblzma'),
+  dependency('libtraceevent', version: '>= 1.3', include_type: 'system'),
   dependency('libzstd'),
   dependency('nettle'),
   dependency('zlib'),

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "analysis/import/far_events.h"
 #include "analysis/import/import.h"
 #include "analysis/import/saved_clocks.h"
 #include "analysis/import/saved_runs.h"
@@ -137,50 +138,81 @@ static void name_results(struct results *own, const struct results *earlier, con
     }
 }
 
-static bool read_file(const struct input *input, const char *path, size_t file_number,
-                      const struct library_visitor *visitor, struct results *results,
-                      struct warnings *warnings, struct error *error)
+/* A file, as a run file. */
+struct shelved {
+    const char *path;
+    struct input input;
+    struct run_file runs;
+    struct warnings warnings;
+};
+
+static void read_file(struct shelved *file, size_t file_number,
+                      const struct library_visitor *visitor, struct results *results)
 {
     struct results own = {0};
-    struct run_file file;
-    bool done = run_file_open(&file, input, warnings, error);
 
-    if (done)
-        run_file_summarise(&file, &own, warnings);
-    name_results(&own, results, path, file_number);
+    run_file_summarise(&file->runs, &own, &file->warnings);
+    name_results(&own, results, file->path, file_number);
     for (size_t i = 0; i < own.count; i++) {
         struct result *result = &own.items[i];
 
         if (visitor && result->place != COUNT_UNKNOWN) {
-            visit(&file, result, visitor);
+            visit(&file->runs, result, visitor);
             if (result->run.conditions.skew)
-                add_clocks(input, result, warnings);
+                add_clocks(&file->input, result, &file->warnings);
         }
         *APPEND(results) = *result;
     }
     free(own.items);
-    run_file_close(&file);
-    return done;
+    input_release_pages(&file->input);
+}
+
+/* A reflector's file has no figures of its own. It explains the runs that it served. */
+static void join_reflectors(struct shelved *files, size_t count, struct warnings *warnings)
+{
+    json_t *logs = json_array();
+    size_t joined = 0;
+
+    for (size_t i = 0; i < count; i++)
+        far_events_collect(&files[i].runs, logs);
+    for (size_t i = 0; i < count; i++)
+        joined += far_events_join(&files[i].runs, logs);
+    if (json_array_size(logs) > 0 && joined == 0)
+        warn_once(warnings, "a reflector's events were given, but no run that it served; name the "
+                            "sender's run file beside them");
+    json_decref(logs);
 }
 
 bool library_read(const struct text_list *paths, const struct import_hints *hints,
                   const struct library_visitor *visitor, struct results *results,
                   struct warnings *warnings, struct error *error)
 {
-    for (size_t i = 0; i < paths->count; i++) {
-        const char *path = paths->items[i];
-        struct warnings own = {0};
-        struct input input;
+    struct shelved *files = allocate(paths->count, sizeof(*files));
+    size_t count = 0;
+    bool done = true;
 
-        if (!import_open(&input, path, hints, error))
-            return false;
-        bool done = read_file(&input, path, i, visitor, results, &own, error);
+    while (done && count < paths->count) {
+        struct shelved *file = &files[count];
 
-        input_close(&input);
-        warn_all(warnings, paths->count > 1 ? path : "", &own);
-        warnings_free(&own);
+        file->path = paths->items[count];
+        done = import_open(&file->input, file->path, hints, error);
         if (!done)
-            return false;
+            break;
+        count++;
+        done = run_file_open(&file->runs, &file->input, &file->warnings, error);
+        if (paths->count > 1)
+            input_release_pages(&file->input);
     }
-    return true;
+    if (done)
+        join_reflectors(files, count, warnings);
+    for (size_t i = 0; i < count; i++) {
+        if (done)
+            read_file(&files[i], i, visitor, results);
+        warn_all(warnings, paths->count > 1 ? files[i].path : "", &files[i].warnings);
+        warnings_free(&files[i].warnings);
+        run_file_close(&files[i].runs);
+        input_close(&files[i].input);
+    }
+    free(files);
+    return done;
 }

@@ -43,6 +43,8 @@ static struct run_result pool_rounds(const struct saved_run *runs, size_t count,
         return reported_run(&runs->conditions, warnings);
     struct summary *summary = summary_create(false);
 
+    if (runs->conditions.explains)
+        summary_explain(summary);
     add_round(summary, runs);
     for (size_t i = 1; i < count && row != NOT_COMPARED; i++) {
         if (runs[i].conditions.row != row)
@@ -125,7 +127,7 @@ void run_file_summarise(const struct run_file *file, struct results *results,
             saved_capture_summarise(run, results, warnings);
         else if (run->conditions.kind == RUN_TRANSIT)
             saved_transit_summarise(run, results, warnings);
-        else if (!done[i])
+        else if (!done[i] && run->conditions.kind != RUN_REFLECTOR)
             add_round_trips(file, i, done, results, warnings);
     }
     results_compare(results);

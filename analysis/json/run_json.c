@@ -1,13 +1,14 @@
 #include "analysis/json/run_json.h"
 
 #include "analysis/json/distribution_json.h"
+#include "analysis/json/tail_json.h"
 
 json_t *conditions_json(const struct conditions *conditions)
 {
     static const char *const elsewhere[] = {
-        "columns", "warnings",         "duplicates",   "invalid", "skipped", "complete",
-        "round",   "host_cost",        "summary",      "stamps",  "flows",   "route",
-        "stable",  "far_synchronised", "far_error_ns", "nic"};
+        "columns", "warnings",         "duplicates",   "invalid", "skipped",     "complete",
+        "round",   "host_cost",        "summary",      "stamps",  "flows",       "route",
+        "stable",  "far_synchronised", "far_error_ns", "nic",     "near_events", "far_events"};
     json_t *object = json_copy(conditions->header);
 
     for (size_t i = 0; i < COUNT_OF(elsewhere); i++)
@@ -182,6 +183,8 @@ json_t *run_json(const struct run_result *run)
         set_member(object, "by_flow", by_flow_json(&run->by_flow));
     if (run->stable.percentile > 0)
         set_member(object, "stable", stable_figure_json(&run->stable));
+    if (run->tail)
+        set_member(object, "tail", tail_json(run->tail));
     set_member(object, "stamps", stamp_sources_json(run->stamps));
     add_figures(object, run);
     set_number(object, "achieved_rate", run->achieved_rate);

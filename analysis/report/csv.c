@@ -9,12 +9,15 @@
 struct csv_export {
     FILE *output;
     uint32_t columns;
+    bool has_causes;
     int64_t rows;
 
     size_t run;
     const struct saved_run *saved;
     bool believed;
     struct splitter splitter;
+    const struct tail *tail; /* or NULL */
+    size_t next_spike;
 };
 
 /* A spreadsheet would take a leading =, +, - or @ for a formula. */
@@ -54,6 +57,17 @@ static int part_count(const struct csv_export *export)
     return export->columns & LAYER_COLUMNS ? PARTS : PLAIN_PARTS;
 }
 
+static void put_cause(struct csv_export *export, int64_t sequence)
+{
+    const struct tail *tail = export->tail;
+
+    fputc(',', export->output);
+    if (tail && export->next_spike < tail->spike_count &&
+        tail->spikes[export->next_spike].sequence == sequence)
+        put_text(export->output,
+                 cause_text(&tail->causes[tail->spikes[export->next_spike++].cause]).chars);
+}
+
 static void put_row(void *context, const struct sample *sample)
 {
     struct csv_export *export = context;
@@ -83,6 +97,8 @@ static void put_row(void *context, const struct sample *sample)
     for (int column = COLUMN_FLAGS; column < SAMPLE_COLUMNS; column++)
         if (export->columns >> column & 1)
             put_integer(output, row.columns[column]);
+    if (export->has_causes)
+        put_cause(export, sample->sequence);
     fputc('\n', output);
     export->rows++;
 }
@@ -95,15 +111,17 @@ static void put_heading(const struct csv_export *export)
     for (int column = COLUMN_FLAGS; column < SAMPLE_COLUMNS; column++)
         if (export->columns >> column & 1)
             fprintf(export->output, ",%s", sample_column_names[column]);
-    fputc('\n', export->output);
+    fputs(export->has_causes ? ",cause\n" : "\n", export->output);
 }
 
 int64_t csv_write_samples(FILE *output, const struct run_file *file, struct warnings *warnings)
 {
     struct csv_export export = {.output = output};
 
-    for (size_t i = 0; i < file->count; i++)
+    for (size_t i = 0; i < file->count; i++) {
         export.columns |= file->runs[i].columns;
+        export.has_causes |= file->runs[i].conditions.explains;
+    }
     put_heading(&export);
     for (; export.run < file->count && !ferror(output); export.run++) {
         const struct saved_run *run = &file->runs[export.run];
@@ -111,6 +129,8 @@ int64_t csv_write_samples(FILE *output, const struct run_file *file, struct warn
 
         export.believed = run_has_breakdown(&figures);
         export.saved = run;
+        export.tail = figures.tail;
+        export.next_spike = 0;
         export.splitter = splitter_for(&run->conditions);
         saved_run_settle(run, (struct sample_sink){put_row, &export});
         run_result_free(&figures);

@@ -33,6 +33,8 @@ struct run_result run_result_blank(const struct conditions *conditions)
 void run_result_free(struct run_result *run)
 {
     conditions_free(&run->conditions);
+    tail_destroy(run->tail);
+    run->tail = NULL;
     free(run->by_flow.items);
     run->by_flow = (struct by_flow){0};
     free(run->standing.round_medians_ns);

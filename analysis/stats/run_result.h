@@ -6,6 +6,7 @@
 #include "analysis/stats/gaps.h"
 #include "analysis/stats/interval.h"
 #include "analysis/stats/shapes.h"
+#include "analysis/tail/tail.h"
 #include "core/run_file/conditions.h"
 
 /* Another tool's summary leaves some of them COUNT_UNKNOWN. */
@@ -58,6 +59,7 @@ struct run_result {
     struct clock_claim far_claim;
     struct nic_facts nic;
     struct standing standing;
+    struct tail *tail; /* NULL unless the run was explained */
 };
 
 /* One hop, as half of the round trip. */

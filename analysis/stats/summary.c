@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "analysis/stats/far_tick.h"
+#include "analysis/tail/explainer.h"
 #include "core/sample_window.h"
 #include "core/units.h"
 
@@ -48,6 +49,7 @@ struct summary {
     struct counts counts;
     struct gaps gaps;
     struct exchanges *exchanges;
+    struct explainer *explainer;
     struct host_cost cost;
     struct tally tallies[FIGURES];
     struct flow_tallies flows;
@@ -121,6 +123,8 @@ static void add_reply(void *context, const struct sample *sample)
     summary->counts.reordered += (sample->flags & SAMPLE_REORDERED) != 0;
     summary->counts.stepped += (sample->flags & SAMPLE_CLOCK_STEPPED) != 0;
     tally_add(&summary->tallies[FIGURE_RTT], sample_rtt_ns(sample));
+    if (summary->explainer)
+        explainer_add(summary->explainer, sample);
     if (has_flow(summary, sample))
         tally_add(&summary->flows.rtts[sample->series], sample_rtt_ns(sample));
     if (summary->conditions.row != NOT_COMPARED)
@@ -187,6 +191,11 @@ void summary_keep_exchanges(struct summary *summary, struct exchanges *exchanges
     summary->exchanges = exchanges;
 }
 
+void summary_explain(struct summary *summary)
+{
+    summary->explainer = explainer_create();
+}
+
 void summary_reserve(struct summary *summary)
 {
     bool has_layers = summary->splitter.has_layers;
@@ -238,6 +247,8 @@ void summary_end_round(struct summary *summary, const struct run_ending *ending,
 {
     sample_window_finish(&summary->window);
     gaps_close(&summary->gaps);
+    if (summary->explainer)
+        explainer_end_round(summary->explainer, ending);
     host_cost_add(&summary->cost, &ending->cost);
     summary->counts.duplicates += ending->duplicates;
     summary->counts.invalid += ending->invalid;
@@ -408,6 +419,9 @@ struct run_result summary_result(struct summary *summary, struct warnings *warni
             run.by_flow = by_flow_of(&summary->flows, &summary->conditions, warnings);
         run.gaps = summary->gaps;
         gaps_warn(&run.gaps, warnings);
+        if (summary->explainer)
+            run.tail =
+                explainer_result(summary->explainer, &summary->conditions, &run.rtt, warnings);
     }
     run.standing = summary->standing;
     summary->standing = (struct standing){0};
@@ -423,6 +437,7 @@ void summary_destroy(struct summary *summary)
         tally_clear(&summary->tallies[figure]);
     for (int flow = 0; flow < FLOW_LIMIT; flow++)
         tally_clear(&summary->flows.rtts[flow]);
+    explainer_destroy(summary->explainer);
     free(summary->window.held);
     free(summary->standing.round_medians_ns);
     conditions_free(&summary->conditions);

@@ -16,6 +16,9 @@ struct summary *summary_create(bool bounded);
  */
 void summary_keep_exchanges(struct summary *summary, struct exchanges *exchanges);
 
+/* Has it also explain the tail. Before the first round. */
+void summary_explain(struct summary *summary);
+
 /* A run is one round. The rounds of one path in a comparison are pooled. */
 void summary_begin_round(struct summary *summary, const struct conditions *conditions);
 /* After that, for a live run: takes now the memory that it will need. */

@@ -8,7 +8,8 @@ tools=$root/build-tools
 # shellcheck disable=SC2034
 build_packages=(gcc libc6-dev meson ninja-build pkg-config libjansson-dev liburing-dev libdpdk-dev
     libinih-dev nettle-dev libpcap-dev zlib1g-dev libzstd-dev liblzma-dev liblz4-dev iproute2
-    util-linux gnuplot-nox cyclonedds-dev cyclonedds-tools libxdp-dev libbpf-dev clang)
+    util-linux gnuplot-nox cyclonedds-dev cyclonedds-tools libxdp-dev libbpf-dev clang
+    libtraceevent-dev)
 # shellcheck disable=SC2034
 test_packages=(libcriterion-dev python3-pytest python3-scapy python3-numpy python3-scipy nftables
     ethtool tcpdump strace zstd g++ openssh-server openssh-client man-db

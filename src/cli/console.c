@@ -272,6 +272,11 @@ void console_close(struct console *console, bool done, const struct error *error
     json_decref(console->members);
 }
 
+void console_print_notice(json_t *notice)
+{
+    print_json_line(stderr, notice);
+}
+
 void console_print_error(const struct error *error)
 {
     if (notices_are_wanted())

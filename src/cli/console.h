@@ -40,3 +40,5 @@ void console_close(struct console *console, bool done, const struct error *error
 
 /* For the user, or as a notice for the twohop that started this one. */
 void console_print_error(const struct error *error);
+/* For the twohop that started this one. Takes over the object. */
+void console_print_notice(json_t *notice);

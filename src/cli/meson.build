@@ -28,6 +28,7 @@ cli_sources = files(
   'print/runs.c',
   'print/sweep.c',
   'print/table.c',
+  'print/tail.c',
   'print/terminal.c',
   'print/throughput.c',
   'print/topics.c',

@@ -10,9 +10,11 @@
 #include <unistd.h>
 
 #include "core/base.h"
+#include "core/causes.h"
 #include "core/clock.h"
 #include "core/interface.h"
 #include "core/pci/pci_checks.h"
+#include "host/quota.h"
 
 #define CPUS "/sys/devices/system/cpu/"
 #define SLOW_CLOCK_READ_NS 200.0
@@ -87,7 +89,7 @@ static void check_idle_states(struct host_checks *checks)
         if (read_number(states.gl_pathv[i], "disable") == 0)
             deepest_us = MAX(deepest_us, read_number(states.gl_pathv[i], "latency"));
     if (deepest_us > DEEP_IDLE_US)
-        report(checks, "idle states", "cpupower idle-set -D 10, or measure with --wait spin",
+        report(checks, "idle states", cause_remedies[CAUSE_WAKEUP],
                "a sleeping CPU takes up to %ld µs to wake, so latency rises at low probe rates",
                deepest_us);
     else
@@ -102,17 +104,29 @@ static void check_isolation(struct host_checks *checks)
     if (*text_read_line(cpus, sizeof(cpus), CPUS "isolated"))
         report(checks, "isolated CPUs", NULL, "%s; give one to --cpu", cpus);
     else
-        report(checks, "isolated CPUs", "boot with isolcpus=N nohz_full=N, and pass --cpu N",
+        report(checks, "isolated CPUs", cause_remedies[CAUSE_TIMER],
                "none, so other tasks and interrupts lengthen the tail");
 }
 
 static void check_hypervisor(struct host_checks *checks, const struct host_facts *host)
 {
     if (host->hypervisor)
-        report(checks, "hypervisor", "measure on bare metal, or give the guest CPUs of its own",
+        report(checks, "hypervisor", cause_remedies[CAUSE_HYPERVISOR],
                "this is a virtual machine: its CPUs can be paused, and wake slowly when idle");
     else
         report(checks, "hypervisor", NULL, "none was detected");
+}
+
+static void check_quota(struct host_checks *checks)
+{
+    struct quotas quotas = quotas_open();
+
+    if (quotas.count > 0)
+        report(checks, "CPU quota", cause_remedies[CAUSE_THROTTLED],
+               "this cgroup has one, and is paused whenever it has used it up");
+    else
+        report(checks, "CPU quota", NULL, "this cgroup has none");
+    quotas_close(&quotas);
 }
 
 static void check_coalescing(struct host_checks *checks, const char *name)
@@ -193,6 +207,7 @@ struct host_checks host_checks_run(const struct host_facts *host, double read_co
     check_idle_states(&checks);
     check_isolation(&checks);
     check_hypervisor(&checks, host);
+    check_quota(&checks);
     for (size_t i = 0; i < interfaces->count; i++)
         check_coalescing(&checks, interfaces->items[i]);
     check_dpdk(&checks);

@@ -3,6 +3,12 @@ engine_sources += files(
   'counters.c',
   'describe.c',
   'privileges.c',
+  'quota.c',
   'test_hosts.c',
+  'tracing/cpu_story.c',
+  'tracing/cpu_trace.c',
+  'tracing/perf_ring.c',
+  'tracing/thread_watch.c',
+  'tracing/tracepoints.c',
   'tuning.c',
 )

@@ -120,6 +120,8 @@ static bool split_round_trip(struct demo *demo, struct error *error)
     struct run_spec run = demo->run;
 
     run.near.stamps = STAMP_KERNEL;
+    run.near.explain = true;
+    run.duration_ns = 2 * SECOND;
     return ping_measure(&run, &output, demo->observer, &demo->result->breakdown, error);
 }
 

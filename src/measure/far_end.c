@@ -103,6 +103,7 @@ static bool start_reflector(struct remote *remote, const char *prefix, const str
         reflector.broadcast = is_group(target);
     if (run->far_in_kernel) {
         reflector.in_kernel = true;
+        far.explain = false;
         far.path = NULL;
         far.own[choice->index] = end_spec_defaults().own[choice->index];
     }

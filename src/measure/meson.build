@@ -30,6 +30,7 @@ engine_sources += files(
   'probe/in_kernel.c',
   'probe/kept_link.c',
   'probe/loop.c',
+  'probe/path_watch.c',
   'probe/ping.c',
   'probe/probing.c',
   'probe/recorder.c',

@@ -36,6 +36,21 @@ json_t *notice_json(const struct notice *notice)
     return line;
 }
 
+json_t *notice_of_events(json_t *log)
+{
+    return json_pack("{s:s, s:O}", "notice", "events", "log", log);
+}
+
+json_t *notice_find_events(const char *printed)
+{
+    const char *line = strstr(printed, "{\"notice\":\"events\"");
+    json_t *notice = line ? json_loads(line, JSON_DISABLE_EOF_CHECK, NULL) : NULL;
+    json_t *log = json_incref(json_object_get(notice, "log"));
+
+    json_decref(notice);
+    return log;
+}
+
 static struct notice read_json_line(const char *line, size_t length)
 {
     json_t *object = json_loadb(line, length, 0, NULL);

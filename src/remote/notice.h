@@ -26,5 +26,10 @@ struct notice {
 bool notices_are_wanted(void);
 json_t *notice_json(const struct notice *notice);
 
+/* A reflector that explains gives its event log as its last line. This one takes a reference. */
+json_t *notice_of_events(json_t *log);
+/* The log in what a far end has printed, or NULL. */
+json_t *notice_find_events(const char *printed);
+
 /* The first notice in the whole lines of what a far end has printed. */
 struct notice notice_find(const char *printed);

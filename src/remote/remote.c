@@ -19,8 +19,8 @@
 #define GREETING "the far shell answers"
 
 enum {
-    READ_SIZE = 4096,
-    SAID_LIMIT = 1 << 20,
+    READ_SIZE = 1 << 16,
+    SAID_LIMIT = 1 << 22, /* holds a full event log */
 };
 
 /* Appends what the child has printed. False once it will print no more. */
@@ -203,6 +203,16 @@ json_t *remote_result(struct remote *remote, struct error *error)
         return NULL;
     }
     return result;
+}
+
+json_t *remote_take_events(struct remote *remote)
+{
+    int64_t deadline_ns = monotonic_ns() + ANSWER_LIMIT_NS;
+
+    close_input(remote);
+    while (listen_to(remote) && monotonic_ns() < deadline_ns)
+        continue;
+    return notice_find_events(remote->said);
 }
 
 void remote_close(struct remote *remote)

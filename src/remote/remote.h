@@ -40,4 +40,7 @@ void remote_rest(struct remote *remote, bool rests);
 /* Waits for a command with --json to end, passing on a request to stop. NULL if it failed. */
 json_t *remote_result(struct remote *remote, struct error *error);
 
+/* Ends a reflector that was started with --explain. Returns its event log, or NULL. */
+json_t *remote_take_events(struct remote *remote);
+
 void remote_close(struct remote *remote);

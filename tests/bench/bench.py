@@ -7,6 +7,7 @@ import tempfile
 from scipy.stats import binom
 
 import analysis
+import explaining
 import middleware
 import quietness
 import round_trips
@@ -15,7 +16,8 @@ import streams
 from support.hosts import Namespace
 
 BENCHMARKS = {**round_trips.BENCHMARKS, **quietness.BENCHMARKS, **streams.BENCHMARKS,
-              **middleware.BENCHMARKS, **analysis.BENCHMARKS, **soak.BENCHMARKS}
+              **middleware.BENCHMARKS, **explaining.BENCHMARKS,
+              **analysis.BENCHMARKS, **soak.BENCHMARKS}
 
 
 def shown(value):

@@ -37,7 +37,8 @@ static void print(const struct demo_result *result)
     introduce("1. The same probes over each path.");
     print_results(&result->comparison);
     if (result->breakdown.count > 0) {
-        introduce("2. Where the time of blocking udp goes, from kernel stamps.");
+        introduce(
+            "2. Where the time of blocking udp goes, from kernel stamps, and what made its tail.");
         print_results(&result->breakdown);
     }
     if (result->skew) {

@@ -1,7 +1,9 @@
 #include "measure/probe/reflect.h"
 #include "cli/command.h"
+#include "cli/print/tail.h"
 #include "cli/print/terminal.h"
 #include "core/units.h"
+#include "remote/notice.h"
 
 static void add_json(json_t *object, const struct reflect_result *result)
 {
@@ -16,6 +18,8 @@ static void add_json(json_t *object, const struct reflect_result *result)
     set_integer(object, "failed", (int64_t)counts->failed);
     set_integer(object, "dropped", (int64_t)counts->dropped);
     set_flag(object, "simulated_clock", result->clock_is_simulated);
+    if (result->events)
+        json_object_set(object, "events", json_object_get(result->events, "sources"));
 }
 
 static struct label count_of(uint64_t count)
@@ -46,17 +50,38 @@ static void print(const struct reflect_result *result)
                         count_of(counts->limited).text);
 }
 
+/* They go only to the twohop that started this one, to its file and to its terminal. */
+static void give_events(struct console *console, json_t *events, enum form form)
+{
+    if (notices_are_wanted()) {
+        fflush(stdout);
+        console_print_notice(notice_of_events(events));
+        return;
+    }
+    struct event_log *log = event_log_from_json(events);
+
+    if (form == FORM_TEXT)
+        print_event_log(log);
+    if (*log->obstacle)
+        warn_once(&console->observer.warnings,
+                  "%s; as root, --explain would name tasks and interrupts", log->obstacle);
+    event_log_destroy(log);
+}
+
 static bool run(struct options *options, struct console *console, struct error *error)
 {
     struct reflect_result result;
-    bool done =
-        reflect_serve(&options->run.near, &options->reflector, &console->observer, &result, error);
+    bool done = reflect_serve(&options->run.near, &options->reflector, &options->output,
+                              &console->observer, &result, error);
     enum form form = console_form(console, done, error);
 
     if (result.has_served && form == FORM_JSON)
         add_json(console->members, &result);
     if (result.has_served && form == FORM_TEXT)
         print(&result);
+    if (result.events)
+        give_events(console, result.events, form);
+    json_decref(result.events);
     return done;
 }
 
@@ -70,6 +95,7 @@ const struct command reflect_command = {
                    "gives up root once its socket is open.",
     .examples = "  twohop reflect\n"
                 "  twohop reflect --port 8620 --wait spin --cpu 2\n"
+                "  twohop reflect --explain -o far.run\n"
                 "  twohop reflect --in-kernel -i eth1\n"
                 "  twohop reflect --allow 192.0.2.0/24 --key-file stamp.key\n"
                 "  twohop reflect --path dpdk --dpdk-dev 0000:3b:00.0 --dpdk-ip 192.0.2.2/24\n",

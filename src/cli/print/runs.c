@@ -4,6 +4,7 @@
 #include "cli/print/round_trips.h"
 #include "cli/print/sweep.h"
 #include "cli/print/table.h"
+#include "cli/print/tail.h"
 #include "cli/print/terminal.h"
 #include "cli/print/throughput.h"
 #include "core/units.h"
@@ -40,6 +41,8 @@ static void print_together(const struct result *results, size_t count)
         print_comparison(results, count);
     else
         print_run(&results->run);
+    for (size_t i = 0; i < count; i++)
+        print_tail(&results[i].run, count > 1);
 }
 
 void print_results(const struct results *results)

@@ -15,6 +15,8 @@ static enum run_kind kind_of(const json_t *header, const char *path)
 {
     if (json_is_object(json_object_get(header, "throughput")))
         return RUN_STREAMS;
+    if (member_flag(header, "reflector"))
+        return RUN_REFLECTOR;
     if (json_is_array(json_object_get(header, "series")))
         return strcmp(path, "transit") == 0 ? RUN_TRANSIT : RUN_CAPTURE;
     return json_object_get(header, "imported") ? RUN_IMPORTED : RUN_PROBES;
@@ -33,6 +35,8 @@ static struct run_ending ending_of(const json_t *header)
                                              member_flag(header, "far_synchronised"),
                                              member_number(header, "far_error_ns")},
                                .nic = nic_facts_load(header),
+                               .near_events = json_object_get(header, "near_events"),
+                               .far_events = json_object_get(header, "far_events"),
                                .stable =
                                    stable_figure_from_json(json_object_get(header, "stable"))};
 }
@@ -68,6 +72,8 @@ struct conditions conditions_read(json_t *header)
         .shared_clock = member_flag(header, "shared_clock"),
         .row = json_object_get(header, "round") ? stored_count(header, "row") : NOT_COMPARED,
         .reflector_started = member_flag(header, "reflector_started"),
+        .far_in_kernel = member_flag(header, "far_in_kernel"),
+        .explains = member_flag(header, "explain"),
         .sweep = member_flag(header, "sweep"),
         .sizes_raised = member_flag(header, "sizes_raised"),
         .skew = member_flag(header, "skew"),
@@ -124,6 +130,10 @@ json_t *run_ending_json(const struct run_ending *ending, const struct warnings *
     nic_facts_save(&ending->nic, members);
     if (ending->stable.percentile > 0)
         set_member(members, "stable", stable_figure_json(&ending->stable));
+    if (ending->near_events)
+        json_object_set(members, "near_events", ending->near_events);
+    if (ending->far_events)
+        json_object_set(members, "far_events", ending->far_events);
     if (*ending->error)
         set_text(members, "error", ending->error);
     return members;

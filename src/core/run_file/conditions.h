@@ -17,7 +17,8 @@ enum run_kind {
     RUN_IMPORTED, /* from another tool's result */
     RUN_CAPTURE,
     RUN_TRANSIT,
-    RUN_STREAMS, /* a throughput test, which has figures and no samples */
+    RUN_STREAMS,   /* a throughput test, which has figures and no samples */
+    RUN_REFLECTOR, /* a reflector's events, which explain the runs of other files */
 };
 
 enum {
@@ -43,6 +44,8 @@ struct run_ending {
     struct clock_claim far_claim;
     struct stable_figure stable;
     struct nic_facts nic;
+    json_t *near_events; /* each end's event log, or NULL. They belong to someone else. */
+    json_t *far_events;
 };
 
 /* A text is "" where the header has none. */
@@ -81,6 +84,8 @@ struct conditions {
 
     int64_t row; /* of the comparison that this is a round of, or NOT_COMPARED */
     bool reflector_started;
+    bool far_in_kernel;
+    bool explains;
     bool sweep;
     bool sizes_raised;
     bool skew;

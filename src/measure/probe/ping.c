@@ -14,9 +14,10 @@ static bool suit_to_group(struct run_spec *spec, const struct output_spec *outpu
         return REFUSE(error,
                       "--key-file, --report-every and --prometheus need one host, not a group");
     if (spec->protocol != FAR_STAMP || spec->near.options.flows > 0 || spec->until_stable ||
-        observer->probe_line)
-        return REFUSE(error,
-                      "--protocol, --flows, --until-stable and --each need one host, not a group");
+        observer->probe_line || spec->near.explain)
+        return REFUSE(
+            error,
+            "--protocol, --flows, --until-stable, --each and --explain need one host, not a group");
     spec->near.stamps = STAMP_USER;
     return true;
 }

@@ -151,6 +151,22 @@ static void show_waiting(void *observer, const char *line)
     observer_progress(observer, "%s", line);
 }
 
+static bool run_watched(struct probing *probing, struct path *path, const union address *target,
+                        struct reflectors *reflectors, struct error *error)
+{
+    const struct run_spec *spec = &probing->spec;
+    struct recording *recording = &probing->recording;
+
+    recording->watch = path_watch_start(&spec->near, path, false);
+    if (spec->near.explain && reflectors->count > 0 && !spec->far_in_kernel)
+        recording->watched_far_end = reflectors->remotes;
+    bool done = probing_run_on(probing, path, target, error);
+
+    json_decref(path_watch_finish(&recording->watch));
+    recording->watched_far_end = NULL;
+    return done;
+}
+
 static bool run_towards(struct probing *probing, union address target, struct error *error)
 {
     const struct run_spec *spec = &probing->spec;
@@ -182,7 +198,7 @@ static bool run_towards(struct probing *probing, union address target, struct er
         path = end_spec_open(&spec->near, settings, error);
     /* After the path is open, so that the threads of io_uring and DPDK do not share the CPU. */
     bool done = path && tuning_apply(&spec->near.tuning, error) &&
-                probing_run_on(probing, path, &settings.address, error);
+                run_watched(probing, path, &settings.address, reflectors, error);
 
     path_close(path);
     tuning_release();

@@ -35,6 +35,8 @@ static void begin_summary(struct recording *recording, struct track *track,
     int64_t count = facts->settings->count;
 
     track->summary = summary_create(count == 0 || count > EXACT_SUMMARY_LIMIT || facts->responders);
+    if (conditions->explains)
+        summary_explain(track->summary);
     if (recording->exchanges)
         summary_keep_exchanges(track->summary, recording->exchanges);
     summary_begin_round(track->summary, conditions);
@@ -178,6 +180,9 @@ bool recording_run(struct recording *recording, struct sender *sender, json_t *h
                                 &ending.cost, error);
 
     sender_outcome(sender, &ending, warnings);
+    ending.near_events = path_watch_finish(&recording->watch);
+    if (recording->watched_far_end)
+        ending.far_events = remote_take_events(recording->watched_far_end);
     if (recording->goal.percentile > 0)
         ending.stable = convergence_finish(&tracks->convergence, warnings);
 
@@ -189,6 +194,8 @@ bool recording_run(struct recording *recording, struct sender *sender, json_t *h
             ending.duplicates = facts.responders->items[i].duplicates;
         end_track(recording, tracks, i, &ending, warnings);
     }
+    json_decref(ending.near_events);
+    json_decref(ending.far_events);
     if (done && tracks->lines_failed) {
         *error = tracks->line_error;
         done = false;

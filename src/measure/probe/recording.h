@@ -5,7 +5,9 @@
 #include "analysis/stats/convergence.h"
 #include "core/run_file/run_writer.h"
 #include "measure/monitor/probe_periods.h"
+#include "measure/probe/path_watch.h"
 #include "probe/sender.h"
+#include "remote/remote.h"
 
 /* Where a run goes. All but the observer may be NULL. */
 struct recording {
@@ -14,6 +16,8 @@ struct recording {
     struct results *results; /* gets the figures, worked out as the samples come */
     struct probe_monitor *monitor;
     struct exchanges *exchanges; /* for comparing the clocks */
+    struct path_watch *watch;    /* these two are ended with the run, and give their events */
+    struct remote *watched_far_end;
 
     struct stability_goal goal; /* zero, unless the run is to end once it is reached */
     bool began; /* set once the run has been recorded as started, whatever happens next */

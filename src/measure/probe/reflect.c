@@ -6,8 +6,11 @@
 #include "core/process.h"
 #include "host/counters.h"
 #include "host/privileges.h"
+#include "measure/files/output_file.h"
 #include "measure/probe/fake_clock.h"
 #include "measure/probe/in_kernel.h"
+#include "measure/probe/path_watch.h"
+#include "measure/reading/as_csv.h"
 #include "probe/exchange.h"
 
 enum {
@@ -173,6 +176,8 @@ static bool serve(struct service *service, struct path *path, struct observer *o
     struct reflector *reflector = reflector_create(path, &service->settings);
     const struct reflector_counts *counts = reflector_counts(reflector);
     bool demands_hardware = service->end.stamps == STAMP_HARDWARE;
+    struct path_watch *watch = path_watch_start(&service->end, path, true);
+
     in_kernel_tend(&service->in_kernel, monotonic_ns());
     settle_in(service, path, observer);
     bool done = !path->lacks_link || await_link(service, path, observer, error);
@@ -197,17 +202,43 @@ static bool serve(struct service *service, struct path *path, struct observer *o
     result->counts.dropped = (uint64_t)path_dropped(path);
     if (path->ops->refused)
         result->counts.refused += (uint64_t)path->ops->refused(path);
+    result->events = path_watch_finish(&watch);
     reflector_destroy(reflector);
     return done;
 }
 
+static bool check_explaining(const struct end_spec *end, const struct reflector_spec *spec,
+                             const struct output_spec *output, struct error *error)
+{
+    if (end->explain && spec->in_kernel)
+        return REFUSE(error, "--explain watches a thread, and --in-kernel answers without one");
+    if (output->path && !end->explain)
+        return REFUSE(error,
+                      "-o has no effect without --explain: a reflector saves only its events");
+    return !name_is_csv(output->path) ||
+           REFUSE(error, "a reflector saves its events as a run file, not as CSV");
+}
+
+static bool save_events(struct run_writer *writer, json_t *events, struct error *error)
+{
+    json_t *header = json_pack("{s:b, s:s, s:O}", "reflector", true, "version", TWOHOP_VERSION,
+                               "far_events", events);
+
+    run_writer_begin(writer, header, 0);
+    json_decref(header);
+    return run_writer_flush(writer, error);
+}
+
 bool reflect_serve(const struct end_spec *end, const struct reflector_spec *spec,
-                   struct observer *observer, struct reflect_result *result, struct error *error)
+                   const struct output_spec *output, struct observer *observer,
+                   struct reflect_result *result, struct error *error)
 {
     struct service service = {.end = *end};
+    struct run_writer *writer;
 
     *result = (struct reflect_result){0};
-    if (!plan_service(spec, &service, error))
+    if (!check_explaining(end, spec, output, error) || !plan_service(spec, &service, error) ||
+        !output_open_run_file(output, &writer, error))
         return false;
     process_catch_signals();
     struct path *path = end_spec_open(&service.end,
@@ -225,5 +256,8 @@ bool reflect_serve(const struct end_spec *end, const struct reflector_spec *spec
 
     in_kernel_close(&service.in_kernel);
     path_close(path);
+    if (writer && result->events)
+        done &= save_events(writer, result->events, error);
+    run_writer_destroy(writer);
     return done;
 }

@@ -3,6 +3,7 @@
 
 #include "measure/observer.h"
 #include "measure/spec/end_spec.h"
+#include "measure/spec/output_spec.h"
 #include "measure/spec/reflector_spec.h"
 #include "probe/reflector.h"
 
@@ -11,7 +12,9 @@ struct reflect_result {
     struct reflector_counts counts;
     bool clock_is_simulated;
     uint64_t answered_in_kernel;
+    json_t *events; /* its event log with --explain, which the holder frees; or NULL */
 };
 
 bool reflect_serve(const struct end_spec *end, const struct reflector_spec *spec,
-                   struct observer *observer, struct reflect_result *result, struct error *error);
+                   const struct output_spec *output, struct observer *observer,
+                   struct reflect_result *result, struct error *error);

@@ -23,7 +23,9 @@ static bool has_slow_link(const struct end_spec *end)
 {
     const struct path_kind *kind = end->choice.kind;
 
-    return kind->has_slow_link && kind->has_slow_link(&end->own[end->choice.index]);
+    /* A far end hands its events over when it ends, so it cannot be kept for the next turn. */
+    return !end->explain && kind->has_slow_link &&
+           kind->has_slow_link(&end->own[end->choice.index]);
 }
 
 /*

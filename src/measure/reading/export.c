@@ -14,6 +14,9 @@ static bool write_samples(const struct run_file *runs, const char *name,
 
     if (first->figures_only || first->kind == RUN_STREAMS)
         return REFUSE(error, "%s holds figures and no samples; use --format summary", name);
+    if (first->kind == RUN_REFLECTOR)
+        return REFUSE(error, "%s holds a reflector's events and no samples", name) ||
+               ADVISE(error, "give it to twohop stats, with the sender's run file");
     FILE *file = output_file_open(output->path, output, error);
 
     if (!file)

@@ -54,6 +54,9 @@ const struct field end_fields[] = {
     {"stay-awake", NULL, FIELD_FLAG, AT(tuning.stay_awake),
      "keep the CPUs out of idle states; with --via, at both ends", JOBS_PROBING | JOB_REFLECT,
      .both_ends = true, .saved_as = "stay_awake"},
+    {"explain", NULL, FIELD_FLAG, AT(explain),
+     "name what delayed the slowest probes; with --via, at both ends",
+     JOB_PING | JOB_COMPARE | JOB_REFLECT, .both_ends = true, .saved_as = "explain"},
     {0},
 };
 
@@ -90,6 +93,11 @@ bool end_spec_prepare(struct end_spec *end, struct error *error)
 
     if (kind->check_values && !kind->check_values(&end->own[end->choice.index], error))
         return false;
+    if (end->explain && (end->stamps == STAMP_HARDWARE || end->fake_clock))
+        return REFUSE(error,
+                      "--explain needs stamps on the host's own clock, which its events are on") ||
+               ADVISE(error, "leave out %s",
+                      end->fake_clock ? "--fake-clock" : "--stamps hardware");
     end->source_address = sources.items[0];
     return !end->key_file || end->key.size > 0 || key_file_read(end->key_file, &end->key, error);
 }
@@ -161,7 +169,7 @@ bool end_spec_check_size(const struct end_spec *end, int64_t size, struct error 
 enum stamp_source end_spec_stamps_limit(const struct end_spec *end)
 {
     if (end->stamps == NOT_GIVEN || end->stamps == STAMPS_BEST)
-        return STAMP_HARDWARE;
+        return end->explain ? STAMP_KERNEL : STAMP_HARDWARE;
     return (enum stamp_source)end->stamps;
 }
 

@@ -20,6 +20,7 @@ struct end_spec {
     const char *fake_clock;
     const char *key_file;
     const char *source;
+    bool explain;
     struct tuning tuning;
     struct path_options options;
     struct own_options own[PATH_KIND_LIMIT]; /* in the order of path_kinds */

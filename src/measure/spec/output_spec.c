@@ -7,9 +7,10 @@
 
 const struct field output_fields[] = {
     {"output", "PATH", FIELD_TEXT, AT(path),
-     "save the run to this file; as CSV, if its name ends in .csv", JOBS_SAVING, .letter = 'o',
-     .file = FILE_WRITTEN},
-    {"force", NULL, FIELD_FLAG, AT(force), "overwrite an existing file", .jobs = JOBS_SAVING},
+     "save the run to this file; as CSV, if its name ends in .csv", JOBS_SAVING | JOB_REFLECT,
+     .letter = 'o', .file = FILE_WRITTEN},
+    {"force", NULL, FIELD_FLAG, AT(force), "overwrite an existing file",
+     .jobs = JOBS_SAVING | JOB_REFLECT},
     {"report-every", "T", FIELD_TIME, AT(report_every_ns),
      "print each period's figures, as rows or as JSON lines, until stopped",
      JOB_PING | JOB_SKEW | JOB_THROUGHPUT | JOB_CAPTURE | JOB_CAPTURE_FILE, .low = 10 * MILLISECOND,

@@ -1,0 +1,7 @@
+/* The causes of a run's tail, as JSON. */
+#pragma once
+
+#include "analysis/tail/tail.h"
+#include "core/json.h"
+
+json_t *tail_json(const struct tail *tail);

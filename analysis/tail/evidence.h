@@ -1,0 +1,29 @@
+/* Both ends' events in each round of a run, with one list of the causes in them. */
+#pragma once
+
+#include "analysis/tail/overlaps.h"
+#include "core/run_file/conditions.h"
+
+enum {
+    CAUSE_LIMIT = 512
+};
+
+/* Zero is empty. */
+struct evidence {
+    struct round_events *items;
+    size_t count;
+    size_t capacity;
+    struct cause causes[CAUSE_LIMIT];
+    size_t cause_count;
+};
+
+void evidence_add_round(struct evidence *evidence, const struct run_ending *ending);
+void evidence_free(struct evidence *evidence);
+
+/* The number of that cause, which is added if it is new. */
+size_t evidence_cause(struct evidence *evidence, enum cause_end end, enum cause_kind kind,
+                      const char *name, int cpu);
+
+/* Says what could not be recorded, and so cannot be named. Returns the lost trace records. */
+int64_t evidence_warn(const struct evidence *evidence, const struct conditions *conditions,
+                      int64_t least_excess_ns, struct warnings *warnings);

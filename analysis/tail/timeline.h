@@ -1,0 +1,30 @@
+/* One end's events, made into stretches that do not overlap, so that no time is counted twice. */
+#pragma once
+
+#include "core/event_log.h"
+
+struct stretch {
+    int64_t start_ns;
+    int64_t end_ns;
+    size_t source; /* in the log */
+};
+
+/* In order of time. The holder frees the items. */
+struct timeline {
+    struct stretch *items;
+    size_t count;
+    size_t capacity;
+};
+
+enum {
+    CAUSE_RANKS = 7
+};
+
+/* Where events overlap, the lowest rank has the time: an interrupt, and not the gap around it. */
+int cause_rank(enum cause_kind kind);
+
+/* Sorts the log's events by their start. */
+struct timeline timeline_of(struct event_log *log);
+
+/* The first stretch that ends after that time, or the count. */
+size_t timeline_find(const struct timeline *timeline, int64_t ns);

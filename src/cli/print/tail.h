@@ -1,0 +1,11 @@
+/* What --explain found, as text. */
+#pragma once
+
+#include "analysis/stats/run_result.h"
+#include "core/event_log.h"
+
+/* Nothing, unless the run was explained. `is_one_of_many` adds its label. */
+void print_tail(const struct run_result *run, bool is_one_of_many);
+
+/* A reflector's events, by source. */
+void print_event_log(const struct event_log *log);

@@ -1,0 +1,42 @@
+/*
+ * Keeps the event log of a measuring thread.
+ *
+ * The thread's life is cut into steps by reads of the clock. A step that never sleeps, and takes
+ * far longer than usual, is a gap. The kernel's trace, or without root the thread's own counters,
+ * say what filled it. A gap that nothing in a virtual machine fills is the hypervisor's.
+ */
+#pragma once
+
+#include "core/clock.h"
+#include "core/event_log.h"
+#include "host/tracing/cpu_trace.h"
+
+enum step {
+    STEP_POLL, /* looks that found nothing */
+    STEP_READ, /* looks of which the last found a packet */
+    STEP_SEND,
+    STEP_TURN,  /* from a send to the next look */
+    STEP_OTHER, /* may sleep, or take any time */
+};
+
+struct watch_settings {
+    struct trace_settings trace;
+    bool has_clock; /* the log is in the time of `clock`; otherwise it is monotonic */
+    enum host_clock clock;
+};
+
+struct thread_watch;
+
+/* Watches the calling thread. Without the right to trace, the log says so. */
+struct thread_watch *thread_watch_create(const struct watch_settings *settings);
+
+/* These two are quick, and make no system call. A step begins where the one before ended. */
+void thread_watch_step(struct thread_watch *watch, enum step step, int64_t end_ns);
+void thread_watch_wakeup(struct thread_watch *watch, int64_t arrived_ns, int64_t read_ns);
+
+/* Does the slow work. For a pause between probes, or when the watch is crowded with gaps. */
+void thread_watch_tend(struct thread_watch *watch);
+bool thread_watch_is_crowded(const struct thread_watch *watch);
+
+/* Frees the watch, and hands over its log. */
+struct event_log *thread_watch_finish(struct thread_watch *watch);
