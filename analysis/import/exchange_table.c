@@ -194,6 +194,7 @@ static bool read_rows(struct peer_clocks *clocks, struct text_table *table, cons
                     headed.units_ns[point] = layout.units_ns[point];
             layout = headed;
             adopt(table, &layout);
+            text_table_take_heading(table, layout.field_count);
         } else if (!layout.found && missing > T2 && !text_table_is_comment(table)) {
             return REFUSE(error, "%s, line %zu: the heading must name %s exactly once", name,
                           table->line_number, stamp_point_names[missing]);

@@ -3,70 +3,84 @@
 #include <stdlib.h>
 
 #include "analysis/import/importer.h"
+#include "analysis/import/other_files.h"
 #include "core/run_file/run_reader.h"
 
 enum {
     LINES_TO_RECOGNISE = 500
 };
 
-/* The last takes whatever no other knows. */
-static const struct importer *const importers[] = {
-    &perftest_importer, &ddsperf_importer, &sockperf_importer, &irtt_importer,
-    &ping_importer,     &opendds_importer, &table_importer,
+const struct importer *const importers[] = {
+    &perftest_importer, &perftest_json_importer, &ddsperf_importer, &apex_importer,
+    &sockperf_importer, &netperf_importer,       &twping_importer,  &irtt_importer,
+    &ping_importer,     &windows_ping_importer,  &opendds_importer, &table_importer,
 };
+const size_t importer_count = COUNT_OF(importers);
 
 static const struct importer *recognise(struct text_table *text)
 {
     const struct importer *found = NULL;
-    const char *start = text->at;
+    const struct text_mark start = text_table_mark(text);
 
     for (int lines = 0; !found && lines < LINES_TO_RECOGNISE && text_table_next(text); lines++)
         for (size_t i = 0; !found && importers[i]->recognises; i++)
             found = importers[i]->recognises(text->line) ? importers[i] : NULL;
-    text->at = start;
-    text->line_number = 0;
+    text_table_return(text, start);
     return found ? found : importers[COUNT_OF(importers) - 1];
 }
 
-static bool convert(struct import *import)
+static bool convert(struct import *import, const struct importer *importer)
 {
-    const struct importer *importer = recognise(&import->text);
-
     import->tool = importer->tool;
     if (!importer->read(import))
         return false;
     import_end_samples(import);
-    return (run_writer_has_run(import->writer) ||
-            REFUSE(import->error, "%s looks like a result of %s, but holds no latency",
-                   import->name, import->tool)) &&
-           run_writer_flush(import->writer, import->error);
+    if (import->runs == 0 && importer == &table_importer)
+        return REFUSE(import->error, "%s has a heading, but no row with a time", import->name);
+    if (import->runs == 0)
+        return REFUSE(import->error, "%s looks like a result of %s, but holds no latency",
+                      import->name, import->tool) ||
+               ADVISE(import->error, "give the whole output of a latency test, from the side that "
+                                     "sends");
+    import_tell_of_left_out(import);
+    return run_writer_flush(import->writer, import->error);
 }
 
-bool import_open(struct input *input, const char *path, const struct import_hints *hints,
-                 struct error *error)
+bool import_text(struct input *input, const struct input *text, const struct importer *importer,
+                 const struct import_hints *hints, struct error *error)
 {
-    struct input text;
-
-    if (!input_open(input, path, error))
-        return false;
-    if (run_file_recognise(input))
-        return true;
-    text = *input;
     struct import *import = allocate(1, sizeof(*import));
 
-    import->name = text.name;
+    import->name = text->name;
     import->hints = hints;
     import->error = error;
     import->writer = run_writer_create(NULL, false, error);
     bool done =
-        import->writer && text_table_open(&import->text, &text, error) && convert(import) &&
-        input_from_descriptor(input, run_writer_descriptor(import->writer), text.name, error);
+        import->writer && text_table_open(&import->text, text, error) &&
+        convert(import, importer ? importer : recognise(&import->text)) &&
+        input_from_descriptor(input, run_writer_descriptor(import->writer), text->name, error);
 
     text_table_close(&import->text);
     run_writer_destroy(import->writer);
     warnings_free(&import->warnings);
     free(import->rtts_ns);
     free(import);
+    return done;
+}
+
+bool import_open(struct input *input, const char *path, const struct import_hints *hints,
+                 struct error *error)
+{
+    if (!input_open(input, path, error) || !input_unpack(input, error))
+        return false;
+    if (!run_file_recognise(input) && hints->convert_capture &&
+        !hints->convert_capture(input, error))
+        return false;
+    if (run_file_recognise(input))
+        return true;
+    struct input text = *input;
+    bool done = check_not_other_file(&text, error) && import_text(input, &text, NULL, hints, error);
+
     input_close(&text);
     return done;
 }

@@ -7,3 +7,9 @@
 /* Opens a run file as it is, and anything else through its importer. */
 bool import_open(struct input *input, const char *path, const struct import_hints *hints,
                  struct error *error);
+
+struct importer;
+
+/* The same for text that is in memory, and that the caller keeps. NULL has the tool recognised. */
+bool import_text(struct input *input, const struct input *text, const struct importer *importer,
+                 const struct import_hints *hints, struct error *error);

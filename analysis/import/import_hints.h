@@ -1,7 +1,7 @@
 /* What the user says of a plain table, where its heading does not. */
 #pragma once
 
-#include <stdint.h>
+#include "core/input.h"
 
 enum measure {
     MEASURE_UNSAID,
@@ -21,4 +21,7 @@ struct import_hints {
     int64_t unit_ns;
     enum measure measure;
     enum decimal_mark decimal;
+
+    /* If the input is a capture, this replaces it with a run file. It is closed if that fails. */
+    bool (*convert_capture)(struct input *input, struct error *error);
 };

@@ -5,6 +5,11 @@
 #include <stdlib.h>
 
 #include "analysis/json/distribution_json.h"
+#include "core/units.h"
+
+enum {
+    LEFT_OUT_NAMED = 5
+};
 
 /* The caller frees it. */
 static json_t *header_of(const struct import *import)
@@ -13,7 +18,13 @@ static json_t *header_of(const struct import *import)
 
     set_text(header, "path", import->tool);
     set_text(header, "imported", import->tool);
-    set_text(header, "label", basename(import->name));
+    if (*import->part.chars) {
+        set_text(header, "label",
+                 text_of("%s: %s", basename(import->name), import->part.chars).chars);
+        set_text(header, "part", import->part.chars);
+    } else {
+        set_text(header, "label", basename(import->name));
+    }
     set_positive(header, "size", (double)import->size);
     set_member(header, "warnings", texts_json(&import->warnings.sentences));
     set_flag(header, "complete", true);
@@ -22,17 +33,110 @@ static json_t *header_of(const struct import *import)
     return header;
 }
 
-void import_summary(struct import *import, const struct distribution *rtt, int64_t sent)
+static void write_summary(struct import *import, const struct distribution *rtt, int64_t sent,
+                          int64_t received)
 {
     json_t *header = header_of(import);
     json_t *summary = set_object(header, "summary");
+    bool knows_loss = sent > 0 && received != COUNT_UNKNOWN;
 
     set_positive(summary, "sent", (double)sent);
-    set_positive(summary, "received", (double)rtt->count);
-    set_integer(summary, "lost", sent > 0 && rtt->count > 0 ? sent - rtt->count : COUNT_UNKNOWN);
+    set_integer(summary, "received", received);
+    set_integer(summary, "lost", knows_loss ? MAX(sent - received, 0) : COUNT_UNKNOWN);
     set_member(summary, "rtt", reported_distribution_json(rtt));
     run_writer_begin(import->writer, header, 0);
+    import->runs++;
     json_decref(header);
+}
+
+void import_summary(struct import *import, const struct distribution *rtt, int64_t sent)
+{
+    write_summary(import, rtt, sent, rtt->count > 0 ? rtt->count : COUNT_UNKNOWN);
+}
+
+void import_counted_summary(struct import *import, const struct distribution *rtt, int64_t sent)
+{
+    write_summary(import, rtt, sent, rtt->count);
+}
+
+struct reported reported_nothing(void)
+{
+    struct reported reported = {.sent = NAN, .received = NAN};
+
+    for (enum statistic statistic = 0; statistic < STATISTICS; statistic++)
+        reported.figures_ns[statistic] = NAN;
+    return reported;
+}
+
+static int64_t whole_or_unknown(double value)
+{
+    return value >= 0 && value < 1e18 ? llround(value) : COUNT_UNKNOWN;
+}
+
+/* To a picosecond, which takes out what the multiplication by its unit has added. */
+static double tidy_ns(double ns)
+{
+    return is_sound_time(ns) ? round(ns * 1000) / 1000 : NAN;
+}
+
+void import_report(struct import *import, const struct reported *reported)
+{
+    const double *figures_ns = reported->figures_ns;
+    int64_t received = whole_or_unknown(reported->received);
+    struct distribution rtt = distribution_none();
+
+    rtt.count = MAX(received, 0);
+    rtt.min = whole_or_unknown(figures_ns[STAT_MIN]);
+    rtt.max = whole_or_unknown(figures_ns[STAT_MAX]);
+    rtt.median = tidy_ns(figures_ns[STAT_MEDIAN]);
+    rtt.mean = tidy_ns(figures_ns[STAT_MEAN]);
+    rtt.stddev = tidy_ns(figures_ns[STAT_STDDEV]);
+    rtt.mad = tidy_ns(figures_ns[STAT_MAD]);
+    for (int i = 0; i < PERCENTILES; i++)
+        rtt.percentiles[i] = tidy_ns(figures_ns[STAT_P90 + i]);
+    write_summary(import, &rtt, MAX(whole_or_unknown(reported->sent), 0), received);
+}
+
+void import_leave_out(struct import *import, const char *why)
+{
+    if (import->left_out++ < LEFT_OUT_NAMED)
+        text_add_item(&import->left_out_rows,
+                      text_of("line %zu (%.40s)", import->text.line_number, why).chars);
+}
+
+void import_tell_of_left_out(struct import *import)
+{
+    json_t *amendment = json_object();
+
+    if (import->left_out > 0) {
+        warn_once(&import->warnings, "%s row%s left out: %s%s", format_count(import->left_out).text,
+                  import->left_out == 1 ? " was" : "s were", import->left_out_rows.chars,
+                  import->left_out > LEFT_OUT_NAMED ? ", and so on" : "");
+        set_member(amendment, "warnings", texts_json(&import->warnings.sentences));
+        run_writer_amend(import->writer, amendment);
+    }
+    json_decref(amendment);
+}
+
+bool import_whole_number(const char *field, int64_t *number)
+{
+    char digits[32];
+    size_t length = 0;
+
+    for (const char *at = field; *at && length + 1 < sizeof(digits); at++) {
+        bool parts_thousands =
+            at > field && strchr(",. ", *at) && strspn(at + 1, "0123456789") == 3;
+
+        if (!parts_thousands)
+            digits[length++] = (char)(*at == ',' ? '.' : *at);
+    }
+    digits[length] = '\0';
+    return parse_count(digits, number);
+}
+
+bool import_size(const char *field, int64_t *bytes)
+{
+    return (import_whole_number(field, bytes) || parse_size(field, bytes)) && *bytes < INT32_MAX;
 }
 
 void import_add(struct import *import, int64_t rtt_ns)
@@ -57,8 +161,17 @@ void import_end_samples(struct import *import)
         run_writer_put(import->writer, &sample);
     }
     json_decref(header);
+    import->runs += import->count > 0;
     import->count = 0;
     import->duplicates = 0;
+}
+
+void import_end_unsummarised(struct import *import)
+{
+    if (import->count > 0)
+        warn_once(&import->warnings, "a run has no summary, as when it is killed; its figures are "
+                                     "from the samples that it printed");
+    import_end_samples(import);
 }
 
 double import_doubling(struct import *import)

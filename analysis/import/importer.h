@@ -21,7 +21,12 @@ struct import {
     struct error *error;
     struct warnings warnings; /* they go with each run that is ended from then on */
 
-    int64_t size; /* of the current run; 0 if the file does not say */
+    int64_t left_out; /* rows, of which `left_out_rows` names the first */
+    struct text left_out_rows;
+    size_t runs; /* that have been written */
+
+    int64_t size;     /* of the current run; 0 if the file does not say */
+    struct text part; /* what tells it from the file's other runs of that size, or "" */
     int64_t duplicates;
     int64_t *rtts_ns; /* STAMP_ABSENT for a lost probe */
     size_t count;
@@ -40,8 +45,32 @@ void import_add(struct import *import, int64_t rtt_ns);
 /* Ends the current run of samples, if it has any. */
 void import_end_samples(struct import *import);
 
+/* The same, for a run that was killed before its tool printed a summary. */
+void import_end_unsummarised(struct import *import);
+
 /* A run of which only figures are known. Its count is 0 if that is not known either. */
 void import_summary(struct import *import, const struct distribution *rtt, int64_t sent);
+/* The same, where a count of 0 means that nothing was answered. */
+void import_counted_summary(struct import *import, const struct distribution *rtt, int64_t sent);
+
+/* A tool's own figures for a run, as full round trips. NaN is one that it does not give. */
+struct reported {
+    double figures_ns[STATISTICS];
+    double sent;
+    double received;
+};
+
+struct reported reported_nothing(void);
+void import_report(struct import *import, const struct reported *reported);
+
+/* Counts the current line as left out, for the reason given. */
+void import_leave_out(struct import *import, const char *why);
+/* After the last run: tells of those lines. */
+void import_tell_of_left_out(struct import *import);
+
+/* Each takes a whole field, as a spreadsheet may write it: "16384", "16,384" or "16384.0". */
+bool import_whole_number(const char *field, int64_t *number);
+bool import_size(const char *field, int64_t *bytes);
 
 /* Notes that the tool gives half round trips. Returns the factor 2. */
 double import_doubling(struct import *import);
@@ -61,6 +90,15 @@ static inline bool is_sound_time(double ns)
 /* Names the current line and what is wrong with it. Returns false. */
 bool import_refuse(struct import *import, const char *format, ...) PRINTF_LIKE(2);
 
+/* In the order in which they are asked. The last takes whatever no other knows. */
+extern const struct importer *const importers[];
+extern const size_t importer_count;
+
+extern const struct importer apex_importer;
+extern const struct importer netperf_importer;
+extern const struct importer twping_importer;
+extern const struct importer windows_ping_importer;
+extern const struct importer perftest_json_importer;
 extern const struct importer perftest_importer;
 extern const struct importer ddsperf_importer;
 extern const struct importer sockperf_importer;

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "analysis/import/far_events.h"
-#include "analysis/import/import.h"
 #include "analysis/import/saved_clocks.h"
 #include "analysis/import/saved_runs.h"
+#include "analysis/import/shelf.h"
 
 /* Collects one result's round trips from its rounds. */
 struct gathering {
@@ -13,31 +13,51 @@ struct gathering {
     size_t capacity;
     const struct saved_run *round;
     size_t round_start;
+    size_t time_capacity;
+    int64_t first_sent_ns; /* in this round, or STAMP_ABSENT */
+    float round_start_s;
     const char *protocol; /* of a capture, or NULL */
 };
 
-static void put_at(struct gathering *gathering, size_t place, int64_t rtt_ns)
+/* A place that no sample fills has the time of the one before. */
+static void put_time(struct gathering *gathering, size_t place, const struct sample *sample)
+{
+    struct run_samples *samples = &gathering->samples;
+    int64_t sent_ns = sample->at[T1].ns[sample_rtt_source(sample)];
+
+    samples->times_s = grow(samples->times_s, &gathering->time_capacity, place + 1, sizeof(float));
+    for (size_t i = samples->count; i <= place; i++)
+        samples->times_s[i] = i > 0 ? samples->times_s[i - 1] : 0;
+    if (sent_ns == STAMP_ABSENT)
+        return;
+    if (gathering->first_sent_ns == STAMP_ABSENT)
+        gathering->first_sent_ns = sent_ns;
+    samples->times_s[place] = gathering->round_start_s +
+                              (float)((double)difference(sent_ns, gathering->first_sent_ns) / 1e9);
+}
+
+static void put_at(struct gathering *gathering, size_t place, const struct sample *sample)
 {
     struct run_samples *samples = &gathering->samples;
 
-    samples->rtts_ns = grow(samples->rtts_ns, &gathering->capacity, place + 1, sizeof(rtt_ns));
+    if (gathering->round->conditions.kind != RUN_IMPORTED)
+        put_time(gathering, place, sample);
+    samples->rtts_ns = grow(samples->rtts_ns, &gathering->capacity, place + 1, sizeof(int64_t));
     while (samples->count <= place)
         samples->rtts_ns[samples->count++] = STAMP_ABSENT;
-    samples->rtts_ns[place] = rtt_ns;
+    samples->rtts_ns[place] = sample_has_rtt(sample) ? sample_rtt_ns(sample) : STAMP_ABSENT;
 }
 
 static void gather(void *context, const struct sample *sample)
 {
     struct gathering *gathering = context;
     const struct saved_run *round = gathering->round;
-    int64_t rtt_ns = sample_has_rtt(sample) ? sample_rtt_ns(sample) : STAMP_ABSENT;
-
     if (gathering->protocol) {
         if (strcmp(gathering->protocol,
                    conditions_series_name(&round->conditions, sample->series)) == 0)
-            put_at(gathering, gathering->samples.count, rtt_ns);
+            put_at(gathering, gathering->samples.count, sample);
     } else if ((uint64_t)sample->sequence < round->size) { /* a damaged number is left out */
-        put_at(gathering, gathering->round_start + (size_t)sample->sequence, rtt_ns);
+        put_at(gathering, gathering->round_start + (size_t)sample->sequence, sample);
     }
 }
 
@@ -64,6 +84,7 @@ static void visit(const struct run_file *file, struct result *result,
     struct gathering gathering = {0};
     struct run_samples *samples = &gathering.samples;
 
+    samples->round_starts = allocate(file->count, sizeof(*samples->round_starts));
     if (first->conditions.kind == RUN_CAPTURE)
         gathering.protocol = result->run.label;
     for (const struct saved_run *round = first; round < file->runs + file->count; round++) {
@@ -72,10 +93,15 @@ static void visit(const struct run_file *file, struct result *result,
         gathering.round = round;
         /* A gap between rounds, so that no jitter spans two. */
         gathering.round_start = samples->count + (samples->count > 0);
+        gathering.first_sent_ns = STAMP_ABSENT;
+        gathering.round_start_s = samples->times_s ? samples->times_s[samples->count - 1] : 0;
+        samples->round_starts[samples->round_count++] = gathering.round_start;
         saved_run_replay(round, (struct sample_sink){gather, &gathering});
     }
     add_jitters(samples, !gathering.protocol);
     visitor->visit(visitor->context, result, samples);
+    free(samples->times_s);
+    free(samples->round_starts);
     free(samples->rtts_ns);
     free(samples->jitters_ns);
 }
@@ -138,14 +164,6 @@ static void name_results(struct results *own, const struct results *earlier, con
     }
 }
 
-/* A file, as a run file. */
-struct shelved {
-    const char *path;
-    struct input input;
-    struct run_file runs;
-    struct warnings warnings;
-};
-
 static void read_file(struct shelved *file, size_t file_number,
                       const struct library_visitor *visitor, struct results *results)
 {
@@ -156,6 +174,7 @@ static void read_file(struct shelved *file, size_t file_number,
     for (size_t i = 0; i < own.count; i++) {
         struct result *result = &own.items[i];
 
+        result->argument = file->argument;
         if (visitor && result->place != COUNT_UNKNOWN) {
             visit(&file->runs, result, visitor);
             if (result->run.conditions.skew)
@@ -187,32 +206,17 @@ bool library_read(const struct text_list *paths, const struct import_hints *hint
                   const struct library_visitor *visitor, struct results *results,
                   struct warnings *warnings, struct error *error)
 {
-    struct shelved *files = allocate(paths->count, sizeof(*files));
-    size_t count = 0;
-    bool done = true;
+    struct shelf shelf = {0};
+    bool done = shelf_fill(&shelf, paths, hints, warnings, error);
 
-    while (done && count < paths->count) {
-        struct shelved *file = &files[count];
-
-        file->path = paths->items[count];
-        done = import_open(&file->input, file->path, hints, error);
-        if (!done)
-            break;
-        count++;
-        done = run_file_open(&file->runs, &file->input, &file->warnings, error);
-        if (paths->count > 1)
-            input_release_pages(&file->input);
-    }
     if (done)
-        join_reflectors(files, count, warnings);
-    for (size_t i = 0; i < count; i++) {
-        if (done)
-            read_file(&files[i], i, visitor, results);
-        warn_all(warnings, paths->count > 1 ? files[i].path : "", &files[i].warnings);
-        warnings_free(&files[i].warnings);
-        run_file_close(&files[i].runs);
-        input_close(&files[i].input);
+        join_reflectors(shelf.items, shelf.count, warnings);
+    for (size_t i = 0; i < shelf.count && done; i++) {
+        struct shelved *file = &shelf.items[i];
+
+        read_file(file, i, visitor, results);
+        warn_all(warnings, shelf.count > 1 ? file->path : "", &file->warnings);
     }
-    free(files);
+    shelf_free(&shelf);
     return done;
 }

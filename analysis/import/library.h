@@ -11,8 +11,9 @@ struct library_visitor {
 };
 
 /*
- * Appends the files' results, each with its file and its name. With a visitor, which may be NULL,
- * a run of skew also gets its clocks. The caller frees the results even if this fails.
+ * Appends the files' results, each with its file and its name. A folder stands for the files in it.
+ * With a visitor, which may be NULL, a run of skew also gets its clocks. The caller frees the
+ * results even if this fails.
  */
 bool library_read(const struct text_list *paths, const struct import_hints *hints,
                   const struct library_visitor *visitor, struct results *results,

@@ -50,7 +50,7 @@ bool text_table_open(struct text_table *table, const struct input *input, struct
     if ((encoding && !decode(table, encoding)) ||
         memchr(table->at, '\0', MIN((size_t)(table->end - table->at), LINE_LIMIT)))
         return REFUSE(error, "%s is neither a run file nor text", input->name) ||
-               ADVISE(error, "unpack it if it is compressed, and save a spreadsheet as CSV");
+               ADVISE(error, "twohop reads its own run files, captures, and other tools' text");
     return true;
 }
 
@@ -81,11 +81,11 @@ static bool is_plain(const char *at)
     return ((word | (word - UINT64_C(0x2020202020202020))) & UINT64_C(0x8080808080808080)) == 0;
 }
 
-static void read_line(struct text_table *table)
+/* Into the line, from its byte `used` on. */
+static void read_line(struct text_table *table, size_t used)
 {
     const char *at = table->at;
     const char *end = table->end;
-    size_t used = 0;
 
     for (; end - at >= 8 && used + 8 < LINE_LIMIT && is_plain(at); at += 8, used += 8)
         memcpy(table->line + used, at, 8);
@@ -120,7 +120,11 @@ static void read_line(struct text_table *table)
 static char guess_separator(const char *line)
 {
     const char *comma = strchr(line, ',');
+    const char *tab = strchr(line + strspn(line, " \t"), '\t');
 
+    /* Tabs after a separator only line the columns up. */
+    if (tab && strchr(",;|", tab[-1]))
+        return tab[-1];
     for (const char *candidate = "\t;|"; *candidate; candidate++)
         if (strchr(line + strspn(line, " \t"), *candidate))
             return *candidate;
@@ -135,7 +139,7 @@ static char guess_separator(const char *line)
 }
 
 /* Copies one field to *to, without its quotes and the blanks around it. Returns where it ends. */
-static const char *copy_field(const char *at, char separator, char **to)
+static const char *copy_field(const char *at, char separator, char **to, bool *is_open)
 {
     char *start = *to;
     char *out = start;
@@ -143,8 +147,10 @@ static const char *copy_field(const char *at, char separator, char **to)
     while (*at == ' ' || (*at == '\t' && separator != '\t'))
         at++;
     if (*at == '"') {
-        for (at++; *at && (*at != '"' || *++at == '"'); at++)
+        for (at++; *at && (*at != '"' || at[1] == '"'); at += *at == '"' ? 2 : 1)
             *out++ = *at;
+        *is_open = !*at;
+        at += *at == '"';
     }
     const char *end = separator == ' ' ? at + strcspn(at, " \t") : strchrnul(at, separator);
 
@@ -160,8 +166,8 @@ static const char *copy_field(const char *at, char separator, char **to)
     return at;
 }
 
-/* Returns false if every field is empty. */
-static bool split_line(struct text_table *table)
+/* Returns false if every field is empty. Sets *is_open if the last lacks its closing quote. */
+static bool split_line(struct text_table *table, bool *is_open)
 {
     const char *at = table->line;
     char *to = table->storage;
@@ -171,7 +177,7 @@ static bool split_line(struct text_table *table)
     table->field_count = 0;
     do {
         table->fields[table->field_count] = to;
-        at = copy_field(at, table->guessed, &to);
+        at = copy_field(at, table->guessed, &to, is_open);
         bool has_text = *table->fields[table->field_count];
 
         filled |= has_text;
@@ -180,11 +186,47 @@ static bool split_line(struct text_table *table)
     return filled;
 }
 
+/* A line that is only drawn, under a heading or around a block of code. */
+static bool is_rule(const char *line)
+{
+    return strncmp(line, "```", 3) == 0 ||
+           (!line[strspn(line, "-=+|:,; \t\"")] && (strstr(line, "---") || strstr(line, "===")));
+}
+
+/* A quote that never closes is only a stray one, and must not swallow the rows after it. */
+static void join_quoted_lines(struct text_table *table)
+{
+    const struct text_mark second_line = text_table_mark(table);
+    size_t first_length = strlen(table->line);
+    bool is_open = true;
+
+    for (size_t used = first_length; is_open && table->at < table->end && used + 2 < LINE_LIMIT;
+         used = strlen(table->line)) {
+        table->line[used] = ' ';
+        read_line(table, used + 1);
+        is_open = false;
+        split_line(table, &is_open);
+    }
+    if (!is_open)
+        return;
+    text_table_return(table, second_line);
+    table->line[first_length] = '\0';
+    split_line(table, &is_open);
+}
+
 bool text_table_next(struct text_table *table)
 {
     while (table->at < table->end) {
-        read_line(table);
-        if (strncmp(table->line, "```", 3) != 0 && split_line(table))
+        bool is_open = false;
+
+        read_line(table, 0);
+        if (is_rule(table->line))
+            continue;
+        bool filled = split_line(table, &is_open);
+
+        if (is_open && table->joins_quoted_lines)
+            join_quoted_lines(table);
+        if (filled || is_open)
             return true;
     }
     return false;
@@ -251,15 +293,27 @@ bool field_is_blank(const char *field)
     return false;
 }
 
-bool text_table_next_is_words(const struct text_table *table)
+static bool row_has_number(const struct text_table *table)
+{
+    for (size_t i = 0; i < table->field_count; i++)
+        if (isdigit((unsigned char)table->fields[i][strspn(table->fields[i], ".-") > 0]))
+            return true;
+    return false;
+}
+
+bool text_table_take_heading(struct text_table *table, size_t width)
 {
     struct text_table *ahead = memcpy(allocate(1, sizeof(*table)), table, sizeof(*table));
-    bool has_number = !text_table_next(ahead);
 
-    for (size_t i = 0; i < ahead->field_count && !has_number; i++)
-        has_number =
-            isdigit((unsigned char)
-                        ahead->fields[i][ahead->fields[i][0] == '.' || ahead->fields[i][0] == '-']);
+    ahead->separator = '\0';
+    ahead->joins_quoted_lines = true;
+    bool has_row = text_table_next(ahead);
+    bool is_heading = !has_row || row_has_number(ahead);
+    /* Some logs space their heading out, above rows with commas. */
+    bool rows_differ = has_row && table->guessed == ' ' && width > 1 && ahead->field_count == width;
+
+    if (is_heading)
+        table->separator = (char)(rows_differ ? ahead->guessed : table->guessed);
     free(ahead);
-    return !has_number;
+    return is_heading;
 }

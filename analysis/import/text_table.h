@@ -19,6 +19,7 @@ struct text_table {
     char line[LINE_LIMIT];
 
     char separator; /* a space stands for any run of blanks; 0 has it guessed for each line */
+    bool joins_quoted_lines; /* a quoted field can hold line ends, which become spaces */
     char guessed;
     size_t field_count;
     char *fields[FIELD_LIMIT];
@@ -30,6 +31,23 @@ void text_table_close(struct text_table *table);
 
 /* Reads the next line that holds anything, and splits it. Returns false at the end. */
 bool text_table_next(struct text_table *table);
+
+/* A place between two lines. */
+struct text_mark {
+    const char *at;
+    size_t line_number;
+};
+
+static inline struct text_mark text_table_mark(const struct text_table *table)
+{
+    return (struct text_mark){table->at, table->line_number};
+}
+
+static inline void text_table_return(struct text_table *table, struct text_mark mark)
+{
+    table->at = mark.at;
+    table->line_number = mark.line_number;
+}
 
 /* "" past the line's end. */
 const char *text_table_field(const struct text_table *table, size_t index);
@@ -48,5 +66,8 @@ bool text_table_is_comment(const struct text_table *table);
 /* True for an empty field, and for the words that stand for a missing value. */
 bool field_is_blank(const char *field);
 
-/* True if the next line has no number: then this one is a title, and not a heading. */
-bool text_table_next_is_words(const struct text_table *table);
+/*
+ * Takes the current line as a heading of so many columns, and fixes the separator of the rows under
+ * it. False if the next line has no number: then this one is a title, and nothing is fixed.
+ */
+bool text_table_take_heading(struct text_table *table, size_t width);

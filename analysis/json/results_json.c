@@ -91,6 +91,8 @@ static void add_row(json_t *object, const struct baseline_row *row)
     set_number(object, "added_low_ns", row->added.low);
     set_number(object, "added_high_ns", row->added.high);
     set_number(object, "added_percent", row->added_percent);
+    set_integer(object, "repeats", (int64_t)row->own.count);
+    set_integer(object, "baseline_repeats", (int64_t)row->floor.count);
 }
 
 json_t *baseline_json(const struct baseline *baseline)

@@ -4,13 +4,14 @@
 #include <stdio.h>
 
 #include "analysis/report/chart.h"
-#include "analysis/results/baseline.h"
+#include "analysis/results/gate.h"
 
 /* What a set of files shows. Zero is empty. */
 struct report {
     struct results runs;
     struct results floor; /* the runs of the baseline's file */
     struct baseline baseline;
+    struct gate gate;
     struct charts charts;
     struct texts findings;
 };

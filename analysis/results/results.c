@@ -43,9 +43,10 @@ static double round_median_ns(const struct standing *standing, size_t round)
     return round < standing->rounds ? standing->round_medians_ns[round] : NAN;
 }
 
-/* Of the rounds' medians, divided by those of `reference` if there is one. */
+/* Of the rounds' medians, set against those of `reference` if there is one. */
 static struct interval interval_over_rounds(const struct standing *own,
-                                            const struct standing *reference, double estimate)
+                                            const struct standing *reference, bool subtracts,
+                                            double estimate)
 {
     double *values = allocate(own->rounds, sizeof(*values));
     size_t count = 0;
@@ -53,7 +54,9 @@ static struct interval interval_over_rounds(const struct standing *own,
     for (size_t round = 0; round < own->rounds; round++) {
         double value = round_median_ns(own, round);
 
-        if (reference)
+        if (subtracts)
+            value -= round_median_ns(reference, round);
+        else if (reference)
             value /= round_median_ns(reference, round);
         if (isfinite(value))
             values[count++] = value;
@@ -62,6 +65,18 @@ static struct interval interval_over_rounds(const struct standing *own,
 
     free(values);
     return interval;
+}
+
+struct interval rounds_ratio(const struct run_result *run, const struct run_result *reference)
+{
+    return interval_over_rounds(&run->standing, &reference->standing, false,
+                                run->rtt.median / reference->rtt.median);
+}
+
+struct interval rounds_difference(const struct run_result *run, const struct run_result *reference)
+{
+    return interval_over_rounds(&run->standing, &reference->standing, true,
+                                run->rtt.median - reference->rtt.median);
 }
 
 void results_compare(struct results *results)
@@ -74,13 +89,12 @@ void results_compare(struct results *results)
 
         if (!first && run->rtt.median > 0)
             first = run;
-        standing->median = interval_over_rounds(standing, NULL, run->rtt.median);
+        standing->median = interval_over_rounds(standing, NULL, false, run->rtt.median);
         standing->ratio = NAN;
         standing->ratio_interval = (struct interval){NAN, NAN};
         if (!first)
             continue;
         standing->ratio = run->rtt.median / first->rtt.median;
-        standing->ratio_interval =
-            interval_over_rounds(standing, &first->standing, standing->ratio);
+        standing->ratio_interval = rounds_ratio(run, first);
     }
 }

@@ -4,9 +4,11 @@
 #include "analysis/clock/skew.h"
 #include "analysis/results/passive_result.h"
 #include "analysis/results/throughput_result.h"
+#include "analysis/stats/uncertainty.h"
 
 enum {
-    BASELINE_BLOCKS = 20 /* long ones, since successive samples are not independent */
+    BASELINE_BLOCKS = 20,
+    GATE_LIMIT = 16,
 };
 
 struct result {
@@ -22,10 +24,15 @@ struct result {
     /* Where it was read from. A live result has no file and no name. */
     char *file;
     size_t file_number;
-    char *name;    /* tells its series from other files' with the same label */
-    int64_t place; /* of its first round among the file's runs; COUNT_UNKNOWN without samples */
+    size_t argument; /* which of the paths that were given is the file, or its folder */
+    char *name;      /* tells its series from other files' with the same label */
+    int64_t place;   /* of its first round among the file's runs; COUNT_UNKNOWN without samples */
 
-    /* The medians of consecutive blocks of its samples, if it is set against a baseline. */
+    /* These come from its samples, if it has any and they were visited. */
+    struct uncertainty median_error;
+    double gated_ns[GATE_LIMIT]; /* the percentile that each limit names, or 0 */
+
+    /* The medians of consecutive blocks, which show its drift, if it is set against a baseline. */
     double block_medians_ns[BASELINE_BLOCKS];
     size_t block_count;
 };
@@ -41,7 +48,10 @@ struct results {
 struct run_samples {
     int64_t *rtts_ns;
     int64_t *jitters_ns; /* each from the sample before */
+    float *times_s;      /* when each was sent, with the rounds end to end; NULL if not known */
     size_t count;
+    size_t *round_starts;
+    size_t round_count;
 };
 
 /* Takes over the run. The result stays where it is until the next addition. */
@@ -55,6 +65,10 @@ static inline bool result_has_round_trips(const struct result *result)
 
 /* The clocks of a skew or of a transit, or NULL. */
 const struct one_way *result_clocks(const struct result *result);
+
+/* Of the ratios, or the differences, of two paths' medians, round by round. */
+struct interval rounds_ratio(const struct run_result *run, const struct run_result *reference);
+struct interval rounds_difference(const struct run_result *run, const struct run_result *reference);
 
 /*
  * For the paths of a comparison: gives each the interval of its median, and its ratio to the first

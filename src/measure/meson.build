@@ -9,6 +9,7 @@ engine_sources += files(
   'monitor/probe_periods.c',
   'observer.c',
   'passive/capture.c',
+  'passive/capture_as_run.c',
   'passive/captured_clocks.c',
   'passive/diagnosis.c',
   'passive/passive_run.c',

@@ -20,7 +20,12 @@ READINGS = [json.loads(line) for line in (RECORDED / "readings.jsonl").read_text
 # drift whose bound included zero, and gave negative delays for a transit with a misdirected packet.
 TRANSIT_FIT = (r"^\d|^forward|^reverse|^\(µs|clock|drift|wandered|after|direction",
                "clock forward reverse naive_forward naive_reverse timeline trace trace_is_shifted")
+# Its intervals took neighbouring blocks of a run for independent.
+INTERVALS = (r"95% from|^\S+ +(\d+|-)( +[-\d.,]+){6}$", "added_low_ns added_high_ns")
 CORRECTED = {
+    "stats compare.run --baseline ping.run --fail-above 1000000%": INTERVALS,
+    "stats lossy.run --baseline ping.run": INTERVALS,
+    "stats table.csv --baseline ping.run --fail-above 1%": INTERVALS,
     "skew -r exchanges.csv": ("gains|after 0.555|includes zero", ""),
     "stats transit.run": TRANSIT_FIT,
     "transit near.pcap far.pcap": TRANSIT_FIT,
@@ -85,7 +90,12 @@ def test_recorded_files_give_the_same_text_json_and_status(local, files, reading
 
     text = local.run(reading["line"], status=reading["status"])
     expect_lines(text.stdout, right(reading["printed"]))
-    expect_lines(scenarios.files_written(), right(reading["written"]))
+    if reading["line"].startswith("report"):
+        # The page's layout is no promise, but the figures in its tables are.
+        expect_lines(scenarios.files_written(),
+                     [line for line in right(reading["written"]) if line.startswith("<tr><td>")])
+    else:
+        expect_lines(scenarios.files_written(), right(reading["written"]))
     if reading["status"] != 0:
         assert "\ntwohop: " in "\n" + text.stderr
 

@@ -30,6 +30,8 @@ static void print_baseline(const struct baseline *baseline)
     for (size_t i = 0; i < findings.count; i++)
         print_paragraph("%s", findings.items[i]);
     texts_free(&findings);
+    if (baseline->lacks_interval)
+        print_paragraph("%s", NO_INTERVAL_ADVICE);
 }
 
 static void give(struct console *console, const struct report *report)
@@ -74,10 +76,13 @@ const struct command stats_command = {
     .reads_arguments = true,
     .summary = "summarise saved runs and other tools' results",
     .description = "Prints the figures of run files, as the commands that saved them did. It also "
-                   "reads RTI Perftest, ddsperf, sockperf --full-log, irtt JSON, ping, "
-                   "OpenDDS-Bench, and tables with a column such as rtt_ns. - is standard input.",
+                   "reads captures; the results of RTI Perftest, ddsperf, Fast DDS, "
+                   "performance_test, OpenDDS-Bench, sockperf, netperf, irtt, twping, MoonGen and "
+                   "ping; and tables with a column such as rtt_ns. Any may be compressed. A folder "
+                   "stands for its files, and - for the standard input.",
     .examples = "  twohop stats night.run --histogram\n"
                 "  twohop stats perftest.csv --baseline floor.run\n"
-                "  twohop stats after.run --baseline before.run --fail-above 10%\n",
+                "  twohop stats after.run --baseline before.run --fail-above 10%\n"
+                "  twohop stats night.run --fail-above p99.9:80us --fail-above loss:0.1%\n",
     .run = run,
 };

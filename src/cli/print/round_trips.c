@@ -251,15 +251,18 @@ void print_imported(const struct result *results, size_t count)
     const struct run_result *first = &results->run;
     struct table table = {0};
     double unit_ns;
-    const char *unit = table_unit(fmin(first->rtt.median, 999e3), &unit_ns);
+    const char *unit = table_unit(fmin(fmin(first->rtt.median, first->rtt.mean), 999e3), &unit_ns);
 
-    print_title("Full round trip, from %s, read as %s (%s)", first->label, first->conditions.path,
-                unit);
+    const char *file = *first->conditions.part ? basename(results->file) : first->label;
+
+    print_title("Full round trip, from %s, read as %s (%s)", file, first->conditions.path, unit);
     table_distribution_heading(&table, "bytes");
     for (size_t i = 0; i < count; i++) {
         const struct run_result *run = &results[i].run;
         const struct run_counts *counts = &run->counts;
 
+        if (*run->conditions.part)
+            table_line(&table, "%s:", run->conditions.part);
         table_distribution(&table, run->size > 0 ? format_count(run->size).text : "-", &run->rtt,
                            unit_ns);
         if (counts->lost != COUNT_UNKNOWN)

@@ -52,6 +52,8 @@ struct conditions conditions_read(json_t *header)
         .target = member_text(header, "target"),
         .group = member_text(header, "group"),
         .source = member_text(header, "source"),
+        .part = member_text(header, "part"),
+        .wait = member_text(header, "wait"),
         .driver = member_text(header, "driver"),
         .mode = member_text(header, "mode"),
         .crosses_kernel = member_flag(header, "crosses_kernel"),

@@ -60,6 +60,8 @@ struct conditions {
     const char *target;
     const char *group;  /* the address that was probed, if the target is one of its responders */
     const char *source; /* the sender's address, or what was captured */
+    const char *part;   /* what tells an imported run from the others in its file */
+    const char *wait;
     const char *driver;
     const char *mode; /* of a path that has several */
     bool crosses_kernel;

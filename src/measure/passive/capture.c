@@ -159,6 +159,11 @@ static bool open_all(struct capture *capture, const struct output_spec *output, 
 
     if (!output_open_run_file(output, &capture->writer, error))
         return false;
+    if (spec->saved) {
+        capture->writer = run_writer_create(NULL, false, error);
+        if (!capture->writer)
+            return false;
+    }
     if (!spec->interface)
         return tap_open_files(&capture->tap, spec->files.items, spec->files.count, spec, error);
     /* The copy is checked first and opened last, so that a failed start leaves an old one alone. */
@@ -260,6 +265,9 @@ bool capture_measure(const struct capture_spec *spec, const struct output_spec *
         done = measure(capture, &settings, *result, error);
         (*result)->stamps = stamps_of(capture).name;
     }
+    if (done && spec->saved)
+        done = input_from_descriptor(spec->saved, run_writer_descriptor(capture->writer),
+                                     source_name(spec), error);
     if (capture->copy)
         done &= output_file_close(capture->copy, spec->write, done ? error : &later);
     done &= monitor_close(monitor, error);

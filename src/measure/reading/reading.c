@@ -9,6 +9,7 @@
 
 /* What is wanted of each run's samples. */
 struct wishes {
+    const struct gate *gate;
     bool compares;
     struct drawn_runs *drawn; /* or NULL */
 };
@@ -17,8 +18,10 @@ static void visit(void *context, struct result *result, const struct run_samples
 {
     const struct wishes *wishes = context;
 
+    result->median_error = uncertainty_of_samples(samples->rtts_ns, samples->count);
     if (wishes->compares)
         baseline_take_samples(result, samples);
+    gate_take_samples(wishes->gate, result, samples);
     if (wishes->drawn)
         drawn_runs_take(wishes->drawn, result, samples);
 }
@@ -29,13 +32,13 @@ static bool read_all(const struct reading_spec *spec, struct wishes *wishes,
 {
     const struct import_hints hints = reading_spec_hints(spec);
     const struct library_visitor visitor = {visit, wishes};
-    bool needs_samples = wishes->compares || wishes->drawn;
+    bool needs_samples = wishes->compares || wishes->gate->count > 0 || wishes->drawn;
     struct text_list paths = {0};
 
     for (size_t i = 0; i < spec->files.count; i++)
         text_list_append(&paths, spec->files.items[i]);
-    if (spec->baseline)
-        text_list_append(&paths, spec->baseline);
+    for (size_t i = 0; i < spec->baselines.count; i++)
+        text_list_append(&paths, spec->baselines.items[i]);
     bool done =
         library_read(&paths, &hints, needs_samples ? &visitor : NULL, results, warnings, error);
 
@@ -47,24 +50,28 @@ bool reading_gather(const struct reading_spec *spec, bool draws, struct report *
                     struct warnings *warnings, struct error *error)
 {
     struct drawn_runs drawn = {.bandwidth_ns = (double)spec->bandwidth_ns};
-    struct wishes wishes = {spec->baseline != NULL, draws ? &drawn : NULL};
+    bool has_baseline = spec->baselines.count > 0;
+    struct wishes wishes = {&report->gate, has_baseline, draws ? &drawn : NULL};
     struct results all = {0};
 
-    if (spec->fail_above >= 0 && !spec->baseline)
-        return REFUSE(error, "--fail-above needs --baseline");
+    if (!gate_parse(&report->gate, &spec->limits, has_baseline, error))
+        return false;
     bool done = read_all(spec, &wishes, &all, warnings, error);
 
     if (done && draws)
         report->charts = charts_of(&all, &drawn);
     for (size_t i = 0; i < all.count; i++) {
         struct results *to =
-            all.items[i].file_number < spec->files.count ? &report->runs : &report->floor;
+            all.items[i].argument < spec->files.count ? &report->runs : &report->floor;
 
         *APPEND(to) = all.items[i];
     }
     free(all.items);
-    if (done && spec->baseline)
-        done = baseline_compare(&report->runs, &report->floor, &report->baseline, warnings, error);
+    if (done && has_baseline)
+        done = baseline_compare(&report->runs, &report->floor, report->gate.count > 0,
+                                &report->baseline, warnings, error);
+    if (done)
+        gate_warn(&report->gate, &report->baseline, warnings);
     if (drawn.left_out)
         warn_once(warnings,
                   "samples are drawn for the first size of each run only, and for %d runs at most",
@@ -93,6 +100,5 @@ bool reading_write_page(const struct reading_spec *spec, const struct output_spe
 bool reading_check_limit(const struct reading_spec *spec, const struct report *report,
                          struct error *error)
 {
-    return spec->fail_above < 0 ||
-           baseline_check_limit(&report->baseline, &report->runs, spec->fail_above, error);
+    return gate_check(&report->gate, &report->runs, &report->baseline, error);
 }

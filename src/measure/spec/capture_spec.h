@@ -1,6 +1,7 @@
 /* What capture and transit listen to. */
 #pragma once
 
+#include "core/input.h"
 #include "host/tuning.h"
 #include "measure/spec/bindings.h"
 
@@ -23,8 +24,9 @@ struct capture_spec {
     int64_t timeout_ns;
     struct tuning tuning;
 
-    bool keeps_root;  /* for a caller that has more to write afterwards */
-    size_t flow_rows; /* how many flows the caller wants listed */
+    bool keeps_root;     /* for a caller that has more to write afterwards */
+    struct input *saved; /* if not NULL, it gets the run file, in place of the output */
+    size_t flow_rows;    /* how many flows the caller wants listed */
 };
 
 extern const struct field capture_fields[];

@@ -2,6 +2,7 @@
 
 #include "core/clock.h"
 #include "core/units.h"
+#include "measure/passive/capture_as_run.h"
 
 #define AT(member) offsetof(struct reading_spec, member)
 
@@ -13,16 +14,17 @@ static const char *const format_choices[] = {"csv", "summary", "svg", "png", "gn
 const struct field reading_fields[] = {
     {"format", "FORMAT", FIELD_CHOICE, AT(format),
      "csv (the default), summary, svg, png or gnuplot", JOB_EXPORT, .choices = format_choices},
-    {"baseline", "FILE", FIELD_TEXT, AT(baseline),
-     "set each run against the one of its size in this file", JOB_STATS | JOB_REPORT,
-     .file = FILE_READ},
-    {"fail-above", "PERCENT", FIELD_QUANTITY, AT(fail_above),
-     "fail if a median is this far above the baseline's", JOB_STATS | JOB_REPORT, .high = 1e6,
-     .initial = NOT_GIVEN},
+    {"baseline", "FILE", FIELD_LIST, AT(baselines),
+     "set each run against its like in this file or folder; again for repeats",
+     JOB_STATS | JOB_REPORT, .file = FILE_READ},
+    {"fail-above", "[FIGURE:]LIMIT", FIELD_LIST, AT(limits),
+     "fail beyond this, as in 10%, p99:25%, p99.9:80us or loss:0.1%; again for more",
+     .jobs = JOB_STATS | JOB_REPORT},
     {"bandwidth", "T", FIELD_TIME, AT(bandwidth_ns),
      "of the density's kernel (default by Silverman's rule)", JOB_REPORT | JOB_EXPORT, .low = 1,
      .high = 3600 * SECOND},
-    {"column", "NAME", FIELD_TEXT, AT(column), "the column to read in a plain table",
+    {"column", "NAME", FIELD_TEXT, AT(column),
+     "the column to read in a plain table; its number, if there is no heading",
      .jobs = JOBS_READING},
     {"unit", "UNIT", FIELD_CHOICE, AT(unit), "its unit, if its heading has none: ns, us, ms or s",
      JOBS_READING, .choices = unit_choices},
@@ -48,5 +50,6 @@ struct import_hints reading_spec_hints(const struct reading_spec *spec)
     return (struct import_hints){.column = spec->column,
                                  .unit_ns = time_unit_ns(unit_choices[spec->unit]),
                                  .measure = (enum measure)spec->measure,
-                                 .decimal = (enum decimal_mark)spec->decimal};
+                                 .decimal = (enum decimal_mark)spec->decimal,
+                                 .convert_capture = capture_as_run};
 }

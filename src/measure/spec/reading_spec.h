@@ -14,8 +14,8 @@ enum export_format {
 
 struct reading_spec {
     struct text_list files;
-    const char *baseline;
-    double fail_above;    /* in percent, or NOT_GIVEN */
+    struct text_list baselines;
+    struct text_list limits;
     int64_t bandwidth_ns; /* 0 unless given, as are the rest */
     const char *column;
     int64_t unit;

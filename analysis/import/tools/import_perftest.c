@@ -1,4 +1,7 @@
-/* RTI Perftest's latency summaries: as CSV, as its console shows them, or in the legacy layout. */
+/*
+ * RTI Perftest's latency summaries: as CSV, as its console shows them, or in the legacy layout. A
+ * size without a summary has the samples that were printed on the way.
+ */
 #include "analysis/import/importer.h"
 
 enum figure {
@@ -18,7 +21,9 @@ static const char *const names[FIGURES] = {"Ave", "Std", "Min",    "Max",     "5
                                            "90%", "99%", "99.99%", "99.9999%"};
 
 struct layout {
-    bool is_summary; /* and not a table of intervals, or of throughput */
+    bool is_summary;       /* and not a table of intervals, or of throughput */
+    size_t sample_column;  /* of a table of intervals */
+    double sample_unit_ns; /* 0 in any other table */
     size_t width;
     size_t size_column;
     size_t columns[FIGURES];
@@ -35,9 +40,20 @@ static bool is_legacy(const char *line)
     return strcasestr(line, "Length:") && strcasestr(line, "Latency:");
 }
 
+/* What -latencyFile writes. */
+static bool is_sample_list(const char *line)
+{
+    return strcasestr(line, "Sample Number") && strcasestr(line, "Value");
+}
+
+static bool is_legacy_sample(const char *line)
+{
+    return strstr(line, "One way Latency:") && strstr(line, " Ave ");
+}
+
 static bool recognises(const char *line)
 {
-    return is_heading(line) || is_legacy(line);
+    return is_heading(line) || is_legacy(line) || is_sample_list(line) || is_legacy_sample(line);
 }
 
 static bool add(struct import *import, double size, const double halves_ns[FIGURES])
@@ -47,6 +63,8 @@ static bool add(struct import *import, double size, const double halves_ns[FIGUR
 
     if (!(size >= 1 && size < 1e12) || !is_sound_time(halves_ns[MEDIAN]))
         return import_refuse(import, "the size or the median is missing");
+    /* A summary's size holds the overhead too, so it may differ from that of its samples. */
+    import->count = 0;
     import->size = (int64_t)size;
     rtt.mean = factor * halves_ns[MEAN];
     rtt.stddev = factor * halves_ns[DEVIATION];
@@ -87,6 +105,10 @@ static bool read_heading(struct import *import, struct layout *layout)
 
         if (is_heading(heading))
             layout->size_column = column;
+        if (heading_unit_ns(heading, "Latency") > 0 && !layout->is_summary) {
+            layout->sample_column = column;
+            layout->sample_unit_ns = (double)heading_unit_ns(heading, "Latency");
+        }
         /* A spreadsheet with decimal commas writes 99,99%. */
         if (comma)
             *comma = '.';
@@ -131,6 +153,47 @@ static bool read_row(struct import *import, const struct layout *layout)
     return add(import, size, halves_ns);
 }
 
+static void add_sample(struct import *import, double half_ns)
+{
+    if (is_sound_time(half_ns))
+        import_add(import, llround(import_doubling(import) * half_ns));
+    else
+        import_leave_out(import, "cut short");
+}
+
+static void read_interval(struct import *import, const struct layout *layout)
+{
+    const struct text_table *text = &import->text;
+    int64_t size = import->size;
+
+    if (layout->size_column != SIZE_MAX &&
+        !import_size(text_table_field(text, layout->size_column), &size))
+        return;
+    if (text->field_count < layout->width) {
+        import_leave_out(import, "cut short");
+        return;
+    }
+    if (size != import->size)
+        import_end_unsummarised(import);
+    import->size = size;
+    add_sample(import, import_number(text_table_field(text, layout->sample_column), NULL) *
+                           layout->sample_unit_ns);
+}
+
+static struct layout begin_sample_list(struct import *import)
+{
+    int64_t unit_ns = import->hints->unit_ns;
+
+    import_end_samples(import);
+    if (unit_ns == 0)
+        warn_once(&import->warnings, "the values were taken as µs; for a Perftest that was built "
+                                     "with nanosecond resolution, add --unit ns");
+    return (struct layout){.sample_column = 1,
+                           .sample_unit_ns = (double)(unit_ns ? unit_ns : MICROSECOND),
+                           .width = 2,
+                           .size_column = SIZE_MAX};
+}
+
 static bool read_all(struct import *import)
 {
     struct text_table *text = &import->text;
@@ -140,8 +203,14 @@ static bool read_all(struct import *import)
     while (done && text_table_next(text)) {
         if (is_legacy(text->line) && strstr(text->line, "50%"))
             done = read_legacy(import);
+        else if (is_legacy_sample(text->line))
+            add_sample(import, time_after(text->line, "Latency:"));
+        else if (is_sample_list(text->line))
+            layout = begin_sample_list(import);
         else if (is_heading(text->line))
             done = read_heading(import, &layout);
+        else if (layout.sample_unit_ns > 0 && isfinite(import_number(text->fields[0], NULL)))
+            read_interval(import, &layout);
         else if (layout.is_summary && (text->field_count > FIGURES / 2 &&
                                        isfinite(import_number(text->fields[1], NULL))))
             done = read_row(import, &layout);
@@ -149,6 +218,8 @@ static bool read_all(struct import *import)
                  text->field_count > 1)
             done = import_refuse(import, "the row is cut short");
     }
+    if (layout.size_column != SIZE_MAX)
+        import_end_unsummarised(import);
     return done;
 }
 

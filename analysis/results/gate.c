@@ -1,0 +1,260 @@
+#include "analysis/results/gate.h"
+
+#include <stdlib.h>
+
+#include "core/units.h"
+
+/* A rise in loss is clear if it is this many standard errors, and this much of all the probes. */
+#define CLEAR_ERRORS 3.0
+#define CLEAR_SHARE 0.001
+
+static const struct {
+    const char *names;
+    enum statistic statistic;
+} figures[] = {
+    {"median p50", STAT_MEDIAN}, {"mean", STAT_MEAN},     {"min", STAT_MIN},
+    {"max p100", STAT_MAX},      {"p90", STAT_P90},       {"p99", STAT_P99},
+    {"p99.9", STAT_P99_9},       {"p99.99", STAT_P99_99}, {"p99.9999", STAT_P99_9999},
+};
+
+static bool parse_figure(struct limit *limit)
+{
+    const char *name = *limit->figure ? limit->figure : "median";
+
+    for (size_t i = 0; i < COUNT_OF(figures); i++) {
+        if (has_word(figures[i].names, name)) {
+            limit->statistic = figures[i].statistic;
+            return true;
+        }
+    }
+    limit->statistic = STATISTICS;
+    return *name == 'p' && parse_quantity(name + 1, &limit->percentile) && limit->percentile > 0 &&
+           limit->percentile < 100;
+}
+
+static bool parse_limit(struct limit *limit, const char *text)
+{
+    const char *colon = strchr(text, ':');
+    struct text value = text_of("%s", colon ? colon + 1 : text);
+    size_t length = strlen(value.chars);
+    bool is_percent = length > 0 && value.chars[length - 1] == '%';
+    int64_t time_ns;
+
+    snprintf(limit->figure, sizeof(limit->figure), "%.*s", colon ? (int)(colon - text) : 0, text);
+    if (is_percent)
+        value.chars[length - 1] = '\0';
+    bool is_number = parse_quantity(value.chars, &limit->value);
+
+    if (strcmp(limit->figure, "loss") == 0) {
+        limit->kind = LIMIT_LOSS;
+        return is_number && (is_percent || limit->value == 0) && limit->value <= 100;
+    }
+    if (is_number && (is_percent || !colon)) {
+        limit->kind = LIMIT_RISE;
+    } else if (!is_percent && parse_time(value.chars, &time_ns) && time_ns > 0) {
+        limit->kind = LIMIT_TIME;
+        limit->value = (double)time_ns;
+    } else {
+        return false;
+    }
+    return parse_figure(limit);
+}
+
+bool gate_parse(struct gate *gate, const struct text_list *texts, bool has_baseline,
+                struct error *error)
+{
+    if (texts->count > GATE_LIMIT)
+        return REFUSE(error, "--fail-above can be given %d times at most", GATE_LIMIT);
+    for (size_t i = 0; i < texts->count; i++) {
+        struct limit *limit = &gate->limits[gate->count++];
+
+        if (!parse_limit(limit, texts->items[i]))
+            return REFUSE(error, "--fail-above takes [FIGURE:]LIMIT, not '%s'", texts->items[i]) ||
+                   ADVISE(error,
+                          "the figure is median, mean, min, max, loss or a percentile; as in "
+                          "10%%, p99:25%%, p99.9:80us or loss:0.1%%");
+        if (limit->kind == LIMIT_RISE && !has_baseline)
+            return REFUSE(error, "--fail-above needs --baseline for a rise such as %s",
+                          texts->items[i]) ||
+                   ADVISE(error, "without one, give a time or a loss: p99:80us, loss:0.1%%");
+    }
+    return true;
+}
+
+/* By nearest rank, and only with a sample above it, as every percentile is. */
+void gate_take_samples(const struct gate *gate, struct result *result,
+                       const struct run_samples *samples)
+{
+    int64_t count = result->run.rtt.count;
+
+    for (size_t i = 0; i < gate->count; i++) {
+        const struct limit *limit = &gate->limits[i];
+        int64_t above = (int64_t)((double)count * (100 - limit->percentile) / 100 + 1e-6);
+
+        if (limit->percentile == 0 || above == 0)
+            continue;
+        struct bins bins = bins_of_values(samples->rtts_ns, samples->count);
+
+        if (bins.size > 0)
+            result->gated_ns[i] = (double)bins_value_at(bins, count - above);
+        free(bins.items);
+    }
+}
+
+static double figure_ns(const struct gate *gate, size_t index, const struct result *result)
+{
+    enum statistic statistic = gate->limits[index].statistic;
+
+    if (statistic != STATISTICS)
+        return distribution_get(&result->run.rtt, statistic);
+    return result->gated_ns[index] > 0 ? result->gated_ns[index] : NAN;
+}
+
+static double mean_figure_ns(const struct gate *gate, size_t index, const struct repeats *repeats)
+{
+    double sum_ns = 0;
+
+    for (size_t i = 0; i < repeats->count; i++)
+        sum_ns += figure_ns(gate, index, repeats->items[i]);
+    return sum_ns / (double)repeats->count;
+}
+
+/* NaN where a tool does not say. */
+struct losses {
+    double lost;
+    double sent;
+};
+
+static struct losses losses_of(const struct result *const *results, size_t count)
+{
+    struct losses losses = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        losses.lost += ns_or_nan(results[i]->run.counts.lost);
+        losses.sent += ns_or_nan(results[i]->run.counts.sent);
+    }
+    return losses;
+}
+
+static struct text subject_of(const struct result *result)
+{
+    if (result->run.size == 0)
+        return text_of("%s", result->name);
+    return text_of("%s at %d B", result->name, (int)result->run.size);
+}
+
+static bool fail_unjudged(const struct result *result, const char *figure, struct error *error)
+{
+    if (result->run.counts.received == 0)
+        return FAIL(error, "%s has no reply at all", subject_of(result).chars);
+    return FAIL(error, "%s has no %s to judge", subject_of(result).chars, figure) ||
+           ADVISE(error, "a percentile needs enough samples, such as 1,000 for p99.9, and another "
+                         "tool's summary has only some figures");
+}
+
+static const char *figure_name(const struct limit *limit)
+{
+    return *limit->figure ? limit->figure : "median";
+}
+
+static bool check_alone(const struct gate *gate, size_t index, const struct result *result,
+                        struct error *error)
+{
+    const struct limit *limit = &gate->limits[index];
+    const struct losses losses = losses_of(&result, 1);
+    double value = limit->kind == LIMIT_LOSS ? 100 * losses.lost / losses.sent
+                                             : figure_ns(gate, index, result);
+
+    if (isnan(value))
+        return fail_unjudged(result, figure_name(limit), error);
+    if (value <= limit->value)
+        return true;
+    if (limit->kind == LIMIT_LOSS)
+        return FAIL(error, "%s lost %.3g%% of its probes, and the limit is %g%%",
+                    subject_of(result).chars, value, limit->value);
+    return FAIL(error, "%s has a %s of %s, and the limit is %s", subject_of(result).chars,
+                figure_name(limit), format_time(value).text, format_time(limit->value).text);
+}
+
+/* By the test for two proportions. */
+static bool check_loss_has_not_risen(const struct baseline_row *row, struct error *error)
+{
+    const struct losses now = losses_of(row->own.items, row->own.count);
+    const struct losses before = losses_of(row->floor.items, row->floor.count);
+    double share = (now.lost + before.lost) / (now.sent + before.sent);
+    double rise = now.lost / now.sent - before.lost / before.sent;
+    double spread = sqrt(share * (1 - share) * (1 / now.sent + 1 / before.sent));
+
+    if (rise >= CLEAR_SHARE && rise > CLEAR_ERRORS * spread)
+        return FAIL(error, "the loss of %s rose from %.3g%% to %.3g%%",
+                    subject_of(row->own.items[0]).chars, 100 * before.lost / before.sent,
+                    100 * now.lost / now.sent);
+    return true;
+}
+
+static bool has_loss_limit(const struct gate *gate)
+{
+    for (size_t i = 0; i < gate->count; i++)
+        if (gate->limits[i].kind == LIMIT_LOSS)
+            return true;
+    return false;
+}
+
+static bool check_rise(const struct gate *gate, size_t index, const struct baseline_row *row,
+                       struct error *error)
+{
+    const struct limit *limit = &gate->limits[index];
+    double now_ns = mean_figure_ns(gate, index, &row->own);
+    double before_ns = mean_figure_ns(gate, index, &row->floor);
+    double percent = 100 * (now_ns - before_ns) / before_ns;
+
+    if (isnan(now_ns) || isnan(before_ns))
+        return fail_unjudged(isnan(now_ns) ? row->own.items[0] : row->floor.items[0],
+                             figure_name(limit), error);
+    if (percent > limit->value && !*limit->figure)
+        return FAIL(error, "%s at %d B is %.1f%% above the baseline, and the limit is %g%%",
+                    row->name, (int)row->size, percent, limit->value);
+    if (percent > limit->value)
+        return FAIL(error, "the %s of %s is %.1f%% above the baseline, and the limit is %g%%",
+                    limit->figure, subject_of(row->own.items[0]).chars, percent, limit->value);
+    return *limit->figure || has_loss_limit(gate) || check_loss_has_not_risen(row, error);
+}
+
+void gate_warn(const struct gate *gate, const struct baseline *baseline, struct warnings *warnings)
+{
+    if (gate->count != 1 || *gate->limits->figure)
+        return;
+    for (size_t i = 0; i < baseline->count; i++) {
+        const struct baseline_row *row = &baseline->rows[i];
+        double ratio = row->own.items[0]->run.rtt.percentiles[P99] /
+                       row->floor.items[0]->run.rtt.percentiles[P99];
+
+        if (ratio > 2 * fmax(row->median_ns / row->baseline_ns, 1))
+            warn_once(warnings,
+                      "the p99 of %s is %s times the baseline's, and no limit watches it; add one "
+                      "such as --fail-above p99:25%%",
+                      row->name, format_significant(ratio).text);
+    }
+}
+
+bool gate_check(const struct gate *gate, const struct results *runs,
+                const struct baseline *baseline, struct error *error)
+{
+    if (gate->count > 0 && runs->count == 0)
+        return FAIL(error, "there is no run to judge");
+    for (size_t index = 0; index < gate->count; index++) {
+        bool is_rise = gate->limits[index].kind == LIMIT_RISE;
+
+        for (size_t i = 0; i < runs->count && !is_rise; i++)
+            if (!check_alone(gate, index, &runs->items[i], error))
+                return false;
+        for (size_t i = 0; i < baseline->count && is_rise; i++)
+            if (!check_rise(gate, index, &baseline->rows[i], error))
+                return false;
+        if (is_rise && baseline->unmatched && baseline->unmatched->run.counts.received == 0)
+            return fail_unjudged(baseline->unmatched, "median", error);
+        if (is_rise && baseline->unmatched)
+            return FAIL(error, "not every run could be set against the baseline");
+    }
+    return true;
+}
