@@ -65,11 +65,15 @@ engine_sources += files(
   'report/csv.c',
   'report/findings.c',
   'report/gnuplot.c',
-  'report/html.c',
   'report/metrics.c',
   'report/opendds_export.c',
-  'report/page.c',
-  'report/page_tables.c',
+  'report/page/answer_charts.c',
+  'report/page/answers.c',
+  'report/page/figures.c',
+  'report/page/html.c',
+  'report/page/page.c',
+  'report/page/run_views.c',
+  'report/page/tables.c',
   'report/sample_charts.c',
   'report/stream_charts.c',
   'results/baseline.c',
@@ -106,4 +110,18 @@ engine_sources += files(
   'tail/rhythm.c',
   'tail/tail.c',
   'tail/timeline.c',
+)
+
+fs = import('fs')
+dygraphs = get_option('dygraphs')
+if not fs.exists(dygraphs / 'dygraph.min.js')
+  warning('no dygraphs in ' + dygraphs + ', so reports will have no curves')
+endif
+engine_sources += custom_target(
+  input: ['report/page/report.css', 'report/page/report.js'],
+  output: 'page_files.c',
+  command: [find_program('../packaging/embed-text'), 'report_style', '@INPUT0@',
+            'report_script', '@INPUT1@', 'dygraphs_style', dygraphs / 'dygraph.css',
+            'dygraphs_script', dygraphs / 'dygraph.min.js'],
+  capture: true,
 )

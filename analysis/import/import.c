@@ -10,12 +10,12 @@ enum {
     LINES_TO_RECOGNISE = 500
 };
 
-const struct importer *const importers[] = {
+/* In the order in which they are asked. The last takes whatever no other knows. */
+static const struct importer *const importers[] = {
     &perftest_importer, &perftest_json_importer, &ddsperf_importer, &apex_importer,
     &sockperf_importer, &netperf_importer,       &twping_importer,  &irtt_importer,
     &ping_importer,     &windows_ping_importer,  &opendds_importer, &table_importer,
 };
-const size_t importer_count = COUNT_OF(importers);
 
 static const struct importer *recognise(struct text_table *text)
 {

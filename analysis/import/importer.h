@@ -90,10 +90,6 @@ static inline bool is_sound_time(double ns)
 /* Names the current line and what is wrong with it. Returns false. */
 bool import_refuse(struct import *import, const char *format, ...) PRINTF_LIKE(2);
 
-/* In the order in which they are asked. The last takes whatever no other knows. */
-extern const struct importer *const importers[];
-extern const size_t importer_count;
-
 extern const struct importer apex_importer;
 extern const struct importer netperf_importer;
 extern const struct importer twping_importer;

@@ -89,7 +89,7 @@ static void chart_free(struct chart *chart)
     texts_free(&chart->rows);
 }
 
-static void chart_prune(struct chart *chart)
+void chart_prune(struct chart *chart)
 {
     size_t kept = 0;
 
@@ -145,7 +145,8 @@ size_t palette_colour(struct texts *palette, const char *name)
 
 static void add_series_json(json_t *object, const struct series *series)
 {
-    static const char *const styles[] = {"line", "thin", "dashed", "dots", "both", "boxes", "bars"};
+    static const char *const styles[] = {"line",  "thin", "dashed",   "dots", "both",
+                                         "boxes", "bars", "interval", "band", "cells"};
 
     set_text(object, "label", series->label);
     set_integer(object, "colour", (int64_t)series->colour);
@@ -155,35 +156,39 @@ static void add_series_json(json_t *object, const struct series *series)
     for (size_t i = 0; i < series->count; i++) {
         json_t *point = json_pack("[f f]", series->items[i].x, series->items[i].y);
 
-        if (series->style == STYLE_BARS)
+        if (series->style >= STYLE_BARS)
             json_array_append_new(point, json_real(series->items[i].end));
         json_array_append_new(points, point);
     }
+}
+
+json_t *chart_json(const struct chart *chart)
+{
+    json_t *object = json_object();
+
+    set_text(object, "name", chart->name);
+    set_text(object, "kind", chart->kind);
+    set_text(object, "section", chart->section);
+    set_text(object, "title", chart->title.chars);
+    set_text(object, "x", chart->x_axis);
+    set_text(object, "y", chart->y_axis);
+    set_flag(object, "log_x", chart->log_x);
+    set_flag(object, "log_y", chart->log_y);
+    set_flag(object, "nines", chart->nines);
+    if (chart->rows.count > 0)
+        set_member(object, "rows", texts_json(&chart->rows));
+    json_t *all = set_array(object, "series");
+
+    for (size_t i = 0; i < chart->count; i++)
+        add_series_json(append_object(all), &chart->items[i]);
+    return object;
 }
 
 json_t *charts_json(const struct charts *charts)
 {
     json_t *list = json_array();
 
-    for (size_t i = 0; i < charts->count; i++) {
-        const struct chart *chart = &charts->items[i];
-        json_t *object = append_object(list);
-
-        set_text(object, "name", chart->name);
-        set_text(object, "kind", chart->kind);
-        set_text(object, "section", chart->section);
-        set_text(object, "title", chart->title.chars);
-        set_text(object, "x", chart->x_axis);
-        set_text(object, "y", chart->y_axis);
-        set_flag(object, "log_x", chart->log_x);
-        set_flag(object, "log_y", chart->log_y);
-        set_flag(object, "nines", chart->nines);
-        if (chart->rows.count > 0)
-            set_member(object, "rows", texts_json(&chart->rows));
-        json_t *all = set_array(object, "series");
-
-        for (size_t j = 0; j < chart->count; j++)
-            add_series_json(append_object(all), &chart->items[j]);
-    }
+    for (size_t i = 0; i < charts->count; i++)
+        json_array_append_new(list, chart_json(&charts->items[i]));
     return list;
 }

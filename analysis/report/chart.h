@@ -1,4 +1,4 @@
-/* A chart as data, which gnuplot.h draws and the report's JSON lists. */
+/* A chart as data, which gnuplot.h or the page draws, and the report's JSON lists. */
 #pragma once
 
 #include "core/json.h"
@@ -11,6 +11,10 @@ enum series_style {
     STYLE_BOTH, /* a line, with dots */
     STYLE_BOXES,
     STYLE_BARS,
+    /* Only the page draws these. */
+    STYLE_INTERVAL, /* a bar around an estimate */
+    STYLE_BAND,     /* a curve, from y to `end` */
+    STYLE_CELLS,    /* of a heat map; `end` is a count */
 };
 
 enum {
@@ -44,7 +48,10 @@ struct chart {
     const char *y_axis;
     bool log_x;
     bool log_y;
-    bool nines;        /* x counts the nines of a percentile */
+    bool nines;         /* x counts the nines of a percentile */
+    bool is_of_samples; /* the page has its own charts of those */
+    double cell_width;  /* a cell's, and the ratio of its top to its bottom */
+    double cell_ratio;
     struct texts rows; /* the names of its bars */
 
     struct series *items;
@@ -73,7 +80,8 @@ void chart_add_to_curve(struct chart *chart, const char *label, size_t colour, d
 /* Empties a chart in which no curve has two values of x, and then returns false. */
 bool chart_keep_if_curved(struct chart *chart);
 
-/* Takes out the series without points, and then the charts without series. */
+/* Takes out the series without points; and of several charts, then those without series. */
+void chart_prune(struct chart *chart);
 void charts_prune(struct charts *charts);
 void charts_free(struct charts *charts);
 
@@ -82,4 +90,5 @@ const char *series_colour(const struct series *series);
 /* A name keeps its colour throughout: its place in the palette, to which it is added if new. */
 size_t palette_colour(struct texts *palette, const char *name);
 
+json_t *chart_json(const struct chart *chart);
 json_t *charts_json(const struct charts *charts);

@@ -18,7 +18,7 @@ static void PRINTF_LIKE(2) say(struct texts *findings, const char *format, ...)
     va_start(arguments, format);
     text_add_list(&sentence, format, arguments);
     va_end(arguments);
-    if (!texts_have(findings, sentence.chars))
+    if (*sentence.chars && !texts_have(findings, sentence.chars))
         texts_add(findings, "%s", sentence.chars);
 }
 
@@ -66,7 +66,9 @@ static void add_extremes(struct texts *findings, const struct results *results)
         const struct result *result = &results->items[i];
         double median_ns = result->run.rtt.median;
 
+        /* A capture times other traffic, and shared memory crosses no link. */
         if (!isfinite(median_ns) || result->run.conditions.kind == RUN_CAPTURE ||
+            (result->run.conditions.is_shared_memory && results->count > 1) ||
             (quickest && !can_be_ranked(quickest, result)))
             continue;
         if (!quickest || median_ns < quickest->run.rtt.median)
@@ -93,6 +95,17 @@ static void add_extremes(struct texts *findings, const struct results *results)
             format_time(best->rtt.percentiles[P99]).text);
 }
 
+struct text finding_of_parts(const char *name, const struct run_result *run)
+{
+    if (run_has_layers(run))
+        return run_layers_sentence(run);
+    if (run->parts[PART_STACK_IN].count == 0)
+        return (struct text){0};
+    return text_of(
+        "Of the %s round trip of %s, the network itself takes %s; the rest is in the hosts.",
+        format_time(run->rtt.median).text, name, format_time(run->parts[PART_NETWORK].median).text);
+}
+
 static void add_of_round_trips(struct texts *findings, const char *name,
                                const struct run_result *run)
 {
@@ -105,13 +118,7 @@ static void add_of_round_trips(struct texts *findings, const char *name,
     else if (run->counts.lost > 0)
         say(findings, "%s%s had no reply to %s of %s.", name, size.chars,
             format_count(run->counts.lost).text, format_count(run->counts.sent).text);
-    if (run_has_layers(run))
-        say(findings, "%s", run_layers_sentence(run).chars);
-    else if (run->parts[PART_STACK_IN].count > 0)
-        say(findings,
-            "Of the %s round trip of %s, the network itself takes %s; the rest is in the hosts.",
-            format_time(run->rtt.median).text, name,
-            format_time(run->parts[PART_NETWORK].median).text);
+    say(findings, "%s", finding_of_parts(name, run).chars);
 }
 
 static void add_of_clocks(struct texts *findings, const struct one_way *delays, bool simulated)
@@ -127,14 +134,15 @@ static void add_of_clocks(struct texts *findings, const struct one_way *delays, 
             format_time(fabs(drift_ppm) * 1e3).text);
 }
 
-static void add_of_stream(struct texts *findings, const struct stream_result *stream)
+struct text finding_of_stream(const struct stream_result *stream)
 {
     const struct receiver_result *receiver = stream->receivers.items;
 
-    if (isfinite(receiver->delivery.mbps))
-        say(findings, "A stream over %s%s delivered %s Mbit/s to %s, and lost %s%%.", stream->path,
-            at_size(stream->size).chars, format_significant(receiver->delivery.mbps).text,
-            receiver->address, format_significant(receiver->delivery.lost_percent).text);
+    if (!isfinite(receiver->delivery.mbps))
+        return (struct text){0};
+    return text_of("A stream over %s%s delivered %s Mbit/s to %s, and lost %s%%.", stream->path,
+                   at_size(stream->size).chars, format_significant(receiver->delivery.mbps).text,
+                   receiver->address, format_significant(receiver->delivery.lost_percent).text);
 }
 
 static void add_of_result(struct texts *findings, const struct result *result)
@@ -145,7 +153,7 @@ static void add_of_result(struct texts *findings, const struct result *result)
     if (result_clocks(result))
         add_of_clocks(findings, result_clocks(result), result->run.conditions.far_clock_simulated);
     if (result->throughput)
-        add_of_stream(findings, throughput_main_stream(result->throughput));
+        say(findings, "%s", finding_of_stream(throughput_main_stream(result->throughput)).chars);
     if (result->flows.count > 0 && isfinite(flow->rtt.median))
         say(findings, "At the tap, the slowest %s flow is from %s to %s, with a median of %s.",
             result->name, flow->addresses[SOURCE], flow->addresses[DESTINATION],

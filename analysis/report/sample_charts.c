@@ -157,9 +157,13 @@ static void add_own(struct charts *charts, size_t colour, const struct drawn_run
 
 void add_sample_charts(struct charts *charts, struct texts *palette, const struct drawn_runs *drawn)
 {
+    size_t first = charts->count;
+
     for (size_t i = 0; i < COUNT_OF(subjects); i++)
         add_overlays(charts, palette, drawn, &subjects[i]);
     for (const struct drawn_run *run = drawn->items; run < drawn->items + drawn->count; run++)
         for (size_t i = 0; i < COUNT_OF(subjects); i++)
             add_own(charts, palette_colour(palette, run->name), run, &subjects[i]);
+    for (size_t i = first; i < charts->count; i++)
+        charts->items[i].is_of_samples = true;
 }

@@ -26,14 +26,6 @@ static bool are_of_one_size(const struct run_result *a, const struct run_result 
     return MAX(a->size, SMALLEST_SIZE) == MAX(b->size, SMALLEST_SIZE);
 }
 
-/* Without the port, which is new for each reflector that --via starts. */
-static bool have_one_host(const struct conditions *a, const struct conditions *b)
-{
-    const char *colon = strrchr(a->target, ':');
-
-    return strncmp(a->target, b->target, colon ? (size_t)(colon - a->target) + 1 : SIZE_MAX) == 0;
-}
-
 enum {
     SAME_HOST = 1 << 0,
     SAME_RATE = 1 << 1,
@@ -56,7 +48,8 @@ static int likeness(const struct run_result *a, const struct run_result *b)
     return (a->size == b->size) * SAME_SIZE | has_label * SAME_LABEL |
            (strcmp(own->path, other->path) == 0) * SAME_PATH |
            (strcmp(own->wait, other->wait) == 0) * SAME_WAIT |
-           (own->rate == other->rate) * SAME_RATE | have_one_host(own, other) * SAME_HOST;
+           (own->rate == other->rate) * SAME_RATE |
+           conditions_have_one_host(own, other) * SAME_HOST;
 }
 
 static const struct result *counterpart(const struct run_result *run, const struct results *floor)

@@ -4,6 +4,8 @@
 #include "core/causes.h"
 #include "core/text.h"
 
+#define REMEDY_SHARE 0.1 /* a cause with so much of the tail is worth its remedy */
+
 enum cause_end {
     END_NEAR,
     END_FAR,

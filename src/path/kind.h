@@ -18,6 +18,7 @@ enum path_capability {
     PATH_MIDDLEWARE = 1 << 9, /* see middleware.h; one opening reaches any number of hosts */
 
     PATH_NEEDS_LINK = 1 << 10, /* it works on Ethernet, and not on loopback */
+    PATH_BYPASS = 1 << 11,     /* it goes round the kernel's sockets */
 
     PATH_OF_SOCKETS =
         PATH_MANY_LINKS | PATH_IPV6 | PATH_DROPS_ROOT | PATH_INTERFACE | PATH_SOURCE | PATH_KEYS,

@@ -2,11 +2,14 @@
 #include <netdb.h>
 #include <stdlib.h>
 
+#include "analysis/import/import.h"
+#include "analysis/import/importer.h"
 #include "analysis/import/library.h"
 #include "analysis/import/saved_clocks.h"
 #include "analysis/json/results_json.h"
 #include "analysis/report/charts.h"
-#include "analysis/report/findings.h"
+#include "analysis/report/page/page.h"
+#include "core/event_log.h"
 #include "fuzz.h"
 #include "measure/passive/captured_clocks.h"
 #include "measure/plan/matrix.h"
@@ -27,30 +30,54 @@ int numeric_lookup(const char *host, const char *service, const struct addrinfo 
     return real_lookup(host, service, &numeric, found);
 }
 
-static void draw(void *drawn, struct result *result, const struct run_samples *samples)
+struct drawing {
+    struct drawn_runs drawn;
+    struct report report;
+};
+
+static void draw(void *context, struct result *result, const struct run_samples *samples)
 {
-    drawn_runs_take(drawn, result, samples);
+    struct drawing *drawing = context;
+
+    result->median_error = uncertainty_of_samples(samples->rtts_ns, samples->count);
+    drawn_runs_take(&drawing->drawn, result, samples);
+    run_views_take(&drawing->report.views, result, samples);
 }
 
-/* Run files and other tools' results, as far as their JSON and the report's charts and findings. */
+static struct import_hints hints_for(struct input input)
+{
+    return (struct import_hints){.unit_ns = (int64_t)(input.size & 1), .measure = input.size % 3};
+}
+
+/* Run files and other tools' results, as far as their JSON and their report. */
 static void fuzz_results(const struct target *target, struct input input)
 {
-    const struct import_hints hints = {.unit_ns = (int64_t)(input.size & 1),
-                                       .measure = input.size % 3};
+    const struct import_hints hints = hints_for(input);
     const char *name = as_file(input);
-    struct drawn_runs drawn = {0};
-    struct results results = {0};
+    struct drawing drawing = {0};
+    struct report *report = &drawing.report;
+    FILE *page = fopen("/dev/null", "we");
 
-    library_read(&(struct text_list){&name, 1, 1}, &hints, &(struct library_visitor){draw, &drawn},
-                 &results, warnings, &(struct error){0});
-    struct charts charts = charts_of(&results, &drawn);
-    struct texts findings = findings_of(&results, &(struct baseline){0});
+    library_read(&(struct text_list){&name, 1, 1}, &hints,
+                 &(struct library_visitor){draw, &drawing}, &report->runs, warnings,
+                 &(struct error){0});
+    report->charts = charts_of(&report->runs, &drawing.drawn);
+    report_conclude(report);
+    page_write(page, report, warnings);
+    fclose(page);
+    json_decref(results_json(&report->runs));
+    drawn_runs_free(&drawing.drawn);
+    report_free(report);
+}
 
-    json_decref(results_json(&results));
-    texts_free(&findings);
-    charts_free(&charts);
-    drawn_runs_free(&drawn);
-    results_free(&results);
+/* One importer, whether or not it would have recognised the text. */
+static void fuzz_importer(const struct target *target, struct input input)
+{
+    const struct import_hints hints = hints_for(input);
+    struct input runs;
+
+    if (import_text(&runs, &input, target->importer, &hints, &(struct error){0}))
+        input_close(&runs);
 }
 
 static void fuzz_plan(const struct target *target, struct input input)
@@ -88,12 +115,31 @@ static void fuzz_notices(const struct target *target, struct input input)
 {
     char *printed = strndup(input.size > 0 ? (const char *)input.bytes : "", input.size);
 
+    json_t *log = notice_find_events(printed);
+
     notice_find(printed);
+    event_log_destroy(event_log_from_json(log));
+    json_decref(log);
     free(printed);
 }
 
 const struct target file_targets[] = {
-    {"results", .run = fuzz_results}, {"plan", .run = fuzz_plan},
-    {"saved", .run = fuzz_saved},     {"captured-clocks", .run = fuzz_captured_clocks},
-    {"notices", .run = fuzz_notices}, {0},
+    {"results", .run = fuzz_results},
+    {"plan", .run = fuzz_plan},
+    {"saved", .run = fuzz_saved},
+    {"captured-clocks", .run = fuzz_captured_clocks},
+    {"notices", .run = fuzz_notices},
+    {"import-apex", .run = fuzz_importer, .importer = &apex_importer},
+    {"import-ddsperf", .run = fuzz_importer, .importer = &ddsperf_importer},
+    {"import-irtt", .run = fuzz_importer, .importer = &irtt_importer},
+    {"import-netperf", .run = fuzz_importer, .importer = &netperf_importer},
+    {"import-opendds", .run = fuzz_importer, .importer = &opendds_importer},
+    {"import-perftest", .run = fuzz_importer, .importer = &perftest_importer},
+    {"import-perftest-json", .run = fuzz_importer, .importer = &perftest_json_importer},
+    {"import-ping", .run = fuzz_importer, .importer = &ping_importer},
+    {"import-sockperf", .run = fuzz_importer, .importer = &sockperf_importer},
+    {"import-table", .run = fuzz_importer, .importer = &table_importer},
+    {"import-twping", .run = fuzz_importer, .importer = &twping_importer},
+    {"import-windows-ping", .run = fuzz_importer, .importer = &windows_ping_importer},
+    {0},
 };

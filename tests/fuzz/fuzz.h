@@ -19,6 +19,7 @@ struct target {
     void (*run)(const struct target *target, struct input input);
     uint16_t transport;
     uint16_t port;
+    const struct importer *importer;
 };
 
 /* Each list ends with a target that has no name. */

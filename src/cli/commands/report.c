@@ -10,6 +10,14 @@ static void add_json(json_t *object, const struct report *report)
     set_member(object, "runs", results_json(&report->runs));
     set_member(object, "charts", charts_json(&report->charts));
     set_member(object, "findings", texts_json(&report->findings));
+    json_t *answers = set_array(object, "answers");
+
+    for (size_t i = 0; i < report->answers.count; i++) {
+        json_t *entry = append_object(answers);
+
+        set_text(entry, "question", report->answers.items[i].question);
+        set_text(entry, "answer", report->answers.items[i].sentence.chars);
+    }
 }
 
 static bool run(struct options *options, struct console *console, struct error *error)
@@ -23,6 +31,9 @@ static bool run(struct options *options, struct console *console, struct error *
         add_json(console->members, &report);
     if (form == FORM_JSON && done)
         set_text(console->members, "file", options->output.path);
+    for (size_t i = 0; i < report.answers.count && form == FORM_TEXT; i++)
+        print_title("%s %s", report.answers.items[i].question,
+                    report.answers.items[i].sentence.chars);
     for (size_t i = 0; i < report.findings.count && form == FORM_TEXT; i++)
         print_paragraph("%s", report.findings.items[i]);
     if (form == FORM_TEXT && done)
@@ -39,9 +50,9 @@ const struct command report_command = {
     .fewest_arguments = 1,
     .most_arguments = SIZE_MAX,
     .reads_arguments = true,
-    .summary = "write findings, tables and charts as one page",
+    .summary = "write answers, tables and charts as one page",
     .description = "Writes one self-contained page from run files, or from any result that twohop "
-                   "stats reads. gnuplot draws the charts; without it the page has the rest.",
+                   "stats reads. It opens with the answers, each a sentence and a chart.",
     .examples = "  twohop report results/*.run -o report.html\n"
                 "  twohop report perftest.csv --baseline floor.run -o middleware.html\n",
     .run = run,

@@ -5,7 +5,6 @@
 #include "core/units.h"
 
 #define ROW_SHARE 0.01 /* smaller causes share one row */
-#define REMEDY_SHARE 0.1
 
 static void add_row(struct table *table, const struct tail *tail, const char *text,
                     const struct cause *cause)

@@ -83,6 +83,9 @@ struct conditions conditions_read(json_t *header)
         .ending = ending_of(header),
     };
 
+    /* Release b9e9b6d had one bypass path, and did not mark it. */
+    conditions.is_bypass = member_flag(header, "bypass") || strcmp(conditions.path, "dpdk") == 0;
+    conditions.is_shared_memory = *conditions.driver && has_word("memif ring", conditions.driver);
     conditions.kind = kind_of(header, conditions.path);
     stamp_sources_from_json(json_object_get(header, "stamps"), conditions.stamps);
     return conditions;
@@ -98,6 +101,15 @@ void conditions_free(struct conditions *conditions)
 {
     json_decref(conditions->header);
     conditions->header = NULL;
+}
+
+bool conditions_have_one_host(const struct conditions *a, const struct conditions *b)
+{
+    const char *colon = strrchr(a->target, ':');
+
+    if (!colon)
+        return strcmp(a->target, b->target) == 0;
+    return strncmp(a->target, b->target, (size_t)(colon - a->target) + 1) == 0;
 }
 
 const char *conditions_series_name(const struct conditions *conditions, int64_t series)

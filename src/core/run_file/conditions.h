@@ -65,6 +65,8 @@ struct conditions {
     const char *driver;
     const char *mode; /* of a path that has several */
     bool crosses_kernel;
+    bool is_bypass; /* it goes round the kernel's sockets */
+    bool is_shared_memory;
     struct middleware_facts middleware;
     bool has_layers; /* its samples have layer_times */
 
@@ -100,6 +102,9 @@ struct conditions {
 struct conditions conditions_read(json_t *header);
 struct conditions conditions_copy(const struct conditions *conditions);
 void conditions_free(struct conditions *conditions);
+
+/* Apart from the port, which is new for each reflector that --via starts. */
+bool conditions_have_one_host(const struct conditions *a, const struct conditions *b);
 
 /* The name of a passive run's series, or else the run's label. */
 const char *conditions_series_name(const struct conditions *conditions, int64_t series);

@@ -58,6 +58,7 @@ json_t *header_of_run(const struct run_spec *spec, const struct run_role *role,
     set_text(header, "interface", path->interface);
     set_text(header, "driver", path->driver);
     set_flag(header, "crosses_kernel", path->crosses_kernel);
+    set_flag(header, "bypass", choice->kind->capabilities & PATH_BYPASS);
     set_text(header, "protocol", protocol_choices[spec->protocol]);
     add_flows(header, path);
     if (path->middleware)

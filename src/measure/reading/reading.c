@@ -4,14 +4,14 @@
 
 #include "analysis/import/library.h"
 #include "analysis/report/charts.h"
-#include "analysis/report/findings.h"
 #include "measure/files/output_file.h"
 
 /* What is wanted of each run's samples. */
 struct wishes {
     const struct gate *gate;
     bool compares;
-    struct drawn_runs *drawn; /* or NULL */
+    struct drawn_runs *drawn; /* these two may be NULL */
+    struct run_views *views;
 };
 
 static void visit(void *context, struct result *result, const struct run_samples *samples)
@@ -24,6 +24,8 @@ static void visit(void *context, struct result *result, const struct run_samples
     gate_take_samples(wishes->gate, result, samples);
     if (wishes->drawn)
         drawn_runs_take(wishes->drawn, result, samples);
+    if (wishes->views)
+        run_views_take(wishes->views, result, samples);
 }
 
 /* The baseline is read with the other files, so that its names do not clash with theirs. */
@@ -46,12 +48,12 @@ static bool read_all(const struct reading_spec *spec, struct wishes *wishes,
     return done;
 }
 
-bool reading_gather(const struct reading_spec *spec, bool draws, struct report *report,
-                    struct warnings *warnings, struct error *error)
+static bool gather(const struct reading_spec *spec, bool draws, struct run_views *views,
+                   struct report *report, struct warnings *warnings, struct error *error)
 {
     struct drawn_runs drawn = {.bandwidth_ns = (double)spec->bandwidth_ns};
     bool has_baseline = spec->baselines.count > 0;
-    struct wishes wishes = {&report->gate, has_baseline, draws ? &drawn : NULL};
+    struct wishes wishes = {&report->gate, has_baseline, draws ? &drawn : NULL, views};
     struct results all = {0};
 
     if (!gate_parse(&report->gate, &spec->limits, has_baseline, error))
@@ -72,7 +74,7 @@ bool reading_gather(const struct reading_spec *spec, bool draws, struct report *
                                 &report->baseline, warnings, error);
     if (done)
         gate_warn(&report->gate, &report->baseline, warnings);
-    if (drawn.left_out)
+    if (drawn.left_out && !views)
         warn_once(warnings,
                   "samples are drawn for the first size of each run only, and for %d runs at most",
                   COLOURS);
@@ -80,19 +82,26 @@ bool reading_gather(const struct reading_spec *spec, bool draws, struct report *
     return done;
 }
 
+bool reading_gather(const struct reading_spec *spec, bool draws, struct report *report,
+                    struct warnings *warnings, struct error *error)
+{
+    return gather(spec, draws, NULL, report, warnings, error);
+}
+
 bool reading_write_page(const struct reading_spec *spec, const struct output_spec *output,
                         struct report *report, struct warnings *warnings, struct error *error)
 {
     if (!output->path)
         return REFUSE(error, "report needs -o FILE.html");
+    report->views.bandwidth_ns = (double)spec->bandwidth_ns;
     if (!output_file_is_free(output->path, output, error) ||
-        !reading_gather(spec, true, report, warnings, error))
+        !gather(spec, true, &report->views, report, warnings, error))
         return false;
     FILE *page = output_file_open(output->path, output, error);
 
     if (!page)
         return false;
-    report->findings = findings_of(&report->runs, &report->baseline);
+    report_conclude(report);
     page_write(page, report, warnings);
     return output_file_close(page, output->path, error);
 }

@@ -1,7 +1,7 @@
 /* stats and report: the results in saved files, against a baseline if there is one. */
 #pragma once
 
-#include "analysis/report/page.h"
+#include "analysis/report/page/page.h"
 #include "measure/spec/output_spec.h"
 #include "measure/spec/reading_spec.h"
 

@@ -27,8 +27,8 @@ const struct path_kind xdp_kind = {
     .name = "xdp",
     .waits = WAIT_BIT(WAIT_BLOCK) | WAIT_BIT(WAIT_SPIN) | WAIT_BIT(WAIT_SLEEP),
     .default_wait = WAIT_SPIN,
-    .capabilities = PATH_DATAGRAMS | PATH_IPV6 | PATH_DROPS_ROOT | PATH_INTERFACE | PATH_SOURCE |
-                    PATH_KEYS | PATH_NEEDS_LINK,
+    .capabilities = PATH_BYPASS | PATH_DATAGRAMS | PATH_IPV6 | PATH_DROPS_ROOT | PATH_INTERFACE |
+                    PATH_SOURCE | PATH_KEYS | PATH_NEEDS_LINK,
     .open = open_through_module,
     .is_installed = is_installed,
 };

@@ -1,8 +1,8 @@
-#include "analysis/report/page_tables.h"
+#include "analysis/report/page/tables.h"
 
 #include <math.h>
 
-#include "analysis/report/html.h"
+#include "analysis/report/page/html.h"
 
 static void put_size(struct html_table *table, int64_t size)
 {
@@ -67,6 +67,37 @@ static void put_round_trips(FILE *page, const struct results *results)
     html_table_end(&table);
 }
 
+static void put_causes(FILE *page, const struct results *results)
+{
+    struct html_table table = {page, "What made the slowest probes slow",
+                               .columns = "cause|run|probes|µs|share %|every µs"};
+    struct texts remedies = {0};
+
+    for (size_t i = 0; i < results->count; i++) {
+        const struct tail *tail = results->items[i].run.tail;
+
+        for (size_t at = 0; tail && at < tail->cause_count; at++) {
+            const struct cause *cause = &tail->causes[at];
+            const struct text remedy =
+                text_of("%s: %s.", cause_text(cause).chars, cause_remedy(cause));
+
+            html_row(&table, cause_text(cause).chars);
+            html_cell(&table, results->items[i].name);
+            html_count(&table, cause->probes);
+            put_microseconds(&table, (double)cause->time_ns);
+            html_count(&table, llround(100 * cause_share(tail, cause)));
+            put_microseconds(&table, cause->period_ns);
+            if (*cause_remedy(cause) && cause_share(tail, cause) >= REMEDY_SHARE &&
+                !texts_have(&remedies, remedy.chars))
+                texts_add(&remedies, "%s", remedy.chars);
+        }
+    }
+    html_table_end(&table);
+    for (size_t i = 0; i < remedies.count; i++)
+        html_text(page, "<p>", remedies.items[i], "</p>\n");
+    texts_free(&remedies);
+}
+
 static void put_stream(struct html_table *table, const struct stream_result *stream)
 {
     for (size_t i = 0; i < stream->receivers.count; i++) {
@@ -127,6 +158,7 @@ void page_write_tables(FILE *page, const struct results *results, const struct b
 {
     put_baseline(page, baseline);
     put_round_trips(page, results);
+    put_causes(page, results);
     put_streams(page, results);
     put_transits(page, results);
 }

@@ -1,4 +1,4 @@
-#include "analysis/report/html.h"
+#include "analysis/report/page/html.h"
 
 #include <math.h>
 

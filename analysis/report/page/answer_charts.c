@@ -1,0 +1,103 @@
+#include "analysis/report/page/answer_charts.h"
+
+#include "core/units.h"
+
+enum {
+    ROW_LIMIT = 16
+};
+
+struct interval median_interval_of(const struct result *result)
+{
+    if (run_is_compared(&result->run) && isfinite(result->run.standing.median.low))
+        return result->run.standing.median;
+    return uncertainty_interval(result_median_uncertainty(result), result->run.rtt.median);
+}
+
+/* Another tool's summary has only a few points of the curve. */
+static void add_reported_tail(struct series *series, const struct distribution *rtt)
+{
+    static const double nines[PERCENTILES] = {1, 2, 3, 4, 6};
+
+    series->style = STYLE_BOTH;
+    series_add_point(series, log10(2), rtt->median / 1e3);
+    for (int i = 0; i < PERCENTILES; i++)
+        series_add_point(series, nines[i], rtt->percentiles[i] / 1e3);
+}
+
+void add_tails_chart(struct charts *charts, const struct repeats *runs,
+                     const struct run_views *views)
+{
+    struct chart *chart =
+        chart_add(charts, "", "tails", text_of("The tail"), "percentile", "round trip (µs)");
+
+    chart->nines = true;
+    chart->log_y = true;
+    for (size_t i = 0; i < MIN(runs->count, COLOURS); i++) {
+        const struct chart *own = run_views_chart(views, runs->items[i], VIEW_TAIL);
+        struct series *series = chart_add_series(chart, runs->items[i]->name, i, STYLE_LINE);
+
+        if (!own)
+            add_reported_tail(series, &runs->items[i]->run.rtt);
+        for (size_t at = 0; own && at < own->items->count; at++)
+            *APPEND(series) = own->items->items[at];
+    }
+}
+
+static void add_estimate(struct chart *chart, struct text name, size_t colour, double estimate_ns,
+                         struct interval interval)
+{
+    size_t row = chart->rows.count;
+
+    series_add_bar(chart_add_series(chart, "", colour, STYLE_INTERVAL), row, interval.low / 1e3,
+                   interval.high / 1e3);
+    series_add_point(chart_add_series(chart, "", colour, STYLE_DOTS), (double)row,
+                     estimate_ns / 1e3);
+    texts_add(&chart->rows, "%s", name.chars);
+}
+
+void add_medians_chart(struct charts *charts, const struct repeats *runs)
+{
+    struct chart *chart =
+        chart_add(charts, "", "medians", text_of("Medians, with their 95%% intervals"), "µs", "");
+
+    for (size_t i = 0; i < MIN(runs->count, ROW_LIMIT); i++) {
+        const struct result *result = runs->items[i];
+        struct text name = text_of("%s", result->name);
+
+        if (result->run.conditions.is_shared_memory)
+            text_add(&name, " (no link)");
+        add_estimate(chart, name, i, result->run.rtt.median, median_interval_of(result));
+    }
+}
+
+void add_added_chart(struct charts *charts, const struct baseline *baseline)
+{
+    struct chart *chart = chart_add(charts, "", "added",
+                                    text_of("Added to the median, with 95%% intervals"), "µs", "");
+
+    for (size_t i = 0; i < MIN(baseline->count, ROW_LIMIT); i++) {
+        const struct baseline_row *row = &baseline->rows[i];
+        struct text name = text_of("%s", row->name);
+
+        if (row->size > 0)
+            text_add(&name, ", %s B", format_count(row->size).text);
+        add_estimate(chart, name, 0, row->added_ns, row->added);
+    }
+}
+
+/* A packet cannot arrive before it leaves, so the least delays each way bound the offset. */
+void add_offset_chart(struct charts *charts, const struct one_way *delays)
+{
+    struct chart *chart =
+        chart_add(charts, "", "offset", text_of("The far clock's offset, in its band"), "time (s)",
+                  delays->trace.is_shifted ? "µs from the first" : "µs");
+    struct series *band = chart_add_series(chart, "offset", 0, STYLE_BAND);
+
+    for (size_t i = 0; i < delays->trace.count; i++) {
+        const struct trace_row *row = &delays->trace.rows[i];
+
+        if (isfinite(row->lower_ns + row->upper_ns))
+            *APPEND(band) = (struct chart_point){(double)row->least.at_ns / 1e9,
+                                                 -row->lower_ns / 1e3, row->upper_ns / 1e3};
+    }
+}

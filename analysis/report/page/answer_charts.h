@@ -1,0 +1,15 @@
+/* The one chart that goes with each answer. */
+#pragma once
+
+#include "analysis/report/page/run_views.h"
+#include "analysis/results/baseline.h"
+
+/* The interval of a run's median: over its rounds, or from its samples. */
+struct interval median_interval_of(const struct result *result);
+
+/* `runs` measure the same thing. Each function appends a chart, which may be empty. */
+void add_tails_chart(struct charts *charts, const struct repeats *runs,
+                     const struct run_views *views);
+void add_medians_chart(struct charts *charts, const struct repeats *runs);
+void add_added_chart(struct charts *charts, const struct baseline *baseline);
+void add_offset_chart(struct charts *charts, const struct one_way *delays);

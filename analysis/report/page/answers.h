@@ -1,0 +1,33 @@
+/* The report's first screen: the questions that its runs can answer, a sentence and a chart each.
+ */
+#pragma once
+
+#include "analysis/report/page/answer_charts.h"
+
+enum {
+    ANSWER_LIMIT = 8
+};
+
+struct answer {
+    const char *question;
+    struct text sentence;
+    const struct chart *chart; /* or NULL */
+};
+
+struct answers {
+    struct answer items[ANSWER_LIMIT];
+    size_t count;
+    struct charts own_charts[ANSWER_LIMIT]; /* of the answers that do not borrow theirs */
+};
+
+/* What the answers are drawn from. They borrow from it, so it must outlive them. */
+struct answer_sources {
+    const struct results *runs;
+    const struct baseline *baseline;
+    const struct run_views *views;
+    const struct charts *charts;
+};
+
+/* `answers` must start as zero. */
+void answers_find(struct answers *answers, const struct answer_sources *sources);
+void answers_free(struct answers *answers);

@@ -1,0 +1,186 @@
+#include "analysis/report/page/page.h"
+
+#include <stdlib.h>
+
+#include "analysis/json/results_json.h"
+#include "analysis/report/findings.h"
+#include "analysis/report/page/figures.h"
+#include "analysis/report/page/html.h"
+#include "analysis/report/page/tables.h"
+#include "core/units.h"
+
+/* The build makes these from report.css, report.js, and the package of dygraphs. */
+extern const unsigned char report_style[], report_script[], dygraphs_style[], dygraphs_script[];
+
+enum {
+    NOTES_ON_FIRST_SCREEN = 4
+};
+
+static void put_head(FILE *page, const struct report *report)
+{
+    const struct results *runs = &report->runs;
+
+    fprintf(page,
+            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
+            "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+            "<title>Network latency report</title><link rel=\"icon\" href=\"data:,\">\n"
+            "<style>\n%s\n%s</style></head><body>\n<header><h1>Network latency report</h1>\n",
+            dygraphs_style, report_style);
+    fprintf(page,
+            "<p>%zu run%s. <span class=\"hint\">Point at a curve to read it, drag across it to "
+            "zoom, and double-click to return.</span></p></header>\n",
+            runs->count, runs->count == 1 ? "" : "s");
+}
+
+static void put_items(FILE *page, const struct texts *items, size_t limit)
+{
+    fputs("<ul>\n", page);
+    for (size_t i = 0; i < MIN(items->count, limit); i++)
+        html_text(page, "<li>", items->items[i], "</li>\n");
+    fputs("</ul>\n", page);
+}
+
+static void put_answers(struct figures *figures, const struct answers *answers,
+                        const struct texts *notes)
+{
+    FILE *page = figures->page;
+
+    fputs("<main class=\"grid\">\n", page);
+    for (const struct answer *answer = answers->items; answer < answers->items + answers->count;
+         answer++) {
+        html_text(page, "<section class=\"answer\"><h2>", answer->question, "</h2>\n");
+        html_text(page, "<p>", answer->sentence.chars, "</p>\n");
+        if (answer->chart)
+            figures_put(figures, answer->chart);
+        fputs("</section>\n", page);
+    }
+    if (notes->count > 0) {
+        fputs("<section class=\"answer care\"><h2>Read with care</h2>\n", page);
+        put_items(page, notes, NOTES_ON_FIRST_SCREEN);
+        if (notes->count > NOTES_ON_FIRST_SCREEN)
+            fprintf(page, "<a href=\"#notes\">All %zu notes</a>\n", notes->count);
+        fputs("</section>\n", page);
+    }
+    fputs("</main>\n", page);
+}
+
+static void put_other_charts(struct figures *figures, const struct charts *charts)
+{
+    const char *section = NULL;
+
+    for (size_t i = 0; i < charts->count; i++) {
+        const struct chart *chart = &charts->items[i];
+
+        if (chart->is_of_samples)
+            continue;
+        if (!section || strcmp(section, chart->section) != 0) {
+            if (section)
+                fputs("</div></details>\n", figures->page);
+            html_text(figures->page, "<details><summary>", chart->section,
+                      "</summary><div class=\"grid\">\n");
+        }
+        section = chart->section;
+        figures_put(figures, chart);
+    }
+    if (section)
+        fputs("</div></details>\n", figures->page);
+}
+
+/* Every plain member, whatever its key: a file may record more than this version knows of. */
+static void put_members(FILE *page, const char *prefix, json_t *object)
+{
+    const char *key;
+    json_t *value;
+
+    json_object_foreach (object, key, value) {
+        if (json_is_object(value) || json_is_array(value) || json_is_null(value))
+            continue;
+        char *text = json_dumps(value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(6));
+
+        fprintf(page, "<dt>%s", prefix);
+        html_text(page, "", key, "</dt>");
+        html_text(page, "<dd>", json_is_string(value) ? json_string_value(value) : text, "</dd>\n");
+        free(text);
+    }
+}
+
+static void put_run(struct figures *figures, const struct result *result,
+                    const struct run_views *views)
+{
+    FILE *page = figures->page;
+    json_t *recorded = result_conditions_json(result);
+
+    html_text(page, "<details><summary>", result->name, ", ");
+    if (result->run.size > 0)
+        fprintf(page, "%s B, ", format_count(result->run.size).text);
+    html_text(page, "from ", result->file, "</summary><div class=\"grid\">\n");
+    for (enum view_chart which = 0; which < VIEW_CHARTS; which++)
+        if (run_views_chart(views, result, which))
+            figures_put(figures, run_views_chart(views, result, which));
+    fputs("</div><dl>\n", page);
+    put_members(page, "", recorded);
+    for (int point = 0; point < STAMP_POINTS; point++)
+        if (result->run.stamps[point] != STAMP_NONE)
+            fprintf(page, "<dt>stamp %s</dt><dd>%s</dd>\n", stamp_point_names[point],
+                    stamp_source_names[result->run.stamps[point]]);
+    put_members(page, "host ", json_object_get(recorded, "host"));
+    fputs("</dl></details>\n", page);
+    json_decref(recorded);
+}
+
+static void put_scripts(const struct figures *figures)
+{
+    fputs("<script type=\"application/json\" id=\"chart-data\">", figures->page);
+    figures_put_data(figures);
+    fprintf(figures->page, "</script>\n<script>\n%s\n</script>\n<script>\n%s</script>\n",
+            dygraphs_script, report_script);
+}
+
+void report_conclude(struct report *report)
+{
+    report->findings = findings_of(&report->runs, &report->baseline);
+    answers_find(&report->answers, &(struct answer_sources){&report->runs, &report->baseline,
+                                                            &report->views, &report->charts});
+}
+
+void page_write(FILE *page, const struct report *report, struct warnings *warnings)
+{
+    struct figures figures = {page, json_array()};
+
+    if (!*dygraphs_script)
+        warn_once(warnings, "this twohop was built without dygraphs, so the page has no curves");
+    put_head(page, report);
+    put_answers(&figures, &report->answers, &warnings->sentences);
+    page_write_tables(page, &report->runs, &report->baseline);
+    if (report->findings.count > 0) {
+        fputs("<h2>Findings</h2>\n", page);
+        put_items(page, &report->findings, SIZE_MAX);
+    }
+    if (warnings->sentences.count > NOTES_ON_FIRST_SCREEN) {
+        fputs("<h2 id=\"notes\">Notes</h2>\n", page);
+        put_items(page, &warnings->sentences, SIZE_MAX);
+    }
+    fputs("<section class=\"folded\"><h2>More charts, and each run with its conditions</h2>\n",
+          page);
+    put_other_charts(&figures, &report->charts);
+    for (size_t i = 0; i < report->runs.count; i++)
+        put_run(&figures, &report->runs.items[i], &report->views);
+    fputs("</section>\n<footer>Written by twohop " TWOHOP_VERSION
+          ". A dash is a figure that the data cannot give.</footer>\n",
+          page);
+    if (*dygraphs_script)
+        put_scripts(&figures);
+    fputs("</body></html>\n", page);
+    json_decref(figures.curves);
+}
+
+void report_free(struct report *report)
+{
+    results_free(&report->runs);
+    results_free(&report->floor);
+    baseline_free(&report->baseline);
+    charts_free(&report->charts);
+    run_views_free(&report->views);
+    answers_free(&report->answers);
+    texts_free(&report->findings);
+}

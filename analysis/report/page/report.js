@@ -1,0 +1,145 @@
+// Draws the page's curves with dygraphs. A user's text only ever goes into textContent.
+"use strict";
+
+const charts = JSON.parse(document.getElementById("chart-data").textContent);
+const PRINT_WIDTH = 320; // half of a sheet, less its margins
+
+function shown(value) {
+    const size = Math.abs(value);
+    const digits = size >= 100 ? 0 : size >= 10 ? 1 : size >= 1 ? 2 : 4;
+    return value.toLocaleString("en", {maximumFractionDigits: digits});
+}
+
+// On the scale of nines, 3 is the 99.9th percentile.
+function percentile(nines) {
+    return "p" + Number((100 - 100 / 10 ** nines).toFixed(Math.max(Math.ceil(nines) - 1, 0)));
+}
+
+// dygraphs wants one table: a row for each x, with [low, value, high] for each curve.
+function tableOf(curves) {
+    const rows = new Map();
+
+    curves.forEach((curve, column) => {
+        for (const [x, y, end] of curve.points) {
+            if (!rows.has(x))
+                rows.set(x, [x, ...curves.map(() => null)]);
+            rows.get(x)[column + 1] = curve.style === "band" ? [y, (y + end) / 2, end] : [y, y, y];
+        }
+    });
+    return [...rows.values()].sort((a, b) => a[0] - b[0]);
+}
+
+function lookOf(curve) {
+    return {
+        color: curve.rgb,
+        strokeWidth: {dots: 0, thin: 0.6}[curve.style] ?? 1.6,
+        strokePattern: curve.style === "dashed" ? [5, 3] : null,
+        drawPoints: curve.style === "dots" || curve.style === "both",
+        pointSize: 2.2,
+    };
+}
+
+// A cell's shade is the logarithm of its count, so that a rare mode still shows.
+function paintCells(canvas, graph, chart, cells) {
+    const most = cells.points.reduce((greatest, point) => Math.max(greatest, point[2]), 1);
+
+    canvas.save();
+    canvas.fillStyle = cells.rgb;
+    for (const [x, y, count] of cells.points) {
+        const [left, bottom] = graph.toDomCoords(x, y);
+        const [right, top] = graph.toDomCoords(x + chart.cell_width, y * chart.cell_ratio);
+
+        canvas.globalAlpha = 0.12 + 0.88 * Math.log(count) / Math.log(most + 1);
+        canvas.fillRect(Math.round(left), Math.round(top), Math.round(right) - Math.round(left),
+                        Math.round(bottom) - Math.round(top));
+    }
+    canvas.restore();
+}
+
+function readingAt(chart, curves, row) {
+    const values = curves.flatMap((curve, column) => {
+        const value = row[column + 1];
+
+        if (!value)
+            return [];
+        const band = curve.style === "band" ? ` (${shown(value[0])} to ${shown(value[2])})` : "";
+
+        return [`${curve.label} ${shown(value[1])}${band}`];
+    });
+    const place = chart.nines ? percentile(row[0]) : `${chart.x} ${Number(row[0].toPrecision(6))}`;
+
+    return `${place}: ${values.join(", ")}`;
+}
+
+function axesOf(chart) {
+    const x = {logscale: chart.log_x, axisLabelFontSize: 11, pixelsPerLabel: 55};
+
+    if (chart.nines) {
+        x.axisLabelFormatter = percentile;
+        x.ticker = (low, high) => [Math.log10(2), 1, 2, 3, 4, 5, 6, 7]
+            .filter(v => v >= low && v <= high).map(v => ({v, label: percentile(v)}));
+    }
+    return {x, y: {logscale: chart.log_y, axisLabelFormatter: shown, axisLabelFontSize: 11,
+                   axisLabelWidth: 38, pixelsPerLabel: 22}};
+}
+
+// One finger scrolls the page, and two zoom the chart.
+function interactions() {
+    const usual = Dygraph.defaultInteractionModel;
+    const withTwo = handle => (event, ...rest) => event.touches.length > 1 && handle(event, ...rest);
+
+    return {...usual, touchstart: withTwo(usual.touchstart), touchmove: withTwo(usual.touchmove),
+            touchend: () => {}};
+}
+
+function draw(element) {
+    const chart = charts[element.dataset.chart];
+    const cells = chart.series.find(series => series.style === "cells");
+    const curves = chart.series.filter(series => series !== cells);
+    const table = tableOf(curves);
+    const readout = element.parentNode.querySelector(".readout");
+    const heights = cells ? cells.points.map(point => point[1]) : [];
+
+    element.graph = new Dygraph(element, table, {
+        labels: ["x", ...curves.map((curve, column) => `s${column}`)],
+        series: Object.fromEntries(curves.map((curve, column) => [`s${column}`, lookOf(curve)])),
+        axes: axesOf(chart),
+        xlabel: chart.nines ? undefined : chart.x,
+        xLabelHeight: 13,
+        valueRange: cells ? [Math.min(...heights), Math.max(...heights) * chart.cell_ratio] : null,
+        xRangePad: 4,
+        yRangePad: cells ? 0 : 5,
+        rightGap: 14,
+        customBars: true,
+        fillAlpha: 0.25,
+        connectSeparatedPoints: true,
+        legend: "never",
+        gridLineColor: "#e3e7ec",
+        axisLineColor: "#98a2b0",
+        interactionModel: interactions(),
+        underlayCallback: (canvas, area, graph) => cells && paintCells(canvas, graph, chart, cells),
+        highlightCallback: (event, x) => {
+            readout.textContent = readingAt(chart, curves, table.find(row => row[0] === x));
+        },
+    });
+}
+
+// A chart that is folded away has no size yet, and is drawn when it is unfolded.
+function drawVisible() {
+    for (const element of document.querySelectorAll(".plot"))
+        if (!element.graph && !element.closest("details:not([open])"))
+            draw(element);
+}
+
+function setWidths(width) {
+    for (const element of document.querySelectorAll(".plot")) {
+        element.style.width = width;
+        element.graph?.resize();
+    }
+}
+
+document.body.classList.add("scripted");
+drawVisible();
+document.addEventListener("toggle", drawVisible, true);
+window.addEventListener("beforeprint", () => setWidths(`${PRINT_WIDTH}px`));
+window.addEventListener("afterprint", () => setWidths(""));
