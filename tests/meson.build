@@ -7,6 +7,7 @@ unit_tests = executable(
   'analysis/importers_test.c',
   'analysis/selection_test.c',
   'analysis/tail_test.c',
+  'analysis/uncertainty_test.c',
   'capture/matchers_test.c',
   'cli/options_test.c',
   'cli/print_test.c',

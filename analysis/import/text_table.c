@@ -308,9 +308,13 @@ bool text_table_take_heading(struct text_table *table, size_t width)
     ahead->separator = '\0';
     ahead->joins_quoted_lines = true;
     bool has_row = text_table_next(ahead);
-    bool is_heading = !has_row || row_has_number(ahead);
+    bool has_separator = width == 1 || table->guessed == ' ' || strchr(ahead->line, table->guessed);
+    bool is_heading = !has_row || (row_has_number(ahead) && has_separator);
     /* Some logs space their heading out, above rows with commas. */
     bool rows_differ = has_row && table->guessed == ' ' && width > 1 && ahead->field_count == width;
+
+    for (size_t i = 0; i < ahead->field_count; i++)
+        rows_differ &= !strchr(ahead->fields[i], ' ');
 
     if (is_heading)
         table->separator = (char)(rows_differ ? ahead->guessed : table->guessed);

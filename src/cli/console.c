@@ -274,6 +274,7 @@ void console_close(struct console *console, bool done, const struct error *error
 
 void console_print_notice(json_t *notice)
 {
+    fflush(stdout); /* both go down one pipe */
     print_json_line(stderr, notice);
 }
 

@@ -112,17 +112,10 @@ void event_log_add(struct event_log *log, enum cause_kind kind, const char *name
         (struct host_event){start_ns, length_ns, (size_t)(source - log->sources)};
 }
 
-/* An event is three numbers: its start less the one before, its length and its source. */
-json_t *event_log_json(const struct event_log *log)
+json_t *event_sources_json(const struct event_log *log)
 {
-    json_t *object = json_object();
-    json_t *sources = set_array(object, "sources");
-    json_t *events = set_array(object, "events");
-    int64_t previous_ns = 0;
+    json_t *sources = json_array();
 
-    set_text_if_known(object, "obstacle", log->obstacle);
-    set_flag(object, "sees_every_wait", log->sees_every_wait);
-    set_integer(object, "lost_records", log->lost_records);
     for (size_t i = 0; i < log->source_count; i++) {
         const struct event_source *source = &log->sources[i];
         json_t *entry = append_object(sources);
@@ -134,6 +127,20 @@ json_t *event_log_json(const struct event_log *log)
         set_integer(entry, "time_ns", source->total_ns);
         set_integer(entry, "floor_ns", source->floor_ns);
     }
+    return sources;
+}
+
+/* An event is three numbers: its start less the one before, its length and its source. */
+json_t *event_log_json(const struct event_log *log)
+{
+    json_t *object = json_object();
+    json_t *events = set_array(object, "events");
+    int64_t previous_ns = 0;
+
+    set_text_if_known(object, "obstacle", log->obstacle);
+    set_flag(object, "sees_every_wait", log->sees_every_wait);
+    set_integer(object, "lost_records", log->lost_records);
+    set_member(object, "sources", event_sources_json(log));
     for (size_t i = 0; i < log->count; i++) {
         json_array_append_new(events, json_integer(log->events[i].start_ns - previous_ns));
         json_array_append_new(events, json_integer(log->events[i].length_ns));

@@ -45,6 +45,7 @@ void event_log_destroy(struct event_log *log);
 void event_log_add(struct event_log *log, enum cause_kind kind, const char *name, int cpu,
                    int64_t start_ns, int64_t length_ns);
 
+json_t *event_sources_json(const struct event_log *log);
 json_t *event_log_json(const struct event_log *log);
 /* NULL unless it is an object. Whatever is out of range is left out. */
 struct event_log *event_log_from_json(const json_t *object);

@@ -169,7 +169,12 @@ static bool watch_mirror_port(struct demo *demo, struct error *error)
     fields_reset(capture_fields, &spec);
     spec.interface = MIRROR_INTERFACE;
     spec.duration_ns = 2 * SECOND;
-    bool done = capture_measure(&spec, &output, demo->observer, &demo->result->capture, error);
+    /* A capture saves its observer's warnings, which must not be those of the other parts. */
+    struct observer observer = {.progress = demo->observer->progress};
+    bool done = capture_measure(&spec, &output, &observer, &demo->result->capture, error);
+
+    warn_all(&demo->observer->warnings, "", &observer.warnings);
+    warnings_free(&observer.warnings);
 
     if (sender > 0)
         process_await(sender);

@@ -127,4 +127,5 @@ def fast_ethernet(near, far):
 
 
 BENCHMARKS = {"packets": packets, "packets-bare": packets_bare, "memif-stream": memif_stream,
-              "memif-capture": memif_capture, "mirror-port": mirror_port, "fast-ethernet": fast_ethernet}
+              "memif-capture": memif_capture, "mirror-port": mirror_port,
+              "fast-ethernet": fast_ethernet}

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy
 import pytest
 
-from support import run_files
 from support.hosts import FAR
 
 RESULTS = Path(os.environ.get("TWOHOP_CORPUS") or "/nonexistent") / "results"
@@ -121,16 +120,6 @@ def test_the_manuals_recipe_sets_cyclone_dds_above_the_network(hosts):
     row, = result["baseline"]["rows"]
     assert row["median_ns"] == pytest.approx(2000 * numpy.median(halves), abs=1)
     assert row["added_ns"] == row["median_ns"] - row["baseline_ns"] and row["size"] == 64
-
-
-def test_regression_gate_and_its_interval(local):
-    noise = numpy.random.default_rng(2).exponential(3000, (2, 20000)).astype("i8")
-    run_files.write("before.run", 20000 + noise[0])
-    run_files.write("after.run", 23000 + noise[1])
-    line = "stats after.run --baseline before.run --fail-above"
-    row, = local.json(line, "15%")["baseline"]["rows"]
-    assert 2800 < row["added_low_ns"] < 3000 < row["added_high_ns"] < 3200
-    assert "above the baseline" in local.json(line, "10%", status=1)["error"]
 
 
 def test_perftest_columns_are_found_by_name(local):

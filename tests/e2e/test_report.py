@@ -2,7 +2,9 @@
 import csv
 import html.parser
 import io
+import json
 import os
+import re
 import xml.dom.minidom
 from pathlib import Path
 
@@ -10,8 +12,8 @@ import numpy
 import pytest
 import scipy.stats
 
-from support import run_files
-from support.hosts import FAR
+from support import browser, run_files
+from support.hosts import FAR, needs_dds, needs_dpdk, needs_xdp
 
 VALUES = numpy.random.default_rng(3).lognormal(10, 0.4, 20000).astype("i8")
 
@@ -60,17 +62,79 @@ class Page(html.parser.HTMLParser):
 def test_runs_with_hardly_any_samples(local, count):
     run_files.write("a.run", VALUES[:count])
     result = local.json("report a.run -o a.html")
-    assert not any("gnuplot" in warning for warning in result["warnings"])
-    assert ("svg" in Page("a.html").tags) == (count > 0)
+    assert bool(result["answers"]) == ("figure" in Page("a.html").tags) == (count > 0)
     assert ("has no round trips" in Page("a.html").text) == (count == 0)
 
 
-def test_without_gnuplot_the_tables_stay_and_the_page_says_so(local):
+def test_only_export_needs_gnuplot(local):
     run_files.write("a.run", VALUES)
     local.environment["PATH"] = "/nonexistent"
+    assert "gnuplot" not in local.run("report a.run -o a.html").stderr and page_charts("a.html")
+    assert "gnuplot" in local.start("export a.run --format svg -o out").communicate()[1]
+
+
+def browse(host, page):
+    """In a namespace, so that the browser can reach nothing."""
+    return json.loads(host.shell(f"/usr/bin/python3 -B {browser.__file__} {page}"))
+
+
+@needs_dpdk
+@needs_dds
+@needs_xdp
+@pytest.mark.plain_build("slow, and the demo has another test under the sanitizers")
+def test_the_demos_report_answers_zooms_and_reads_in_a_browser(new_host):
+    host = new_host()
+    demo = host.json("demo -o demo")
+    assert demo["breakdown"]["runs"][0]["tail"]["causes"]
+    seen = browse(host, "demo/report.html")
+    assert (seen["console"], seen["fetched"], seen["undrawn"]) == ([], [], 0)
+    assert seen["answers_end"] < 1000 and seen["phone_width"] == 390
+    (low, high), (new_low, new_high) = seen["before"], seen["after"]
+    assert low < new_low < new_high < high and new_high - new_low < (high - low) / 3
+
+    # The value under the pointer is that percentile of udp's samples.
+    percentile, value = map(float, re.match(r"p([\d.]+): udp ([\d.]+)", seen["reading"]).groups())
+    rtts = [int(row["rtt_ns"]) / 1000 for row in csv.DictReader(io.StringIO(
+        host.run("export demo/compare.run").stdout)) if row["label"] == "udp" and row["rtt_ns"]]
+    least, most = numpy.percentile(rtts, [percentile - 0.06, min(percentile + 0.06, 100)])
+    assert least - 0.6 <= value <= most + 0.6
+    for words in ("What is the baseline?", "What does bypass gain?", "the quickest socket path",
+                  "What does the middleware add?", "The largest cause is",
+                  "Can one-way figures be trusted?", "Findings", "Full round trips"):
+        assert words in seen["text_without_script"]
+    assert "memif takes" not in seen["text"] and "memif has the lowest" not in seen["text"]
+
+
+@pytest.mark.plain_build("the browser is not twohop")
+def test_a_name_cannot_leave_the_scripts_data(new_host):
+    label = "</script><script>console.error(1)</script><!--<img src=x>"
+    host = new_host()
+    run_files.write("a.run", VALUES, label=label)
+    host.run("report a.run -o a.html")
+    seen = browse(host, "a.html")
+    assert seen["console"] == [] and label in seen["reading"] and label in seen["text"]
+
+
+def page_charts(name):
+    data = re.search(r'id="chart-data">(.*?)</script>', Path(name).read_text(), re.S)[1]
+    return {chart["kind"]: chart for chart in reversed(json.loads(data))}
+
+
+def test_the_heat_map_has_every_sample_and_shows_a_change_of_mode(local):
+    run_files.write("a.run", numpy.r_[VALUES[:10000] // 10 + 20000, VALUES[10000:] // 10 + 60000])
     local.run("report a.run -o a.html")
-    page = Page("a.html")
-    assert "table" in page.tags and "svg" not in page.tags and "gnuplot is missing" in page.text
+    cells, commonest = (numpy.array(series["points"])
+                        for series in page_charts("a.html")["heat-map"]["series"])
+    assert cells[:, 2].sum() == len(VALUES)
+    assert commonest[:49, 1] == pytest.approx(22, rel=0.1)
+    assert commonest[51:, 1] == pytest.approx(62, rel=0.1)
+
+
+def test_only_runs_that_measure_the_same_share_a_chart(local):
+    for name, size, host in (("a", 64, 2), ("b", 64, 2), ("c", 1400, 2), ("d", 64, 3)):
+        run_files.write(f"{name}.run", VALUES, label=name, size=size, target=f"192.0.2.{host}:862")
+    local.run("report a.run b.run c.run d.run -o a.html")
+    assert [series["label"] for series in page_charts("a.html")["tails"]["series"]] == ["a", "b"]
 
 
 def test_hostile_names_stay_text(local):
@@ -80,7 +144,8 @@ def test_hostile_names_stay_text(local):
     shown = label.replace("\033", "?")
     assert shown in local.run("report -o a.html", name).stdout
     page = Page("a.html")
-    assert shown in page.text and name in page.text and not {"script", "b"} & set(page.tags)
+    assert shown in page.text and name in page.text
+    assert page.tags.count("script") == 3 and "<b>`" not in Path("a.html").read_text()
     for form in ("csv", "summary"):
         row = next(csv.DictReader(io.StringIO(local.run("export --format", form, name).stdout)))
         assert row["label"] == "'" + shown

@@ -41,8 +41,7 @@ static const struct {
                  "numsamples samplecount"},
     {ROLE_STATUS, "status state result outcome ok success answered received replied reply"},
     {ROLE_FAILURE, "lost loss timeout timedout failed dropped error"},
-    {ROLE_IGNORED, "time timestamp date datetime ts epoch elapsed note notes comment remark flags "
-                   "series cause"},
+    {ROLE_IGNORED, "time timestamp date datetime ts epoch elapsed flags series cause"},
 };
 
 static const char *const statistic_words[STATISTICS] = {
@@ -116,6 +115,9 @@ enum column_role heading_role(const char *heading)
     for (size_t i = 0; i < COUNT_OF(role_names); i++)
         if (heading_is(heading, role_names[i].words))
             return role_names[i].role;
+    if (strcasestr(heading, "note") || strcasestr(heading, "comment") ||
+        strcasestr(heading, "remark"))
+        return ROLE_IGNORED;
     /* A time can also be a setting, such as interval_ms, which divides the rows. */
     bool is_setting = strcasestr(heading, "interval") || strcasestr(heading, "period") ||
                       strcasestr(heading, "delay");

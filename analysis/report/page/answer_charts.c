@@ -33,6 +33,8 @@ void add_tails_chart(struct charts *charts, const struct repeats *runs,
     chart->nines = true;
     chart->log_y = true;
     for (size_t i = 0; i < MIN(runs->count, COLOURS); i++) {
+        if (i > 0 && runs->items[i]->run.conditions.is_shared_memory)
+            continue;
         const struct chart *own = run_views_chart(views, runs->items[i], VIEW_TAIL);
         struct series *series = chart_add_series(chart, runs->items[i]->name, i, STYLE_LINE);
 

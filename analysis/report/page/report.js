@@ -131,15 +131,18 @@ function drawVisible() {
             draw(element);
 }
 
-function setWidths(width) {
+// A chart that is redrawn while the page prints comes out blank, so it keeps its size and is scaled.
+function fitToPaper(isPrinting) {
     for (const element of document.querySelectorAll(".plot")) {
-        element.style.width = width;
-        element.graph?.resize();
+        const width = element.clientWidth;
+
+        element.style.width = isPrinting && width ? `${width}px` : "";
+        element.style.zoom = isPrinting && width ? PRINT_WIDTH / width : "";
     }
 }
 
 document.body.classList.add("scripted");
 drawVisible();
 document.addEventListener("toggle", drawVisible, true);
-window.addEventListener("beforeprint", () => setWidths(`${PRINT_WIDTH}px`));
-window.addEventListener("afterprint", () => setWidths(""));
+window.addEventListener("beforeprint", () => fitToPaper(true));
+window.addEventListener("afterprint", () => fitToPaper(false));

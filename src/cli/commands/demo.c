@@ -64,8 +64,6 @@ static bool run(struct options *options, struct console *console, struct error *
     struct demo_result result;
 
     hand_over(program_for_every_path(), options->words);
-    /* The narrative says that there is a capture, and below, that a clock is simulated. */
-    console->observer.capturing = NULL;
     bool done = demo_run(&options->output, &console->observer, &result, error);
     enum form form = console_form(console, done, error);
 
@@ -73,6 +71,7 @@ static bool run(struct options *options, struct console *console, struct error *
         add_json(console->members, &result);
     if (form == FORM_TEXT && result.comparison.count > 0) {
         print(&result);
+        /* The narrative has said so. */
         warnings_remove(&console->observer.warnings, SIMULATED_CLOCK_WARNING);
     }
     demo_result_free(&result);

@@ -18,8 +18,8 @@ static void add_json(json_t *object, const struct reflect_result *result)
     set_integer(object, "failed", (int64_t)counts->failed);
     set_integer(object, "dropped", (int64_t)counts->dropped);
     set_flag(object, "simulated_clock", result->clock_is_simulated);
-    if (result->events)
-        json_object_set(object, "events", json_object_get(result->events, "sources"));
+    if (result->log)
+        set_member(object, "events", event_sources_json(result->log));
 }
 
 static struct label count_of(uint64_t count)
@@ -50,24 +50,6 @@ static void print(const struct reflect_result *result)
                         count_of(counts->limited).text);
 }
 
-/* They go only to the twohop that started this one, to its file and to its terminal. */
-static void give_events(struct console *console, json_t *events, enum form form)
-{
-    if (notices_are_wanted()) {
-        fflush(stdout);
-        console_print_notice(notice_of_events(events));
-        return;
-    }
-    struct event_log *log = event_log_from_json(events);
-
-    if (form == FORM_TEXT)
-        print_event_log(log);
-    if (*log->obstacle)
-        warn_once(&console->observer.warnings,
-                  "%s; as root, --explain would name tasks and interrupts", log->obstacle);
-    event_log_destroy(log);
-}
-
 static bool run(struct options *options, struct console *console, struct error *error)
 {
     struct reflect_result result;
@@ -79,8 +61,12 @@ static bool run(struct options *options, struct console *console, struct error *
         add_json(console->members, &result);
     if (result.has_served && form == FORM_TEXT)
         print(&result);
-    if (result.events)
-        give_events(console, result.events, form);
+    /* The events go only to its terminal, to its file, and to the twohop that started it. */
+    if (result.log && notices_are_wanted())
+        console_print_notice(notice_of_events(result.events));
+    else if (result.log && form == FORM_TEXT)
+        print_event_log(result.log);
+    event_log_destroy(result.log);
     json_decref(result.events);
     return done;
 }

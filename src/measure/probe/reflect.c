@@ -203,6 +203,10 @@ static bool serve(struct service *service, struct path *path, struct observer *o
     if (path->ops->refused)
         result->counts.refused += (uint64_t)path->ops->refused(path);
     result->events = path_watch_finish(&watch);
+    result->log = event_log_from_json(result->events);
+    if (result->log && *result->log->obstacle)
+        warn_once(&observer->warnings, "%s; as root, --explain would name tasks and interrupts",
+                  result->log->obstacle);
     reflector_destroy(reflector);
     return done;
 }

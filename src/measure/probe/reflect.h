@@ -1,6 +1,7 @@
 /* reflect: answers probes and counts streams, until it is asked to stop. */
 #pragma once
 
+#include "core/event_log.h"
 #include "measure/observer.h"
 #include "measure/spec/end_spec.h"
 #include "measure/spec/output_spec.h"
@@ -12,7 +13,9 @@ struct reflect_result {
     struct reflector_counts counts;
     bool clock_is_simulated;
     uint64_t answered_in_kernel;
-    json_t *events; /* its event log with --explain, which the holder frees; or NULL */
+    /* With --explain: its event log, and that as it is saved or sent. The holder frees both. */
+    struct event_log *log;
+    json_t *events;
 };
 
 bool reflect_serve(const struct end_spec *end, const struct reflector_spec *spec,
