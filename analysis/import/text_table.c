@@ -123,6 +123,8 @@ static char guess_separator(const char *line)
     const char *tab = strchr(line + strspn(line, " \t"), '\t');
 
     /* Tabs after a separator only line the columns up. */
+    while (tab && tab[-1] == ' ')
+        tab--;
     if (tab && strchr(",;|", tab[-1]))
         return tab[-1];
     for (const char *candidate = "\t;|"; *candidate; candidate++)
@@ -147,7 +149,8 @@ static const char *copy_field(const char *at, char separator, char **to, bool *i
     while (*at == ' ' || (*at == '\t' && separator != '\t'))
         at++;
     if (*at == '"') {
-        for (at++; *at && (*at != '"' || at[1] == '"'); at += *at == '"' ? 2 : 1)
+        for (at += 1 + strspn(at + 1, " \t"); *at && (*at != '"' || at[1] == '"');
+             at += *at == '"' ? 2 : 1)
             *out++ = *at;
         *is_open = !*at;
         at += *at == '"';

@@ -29,16 +29,22 @@ static void take_headings(struct table_layout *layout, const struct text_table *
     }
 }
 
+static bool has_heading(const struct table_layout *layout, const char *word)
+{
+    for (size_t column = 0; column < layout->width; column++)
+        if (heading_is(layout->headings[column], word))
+            return true;
+    return false;
+}
+
 /* Its raw data, its summary and its console. All hold halves, though the console says otherwise. */
 static bool is_from_fast_dds(const struct table_layout *layout)
 {
     if (layout->is_summary)
-        return heading_is(layout->headings[0], "bytes") &&
-               heading_is(layout->headings[1], "samples") &&
+        return has_heading(layout, "bytes") && has_heading(layout, "samples") &&
                heading_trailing_unit_ns(layout->headings[layout->value_column]) == 0;
-    return layout->width == 3 && heading_is(layout->headings[0], "sample") &&
-           heading_is(layout->headings[1], "payloadbytes") &&
-           heading_is(layout->headings[2], "latencyus");
+    return has_heading(layout, "sample") && has_heading(layout, "payloadbytes") &&
+           has_heading(layout, "latencyus");
 }
 
 static bool settle_scale(struct import *import, struct table_layout *layout, enum measure measure)
@@ -109,9 +115,19 @@ static bool find_statistics(struct table_layout *layout, enum measure *measure)
     return layout->is_summary;
 }
 
+/* Without the empty fields that a separator at the line's end makes. */
+static size_t filled_width(const struct text_table *text)
+{
+    size_t width = text->field_count;
+
+    while (width > 1 && !*text->fields[width - 1])
+        width--;
+    return width;
+}
+
 static bool row_is_numbers(const struct text_table *text)
 {
-    for (size_t column = 0; column < text->field_count; column++) {
+    for (size_t column = 0; column < filled_width(text); column++) {
         const char *end;
 
         if (!isfinite(import_number(text->fields[column], &end)) || *end)
@@ -144,7 +160,7 @@ static struct pair_shape shape_of_pairs(struct text_table *text)
         shape.first_counts_rows &=
             isnan(previous) ? first == 0 || first == 1 : first == previous + 1;
         shape.first_rises &= !(first <= previous);
-        shape.second_is_whole &= !strpbrk(second, ".,-");
+        shape.second_is_whole &= import_whole_number(second, &(int64_t){0});
         shape.second_has_one_length &= length == 0 || strlen(second) == length;
         previous = first;
         length = strlen(second);
@@ -183,7 +199,7 @@ static bool take_bare_rows(struct import *import, struct table_layout *layout,
     bool is_one_number = text->guessed == ',' && hints->decimal == DECIMAL_COMMA;
     long chosen = hints->column ? strtol(hints->column, NULL, 10) : 0;
 
-    *layout = (struct table_layout){.width = is_one_number ? 1 : text->field_count};
+    *layout = (struct table_layout){.width = is_one_number ? 1 : filled_width(text)};
     text->separator = (char)(is_one_number ? ' ' : text->guessed);
     text_table_return(text, first_row);
     for (size_t column = 0; column < layout->width; column++)
@@ -238,9 +254,23 @@ static bool settle_without_heading(struct import *import, struct table_layout *l
                       hints->column ? hints->column : "such as rtt_ns",
                       search->other_heading.chars) ||
                ADVISE(import->error, "name the one with the times with --column");
+    if (*search->other_heading.chars)
+        warn_once(&import->warnings, "the line '%.80s' was taken as a title, and left out",
+                  search->other_heading.chars);
     text_table_return(&import->text, search->first_numbers);
     text_table_next(&import->text);
     return take_bare_rows(import, layout, search->first_numbers);
+}
+
+static bool first_row_is_numbered(struct text_table *text, const struct table_layout *layout)
+{
+    const struct text_mark start = text_table_mark(text);
+    size_t column = table_column_of(layout, ROLE_SEQUENCE);
+    bool is_numbered = column < layout->width && text_table_next(text) &&
+                       isdigit((unsigned char)*text_table_field(text, column));
+
+    text_table_return(text, start);
+    return is_numbered;
 }
 
 bool table_find_layout(struct import *import, struct table_layout *layout)
@@ -282,9 +312,16 @@ bool table_find_layout(struct import *import, struct table_layout *layout)
         if (candidates > 1)
             return import_refuse(import, "several columns could be meant; name one with --column");
         layout->roles[layout->value_column] = ROLE_VALUE;
+        layout->is_numbered = first_row_is_numbered(text, layout);
         return settle_scale(import, layout, measure);
     }
     return settle_without_heading(import, layout, &search);
+}
+
+/* As in 1,234, where the mark could also part thousands. */
+static bool may_part_thousands(const char *field, const char *mark)
+{
+    return strlen(mark) == 4 && mark - field <= 3 && *field != '0';
 }
 
 double table_number(const struct import *import, struct table_layout *layout, const char *field)
@@ -303,21 +340,34 @@ double table_number(const struct import *import, struct table_layout *layout, co
 
     if (*end || isnan(value))
         return NAN;
-    layout->has_point |= strchr(field, '.') != NULL;
+    const char *point = strchr(field, '.');
+
+    layout->has_point |= point != NULL;
     layout->has_comma |= comma != NULL;
-    layout->comma_is_decimal |= comma && (strlen(comma) != 4 || comma - field > 3 || *field == '0');
+    layout->has_whole |= !point && !comma && value > 0;
+    layout->comma_is_decimal |= comma && !may_part_thousands(field, comma);
+    layout->point_is_decimal |= point && !may_part_thousands(field, point);
     return value;
 }
 
 bool table_check_commas(struct import *import, const struct table_layout *layout)
 {
-    if (import->hints->decimal != DECIMAL_UNSAID || !layout->has_comma ||
-        (layout->comma_is_decimal && !layout->has_point))
+    char separator = import->text.separator;
+
+    if (import->hints->decimal != DECIMAL_UNSAID)
+        return true;
+    if (separator == ';' && layout->has_point && !layout->point_is_decimal && !layout->has_comma)
+        warn_once(&import->warnings, "the point was taken as the decimal mark; if it marks "
+                                     "thousands, add --decimal comma");
+    if (!layout->has_comma || (layout->comma_is_decimal && !layout->has_point))
         return true;
     /* Spreadsheets part their fields with semicolons where the comma is decimal. */
-    if (import->text.separator == ';' && !layout->has_point && layout->unit_ns > 1) {
-        warn_once(&import->warnings, "the comma was taken as the decimal mark, since semicolons "
-                                     "part the fields; if it marks thousands, add --decimal point");
+    bool suggests_decimal =
+        separator == ';' || ((separator == '\t' || separator == '|') && !layout->has_whole);
+
+    if (suggests_decimal && !layout->has_point && layout->unit_ns > 1) {
+        warn_once(&import->warnings, "the comma was taken as the decimal mark; if it marks "
+                                     "thousands, add --decimal point");
         return true;
     }
     return REFUSE(import->error, "%s: a comma in '%s' could mark thousands or decimals",
@@ -339,6 +389,10 @@ const char *table_row_total(const struct text_table *text, const struct table_la
         const char *field = text->fields[column];
         enum column_role role = layout->roles[column];
 
+        /* In any language, a word in place of the row's number. */
+        if (role == ROLE_SEQUENCE && layout->is_numbered && !isdigit((unsigned char)*field) &&
+            !field_is_blank(field))
+            return field;
         if (!isalpha((unsigned char)*field) || role == ROLE_STATUS || role == ROLE_FAILURE)
             continue;
         /* "max" can be the name of a run, but not a size. */

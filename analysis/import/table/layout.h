@@ -10,13 +10,16 @@ struct table_layout {
     char headings[FIELD_LIMIT][128];
     enum column_role roles[FIELD_LIMIT];
     size_t value_column;
+    bool is_numbered; /* its first row has a sequence number */
     double unit_ns;
     double factor; /* 2 for one-way times */
 
     /* What the values have shown of their decimal mark. */
     bool has_point;
     bool has_comma;
+    bool has_whole;
     bool comma_is_decimal;
+    bool point_is_decimal;
 };
 
 /* Leaves the text before the first row. */

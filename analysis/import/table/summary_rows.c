@@ -6,10 +6,11 @@ static double count_under(const struct import *import, const struct table_layout
                           const char *words)
 {
     for (size_t column = 0; column < layout->width; column++) {
-        double count = import_number(text_table_field(&import->text, column), NULL);
+        int64_t count;
 
-        if (heading_is(layout->headings[column], words) && count >= 0 && count < 1e15)
-            return count;
+        if (heading_is(layout->headings[column], words) &&
+            import_whole_number(text_table_field(&import->text, column), &count))
+            return (double)count;
     }
     return NAN;
 }

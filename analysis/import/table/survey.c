@@ -66,7 +66,8 @@ static void add_field(struct column_survey *survey, enum column_role role, const
 
     survey->steps_of_one += number == survey->previous + 1;
     survey->previous = number;
-    if (role == ROLE_STATUS || role == ROLE_FAILURE)
+    /* A row without a time is lost, whatever its status says. */
+    if ((role == ROLE_STATUS || role == ROLE_FAILURE) && time > 0)
         survey->has_unclear_status |= status_of_field(role, heading, field) == ROW_UNCLEAR;
     if (!survey->has_too_many)
         add_to_level(survey, role == ROLE_GROUP ? GROUP_LEVEL_LIMIT : UNKNOWN_LEVEL_LIMIT, field,
