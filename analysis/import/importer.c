@@ -124,8 +124,8 @@ bool import_whole_number(const char *field, int64_t *number)
     size_t length = 0;
 
     for (const char *at = field; *at && length + 1 < sizeof(digits); at++) {
-        bool parts_thousands =
-            at > field && strchr(",. ", *at) && strspn(at + 1, "0123456789") == 3;
+        bool parts_thousands = at > field && strchr(",. ", *at) &&
+                               strspn(at + 1, "0123456789") == 3 && !strpbrk(field, "eE");
 
         if (!parts_thousands)
             digits[length++] = (char)(*at == ',' ? '.' : *at);

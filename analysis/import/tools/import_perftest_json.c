@@ -13,6 +13,8 @@ static const char *const summary_keys[STATISTICS] = {
 };
 
 struct member {
+    int depth;       /* of the objects around it. The file's own is 1, and each size's 2. */
+    int least_depth; /* since the member before */
     char key[32];
     double number; /* NaN for any other value, and for one that was cut off */
 };
@@ -30,6 +32,11 @@ static bool next_member(const char **at, const char *end, struct member *member)
 
     if (!close)
         return false;
+    member->least_depth = member->depth;
+    for (const char *between = *at; between < open; between++) {
+        member->depth += (*between == '{') - (*between == '}');
+        member->least_depth = MIN(member->least_depth, member->depth);
+    }
     *at = close + 1;
     snprintf(member->key, sizeof(member->key), "%.*s", (int)MIN(close - open - 1, 31), open + 1);
     snprintf(value, sizeof(value), "%.*s", (int)MIN(end - *at, 63), *at);
@@ -49,6 +56,7 @@ static void end_size(struct import *import, struct reported *summary)
         import_report(import, summary);
     }
     import_end_unsummarised(import);
+    import->size = 0;
     *summary = reported_nothing();
 }
 
@@ -56,15 +64,15 @@ static bool read_all(struct import *import)
 {
     struct reported summary = reported_nothing();
     bool is_in_summary = false;
-    struct member member;
+    struct member member = {0};
 
     for (const char *at = import->text.at; next_member(&at, import->text.end, &member);) {
-        if (strcmp(member.key, "length") == 0) {
+        if (member.least_depth < 2)
             end_size(import, &summary);
-            import->size = member.number >= 1 && member.number < 1e12 ? (int64_t)member.number : 0;
-            is_in_summary = false;
-        }
-        is_in_summary |= strcmp(member.key, "summary") == 0;
+        if (strcmp(member.key, "length") == 0 && member.number >= 1 && member.number < 1e12)
+            import->size = (int64_t)member.number;
+        if (member.depth == 2)
+            is_in_summary = strcmp(member.key, "summary") == 0;
         if (!text_starts_with(member.key, "latency") || !is_sound_time(member.number * 2e3))
             continue;
         double rtt_ns = import_doubling(import) * member.number * MICROSECOND;
