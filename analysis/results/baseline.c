@@ -79,15 +79,7 @@ static struct repeats repeats_of(const struct result *first, const struct result
     return repeats;
 }
 
-struct uncertainty result_median_uncertainty(const struct result *result)
-{
-    const struct standing *standing = &result->run.standing;
-
-    if (standing->rounds > 1)
-        return uncertainty_of_repeats(standing->round_medians_ns, standing->rounds);
-    return result->median_error;
-}
-
+/* A comparison's rounds are no repeats: they share a minute in the life of their hosts. */
 static double mean_median_ns(const struct repeats *repeats, struct uncertainty *uncertainty)
 {
     double *medians_ns = allocate(repeats->count, sizeof(*medians_ns));
@@ -98,7 +90,7 @@ static double mean_median_ns(const struct repeats *repeats, struct uncertainty *
         sum_ns += medians_ns[i];
     }
     *uncertainty = repeats->count > 1 ? uncertainty_of_repeats(medians_ns, repeats->count)
-                                      : result_median_uncertainty(repeats->items[0]);
+                                      : repeats->items[0]->median_error;
     free(medians_ns);
     return sum_ns / (double)repeats->count;
 }

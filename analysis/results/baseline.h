@@ -5,7 +5,8 @@
 
 #define NO_INTERVAL_ADVICE                                                                         \
     "A dash is an interval that one run on each side cannot give: the runs are too short, or "     \
-    "they drift. Measure in rounds with twohop compare, or give several files on each side."
+    "they drift. Use rounds: measure both in one twohop compare, or save several runs of each, "   \
+    "taken in turn, and give them all."
 
 /* One run, or the repeats of one. */
 struct repeats {
@@ -49,6 +50,3 @@ void baseline_take_samples(struct result *result, const struct run_samples *samp
 bool baseline_compare(const struct results *runs, const struct results *floor, bool is_gated,
                       struct baseline *baseline, struct warnings *warnings, struct error *error);
 void baseline_free(struct baseline *baseline);
-
-/* From its rounds if it has any, and else from its samples. */
-struct uncertainty result_median_uncertainty(const struct result *result);

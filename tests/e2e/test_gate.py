@@ -79,7 +79,7 @@ def test_each_run_meets_its_like(local):
 def test_a_run_that_drifts_has_no_interval_and_says_what_to_do(local):
     row, = judge(local, SAME + EVERY // 10)["baseline"]["rows"]
     assert (row["added_low_ns"], row["added_high_ns"]) == (None, None)
-    assert "in rounds" in local.run("stats after.run --baseline before.run").stdout
+    assert "Use rounds" in local.run("stats after.run --baseline before.run").stdout
 
 
 def test_several_files_on_each_side_are_repeats(local):

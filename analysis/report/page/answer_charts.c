@@ -10,7 +10,7 @@ struct interval median_interval_of(const struct result *result)
 {
     if (run_is_compared(&result->run) && isfinite(result->run.standing.median.low))
         return result->run.standing.median;
-    return uncertainty_interval(result_median_uncertainty(result), result->run.rtt.median);
+    return uncertainty_interval(result->median_error, result->run.rtt.median);
 }
 
 /* Another tool's summary has only a few points of the curve. */
