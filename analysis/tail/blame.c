@@ -6,8 +6,9 @@
 #include "core/base.h"
 #include "core/clock.h"
 
-/* A host's own part of an ordinary round trip is less than this, however long the network's is. */
-#define REACH_LIMIT_NS (100 * MICROSECOND)
+/* A host's own work on one probe, with cold caches, however short or long the round trip is. */
+#define LEAST_WORK_NS (25.0 * MICROSECOND)
+#define MOST_WORK_NS (100.0 * MICROSECOND)
 
 struct blame {
     struct evidence *evidence;
@@ -23,11 +24,21 @@ struct blame {
     int64_t left_ns;
 };
 
+/* After a pause, a host first works through the probes that were sent before this one. */
+static int64_t reach_ns(const struct blame_input *input, const struct kept_probe *probe)
+{
+    double rtt_ns = (double)kept_rtt_ns(probe);
+    double work_ns = fmin(fmax((double)input->median_ns, LEAST_WORK_NS), MOST_WORK_NS);
+    double queued = input->rate * fmax(rtt_ns - (double)input->median_ns, 0) / 1e9;
+
+    return (int64_t)fmin(work_ns * (1 + queued / 2), rtt_ns);
+}
+
 /* Finds the probe's overlaps, and sums them by cause. */
 static void look_at(struct blame *blame, const struct kept_probe *probe)
 {
     overlaps_find(&blame->overlaps, probe, &blame->evidence->items[probe->round],
-                  MIN(blame->input->median_ns, REACH_LIMIT_NS));
+                  reach_ns(blame->input, probe));
     memset(blame->times_ns, 0, sizeof(blame->times_ns));
     for (size_t i = 0; i < blame->overlaps.count; i++)
         blame->times_ns[blame->overlaps.items[i].cause] += blame->overlaps.items[i].time_ns;
@@ -103,6 +114,11 @@ static bool can_hide_a_wait(const struct end_events *end, bool has_kernel_stamp)
     return !has_kernel_stamp && !(end->log && end->log->sees_every_wait);
 }
 
+static bool is_blind_to_wakeups(const struct end_events *end)
+{
+    return !end->log || !end->log->traces_wakeups;
+}
+
 static void charge_network(struct blame *blame, const struct kept_probe *probe, int64_t time_ns)
 {
     const struct end_events *ends = blame->evidence->items[probe->round].ends;
@@ -112,11 +128,13 @@ static void charge_network(struct blame *blame, const struct kept_probe *probe, 
 
     if (!kept_has_far_stamps(probe))
         return;
-    if (near_hides || (far_hides && ends[END_FAR].log))
+    if ((near_hides && is_blind_to_wakeups(&ends[END_NEAR])) ||
+        (far_hides && ends[END_FAR].log && is_blind_to_wakeups(&ends[END_FAR])))
         blame->lacks_stamps = true;
     else
         charge_rest(blame, END_NEITHER, CAUSE_NETWORK,
-                    far_hides ? "network, or the far host before its stamp" : "", time_ns);
+                    near_hides || far_hides ? "network, or a host outside its stamps" : "",
+                    time_ns);
 }
 
 /* Returns the probe's largest cause. */

@@ -157,6 +157,7 @@ struct tail *explainer_result(struct explainer *explainer, const struct conditio
     struct blame_input input = divide_probes(kept, tail->threshold_ns);
 
     input.median_ns = (int64_t)fmax(fmin(rtt->median, (double)tail->threshold_ns), 0);
+    input.rate = conditions->rate;
     input.far_in_kernel = conditions->far_in_kernel;
     tail->spike_count = input.slow.count;
     tail->spikes = allocate(tail->spike_count, sizeof(*tail->spikes));

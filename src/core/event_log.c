@@ -139,6 +139,7 @@ json_t *event_log_json(const struct event_log *log)
 
     set_text_if_known(object, "obstacle", log->obstacle);
     set_flag(object, "sees_every_wait", log->sees_every_wait);
+    set_flag(object, "traces_wakeups", log->traces_wakeups);
     set_integer(object, "lost_records", log->lost_records);
     set_member(object, "sources", event_sources_json(log));
     for (size_t i = 0; i < log->count; i++) {
@@ -178,6 +179,7 @@ struct event_log *event_log_from_json(const json_t *object)
 
     TEXT_COPY(log->obstacle, member_text(object, "obstacle"));
     log->sees_every_wait = member_flag(object, "sees_every_wait");
+    log->traces_wakeups = member_flag(object, "traces_wakeups");
     log->lost_records = MIN(MAX(member_integer(object, "lost_records"), 0), INT32_MAX);
     log->source_count = MIN(json_array_size(sources), SOURCE_LIMIT);
     for (size_t i = 0; i < log->source_count; i++)

@@ -29,7 +29,8 @@ struct host_event {
 
 struct event_log {
     char obstacle[200];   /* why the kernel's events were not traced, or "" */
-    bool sees_every_wait; /* the thread spins, or its wake-ups were traced */
+    bool sees_every_wait; /* the thread spins, and so notices whatever holds it up */
+    bool traces_wakeups;
     int64_t lost_records;
     struct event_source sources[SOURCE_LIMIT];
     size_t source_count;

@@ -9,16 +9,23 @@
 
 #define LONG_STEP_NS (200 * MICROSECOND) /* may hold a stop, or throttling */
 #define COUNTING_PERIOD_NS (2 * MILLISECOND)
-#define LONG_TENDING_NS (20 * MICROSECOND)
+/* So long in twohop's own work may have been that, or anything else. But it was not the network. */
+#define LONG_WORK_NS (20 * MICROSECOND)
 
 enum {
     PAUSE_LIMIT = 32
 };
 
+enum pause_kind {
+    PAUSE_GAP,
+    PAUSE_WAKEUP,
+    PAUSE_WORK,
+};
+
 struct span {
     int64_t start_ns;
     int64_t end_ns;
-    bool is_wakeup;
+    enum pause_kind kind;
 };
 
 struct thread_watch {
@@ -29,7 +36,7 @@ struct thread_watch {
     bool is_virtual;
 
     int64_t now_ns; /* the end of the latest step */
-    struct usual steps[STEP_OTHER];
+    struct usual steps[STEP_WORK];
     struct usual wakeup;
 
     /* Since the last tending. */
@@ -86,8 +93,8 @@ struct thread_watch *thread_watch_create(const struct watch_settings *settings)
         cpu_trace_open(&settings->trace, (struct event_sink){log_event, watch}, &obstacle);
     if (!watch->trace)
         TEXT_COPY(watch->log->obstacle, obstacle.message);
-    watch->log->sees_every_wait =
-        settings->trace.all_threads ? watch->trace != NULL : settings->trace.spins;
+    watch->log->sees_every_wait = settings->trace.spins;
+    watch->log->traces_wakeups = watch->trace && settings->trace.all_threads;
     sigaction(SIGCONT, &action, NULL);
     getrusage(RUSAGE_THREAD, &watch->usage);
     watch->throttled_ns = quotas_throttled_ns(&watch->quotas);
@@ -103,7 +110,7 @@ static void add_pause(struct thread_watch *watch, struct span span)
 
 void thread_watch_step(struct thread_watch *watch, enum step step, int64_t end_ns)
 {
-    const struct span span = {watch->now_ns, end_ns, false};
+    const struct span span = {watch->now_ns, end_ns, step == STEP_WORK ? PAUSE_WORK : PAUSE_GAP};
     bool is_gap = false;
 
     if (end_ns <= watch->now_ns)
@@ -114,7 +121,9 @@ void thread_watch_step(struct thread_watch *watch, enum step step, int64_t end_n
     /* The steps that do work vary more, with the state of the caches. */
     if (step == STEP_POLL)
         is_gap = usual_is_exceeded(&watch->steps[step], length_of(span), 2, 3 * MICROSECOND);
-    else if (step != STEP_OTHER)
+    else if (step == STEP_WORK)
+        is_gap = length_of(span) > LONG_WORK_NS;
+    else if (step != STEP_WAIT)
         is_gap = usual_is_exceeded(&watch->steps[step], length_of(span), 4, 5 * MICROSECOND);
     if (is_gap)
         add_pause(watch, span);
@@ -123,7 +132,7 @@ void thread_watch_step(struct thread_watch *watch, enum step step, int64_t end_n
 void thread_watch_wakeup(struct thread_watch *watch, int64_t arrived_ns, int64_t read_ns)
 {
     if (wakeup_is_slow(&watch->wakeup, read_ns - arrived_ns))
-        add_pause(watch, (struct span){arrived_ns, read_ns, true});
+        add_pause(watch, (struct span){arrived_ns, read_ns, PAUSE_WAKEUP});
 }
 
 bool thread_watch_is_crowded(const struct thread_watch *watch)
@@ -172,13 +181,14 @@ static struct signs read_signs(struct thread_watch *watch)
 static void log_pause(struct thread_watch *watch, struct span pause, struct signs signs,
                       bool is_traced)
 {
-    if (pause.is_wakeup)
+    if (pause.kind == PAUSE_WAKEUP)
         log_span(watch, CAUSE_WAKEUP, "", pause);
     else if (signs.was_preempted && !is_traced)
         log_span(watch, CAUSE_TASK, UNNAMED_TASK, pause);
     else if (signs.had_fault && !signs.was_preempted)
         log_span(watch, CAUSE_PAGE_FAULT, "", pause);
-    else if (is_traced && watch->is_virtual && !signs.was_preempted && !signs.has_slept)
+    else if (pause.kind == PAUSE_GAP && is_traced && watch->is_virtual && !signs.was_preempted &&
+             !signs.has_slept)
         log_span(watch, CAUSE_HYPERVISOR, "", pause);
     else
         log_span(watch, CAUSE_UNKNOWN, "", pause);
@@ -211,14 +221,8 @@ void thread_watch_tend(struct thread_watch *watch)
         has_worked = true;
     }
     watch->log->lost_records = lost;
-    if (!has_worked)
-        return;
-    const struct span own = {watch->now_ns, monotonic_ns(), false};
-
-    /* It may have been this work, or anything else. But it was not the network. */
-    if (length_of(own) > LONG_TENDING_NS)
-        log_span(watch, CAUSE_UNKNOWN, "", own);
-    thread_watch_step(watch, STEP_OTHER, own.end_ns);
+    if (has_worked)
+        thread_watch_step(watch, STEP_WORK, monotonic_ns());
 }
 
 struct event_log *thread_watch_finish(struct thread_watch *watch)

@@ -15,8 +15,9 @@ enum step {
     STEP_POLL, /* looks that found nothing */
     STEP_READ, /* looks of which the last found a packet */
     STEP_SEND,
-    STEP_TURN,  /* from a send to the next look */
-    STEP_OTHER, /* may sleep, or take any time */
+    STEP_TURN, /* from a send to the next look */
+    STEP_WORK, /* twohop's own, which has no usual length */
+    STEP_WAIT, /* may sleep */
 };
 
 struct watch_settings {

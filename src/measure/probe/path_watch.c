@@ -62,14 +62,14 @@ static int watched_send(struct path *path, const struct outgoing *outgoing)
     struct path_watch *watch = watch_of(path);
 
     if (!watch->is_reflector)
-        thread_watch_step(watch->thread, STEP_OTHER, monotonic_ns());
+        thread_watch_step(watch->thread, STEP_WORK, monotonic_ns());
     int result = watch->inner->send(path, outgoing);
     int64_t now_ns = monotonic_ns();
 
-    thread_watch_step(watch->thread, watch->times_calls ? STEP_SEND : STEP_OTHER, now_ns);
+    thread_watch_step(watch->thread, watch->times_calls ? STEP_SEND : STEP_WAIT, now_ns);
     if (watch->is_reflector)
         note_session(watch, outgoing, now_ns);
-    watch->has_sent = watch->times_calls;
+    watch->has_sent = true;
     return result;
 }
 
@@ -98,7 +98,7 @@ static int receive_waiting(struct path_watch *watch, int64_t deadline_ns, struct
     int result = watch->inner->receive(watch->path, deadline_ns, arrival);
     const int64_t *stamps = arrival->stamps.ns;
 
-    thread_watch_step(watch->thread, STEP_OTHER, result == 0 ? stamps[STAMP_USER] : monotonic_ns());
+    thread_watch_step(watch->thread, STEP_WAIT, result == 0 ? stamps[STAMP_USER] : monotonic_ns());
     if (result == 0 && watch->times_calls && stamps[STAMP_KERNEL] != STAMP_ABSENT)
         thread_watch_wakeup(watch->thread, stamps[STAMP_KERNEL], stamps[STAMP_USER]);
     return result;
@@ -111,7 +111,8 @@ static int watched_receive(struct path *path, int64_t deadline_ns, struct arriva
     int64_t now_ns = monotonic_ns();
     int result;
 
-    thread_watch_step(watch->thread, watch->has_sent ? STEP_TURN : STEP_OTHER, now_ns);
+    if (watch->times_calls)
+        thread_watch_step(watch->thread, watch->has_sent ? STEP_TURN : STEP_WORK, now_ns);
     watch->has_sent = false;
     /* Through a middleware, a reflector is called when a probe is already there. */
     if (watch->is_reflector && deadline_ns != 0)
