@@ -21,6 +21,8 @@ static const struct {
     {JOB_LOOP, "size", "UDP payload, 44 to 65507 (default 64)"},
     {JOB_THROUGHPUT, "size", "payload, 44 to 65507, or on dds to 1MiB (default 64)"},
     {JOB_REFLECT, "dscp", "mark the replies so, instead of as each request came"},
+    {JOB_REFLECT, "explain", "record what holds it up, for stats to join with a sender's run"},
+    {JOB_REFLECT, "output", "with --explain, save those events to this file"},
     {JOB_REPORT, "output", "write this page"},
     {JOB_SKEW, "count", "probes to measure, after the warm-up"},
     {JOB_SKEW, "rate", "probes each second (default 100)"},
@@ -41,7 +43,7 @@ static const struct {
     {"Options", ""},
     {"Probe options", "poisson short-reply warmup until-stable protocol key-file"},
     {"Network options", "source dscp priority dont-fragment flows ipv4 ipv6"},
-    {"Timing options", "wait stamps clock fake-clock cpu far-cpu realtime stay-awake"},
+    {"Timing options", "wait stamps clock fake-clock cpu far-cpu realtime stay-awake explain"},
     {"Output options", "force histogram each report-every prometheus quiet until-eof"},
     {"Options of one path", ""},
 };

@@ -20,8 +20,9 @@ _Static_assert(sizeof(struct rtmsg) == sizeof(struct ndmsg), "their attributes s
 
 static struct message message_of(uint16_t type, uint16_t flags)
 {
-    return (struct message){
-        .header = {offsetof(struct message, attributes), type, NLM_F_REQUEST | flags}};
+    return (struct message){.header = {.nlmsg_len = offsetof(struct message, attributes),
+                                       .nlmsg_type = type,
+                                       .nlmsg_flags = NLM_F_REQUEST | flags}};
 }
 
 static void add_attribute(struct message *message, uint16_t type, const void *value, size_t size)

@@ -150,7 +150,9 @@ def test_a_fast_dds_echo_is_a_far_end(hosts, kind, size):
     near, far = hosts
     echo = far.spawn([BUILD / "tests/fastdds-echo", kind, kind.title()], leak_check=False)
     assert echo.stdout.readline() == "ready\n"
-    run = near.ping(f"{FAR} --path dds --dds-type {kind} --size {size} -c 50 --warmup 5")
+    # Fast DDS repairs a lost fragment only at its next heartbeat, which can be 3 s away.
+    run = near.ping(f"{FAR} --path dds --dds-type {kind} --size {size} -c 50 --warmup 5 "
+                    "--timeout 5s")
     assert (run["received"], run["conditions"]["protocol"]) == (50, "echo")
     assert run["breakdown"]["middleware_in"]["count"] == 50
 

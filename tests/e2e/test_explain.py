@@ -31,7 +31,8 @@ for turn in range(3000):
     while time.monotonic() < end:
         pass
 """
-pytestmark = pytest.mark.skipif(len(CPUS) < 2, reason="the ends need a CPU each")
+pytestmark = [pytest.mark.quiet_host,
+              pytest.mark.skipif(len(CPUS) < 2, reason="the ends need a CPU each")]
 
 
 def hog(host, end, name="night-backup"):

@@ -130,7 +130,7 @@ static size_t columns_of(const struct table_row *row)
 
 /* Spaces are owed until there is more text, so that no line ends with them. */
 static void print_cells(const struct table_row *row, const size_t widths[TABLE_COLUMNS],
-                        unsigned left_aligned)
+                        unsigned left_aligned, size_t narrow_gaps)
 {
     size_t owed = 0;
 
@@ -142,9 +142,22 @@ static void print_cells(const struct table_row *row, const size_t widths[TABLE_C
         if (!is_left)
             owed += padding;
         printf("%*s%s", (int)owed, "", text);
-        owed = is_left ? padding + 2 : 2;
+        owed = (is_left ? padding : 0) + (column < narrow_gaps ? 1 : 2);
     }
     putchar('\n');
+}
+
+/* Columns stand two spaces apart. A table that is a little too wide gives up one in its first gaps.
+ */
+static size_t count_narrow_gaps(const size_t widths[TABLE_COLUMNS])
+{
+    const size_t terminal_width = 80;
+    size_t total = widths[0];
+    size_t gaps = 0;
+
+    for (; gaps + 1 < TABLE_COLUMNS && widths[gaps + 1] > 0; gaps++)
+        total += 2 + widths[gaps + 1];
+    return total > terminal_width && total - gaps <= terminal_width ? total - terminal_width : 0;
 }
 
 void table_print(struct table *table)
@@ -163,7 +176,7 @@ void table_print(struct table *table)
         else if (row->kind == ROW_WITH_REMARK)
             print_wrapped(stdout, text_of("%-*s  ", (int)widths[0], cells[0]).chars, cells[1]);
         else
-            print_cells(row, widths, table->left_aligned);
+            print_cells(row, widths, table->left_aligned, count_narrow_gaps(widths));
         texts_free(&row->cells);
     }
     free(table->items);
