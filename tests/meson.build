@@ -15,6 +15,7 @@ unit_tests = executable(
   'core/run_file_test.c',
   'core/units_test.c',
   'ether/frame_test.c',
+  'host/cpu_story_test.c',
   'measure/plan_test.c',
   'path/qos_test.c',
   'probe/far_ends_test.c',
