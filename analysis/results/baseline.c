@@ -66,16 +66,23 @@ static const struct result *counterpart(const struct run_result *run, const stru
     return found;
 }
 
+void repeats_add(struct repeats *repeats, const struct result *result)
+{
+    repeats->items =
+        grow(repeats->items, &repeats->capacity, repeats->count + 1, sizeof(struct result *));
+    repeats->items[repeats->count++] = result;
+}
+
 /* The run, and its first like in each later file. */
 static struct repeats repeats_of(const struct result *first, const struct results *all, bool pools)
 {
     struct repeats repeats = {0};
 
-    *APPEND(&repeats) = first;
+    repeats_add(&repeats, first);
     for (const struct result *next = first + 1; pools && next < all->items + all->count; next++)
         if (next->file_number != repeats.items[repeats.count - 1]->file_number &&
             isfinite(next->run.rtt.median) && likeness(&first->run, &next->run) == ALL_THE_SAME)
-            *APPEND(&repeats) = next;
+            repeats_add(&repeats, next);
     return repeats;
 }
 
@@ -179,8 +186,7 @@ bool baseline_compare(const struct results *runs, const struct results *floor, b
 
     *baseline = (struct baseline){.file = floor->count > 0 ? floor->items->file : "the baseline",
                                   .rows = allocate(runs->count, sizeof(*baseline->rows))};
-    for (const struct result *own = runs->items; own != NULL && own < runs->items + runs->count;
-         own++) {
+    for (const struct result *own = runs->items; own && own < runs->items + runs->count; own++) {
         const struct result *other = counterpart(&own->run, floor);
 
         if (has_row(baseline, own))

@@ -15,6 +15,8 @@ struct repeats {
     size_t capacity;
 };
 
+void repeats_add(struct repeats *repeats, const struct result *result);
+
 /* Its names belong to the results that were compared. */
 struct baseline_row {
     const char *name;

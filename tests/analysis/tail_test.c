@@ -184,6 +184,7 @@ Test(tail, a_period_survives_missed_beats_and_random_times_have_none)
         if (random_uniform(&random) < 0.6)
             rhythm_add(&beats, beat * 20000 + (int64_t)(random_next(&random) % 500), 2000);
     cr_assert_float_eq(rhythm_period_ns(&beats), 20000, 50);
+    free(beats.items);
     for (int trial = 0; trial < 500; trial++) {
         struct rhythm noise = {0};
         int64_t at_ns = 1;

@@ -67,7 +67,7 @@ static void attach(const char *interface)
     int map = bpf_map_create(BPF_MAP_TYPE_XSKMAP, NULL, 4, 4, 1, NULL);
     /* return bpf_redirect_map(map, 0, XDP_PASS); */
     const struct bpf_insn code[] = {
-        {BPF_LD | BPF_DW | BPF_IMM, BPF_REG_1, BPF_PSEUDO_MAP_FD, 0, map},
+        {BPF_LD | BPF_DW, BPF_REG_1, BPF_PSEUDO_MAP_FD, 0, map},
         {0},
         {BPF_ALU64 | BPF_MOV | BPF_K, BPF_REG_2, 0, 0, 0},
         {BPF_ALU64 | BPF_MOV | BPF_K, BPF_REG_3, 0, 0, XDP_PASS},

@@ -82,10 +82,10 @@ static struct repeats choose_peers(const struct results *runs)
             best = &runs->items[i];
     if (!best)
         return peers;
-    *APPEND(&peers) = best;
+    repeats_add(&peers, best);
     for (size_t i = 0; i < runs->count; i++)
         if (&runs->items[i] != best && measures_the_same(best, &runs->items[i]))
-            *APPEND(&peers) = &runs->items[i];
+            repeats_add(&peers, &runs->items[i]);
     return peers;
 }
 
