@@ -13,7 +13,7 @@ import pytest
 import scipy.stats
 
 from support import browser, run_files
-from support.hosts import FAR, needs_dds, needs_dpdk, needs_xdp
+from support.hosts import FAR, ROOT, needs_dds, needs_dpdk, needs_xdp
 
 VALUES = numpy.random.default_rng(3).lognormal(10, 0.4, 20000).astype("i8")
 
@@ -128,6 +128,12 @@ def test_the_heat_map_has_every_sample_and_shows_a_change_of_mode(local):
     assert cells[:, 2].sum() == len(VALUES)
     assert commonest[:49, 1] == pytest.approx(22, rel=0.1)
     assert commonest[51:, 1] == pytest.approx(62, rel=0.1)
+
+
+def test_a_drift_that_may_be_zero_is_not_asserted(local):
+    result = local.json("report -o a.html", ROOT / "tests/release/b9e9b6d/files/transit.run")
+    answer, = [entry["answer"] for entry in result["answers"]]
+    assert re.match(r"To within ±[\d.]+ µs.*no drift shows", answer)
 
 
 def test_only_runs_that_measure_the_same_share_a_chart(local):

@@ -131,7 +131,7 @@ static bool tell_of_choices(struct import *import, const struct reading *reading
         warn_once(&import->warnings, "%lld rows without a value count as lost",
                   (long long)reading->blanks);
     if (reading->zeros > 0 && zero_is_lost)
-        warn_once(&import->warnings, "%s rows have a time of zero; zeros were taken as lost probes",
+        warn_once(&import->warnings, "zeros were taken as lost probes (%s of the rows)",
                   format_count(reading->zeros).text);
     else if (reading->zeros > reading->marked_lost)
         warn_once(&import->warnings,

@@ -79,10 +79,11 @@ void add_added_chart(struct charts *charts, const struct baseline *baseline)
 
     for (size_t i = 0; i < MIN(baseline->count, ROW_LIMIT); i++) {
         const struct baseline_row *row = &baseline->rows[i];
-        struct text name = text_of("%s", row->name);
+        bool is_further_size = i > 0 && row->size > 0 && strcmp(row->name, row[-1].name) == 0;
+        struct text name = text_of("%s", is_further_size ? "" : row->name);
 
         if (row->size > 0)
-            text_add(&name, ", %s B", format_count(row->size).text);
+            text_add_item(&name, text_of("%s B", format_count(row->size).text).chars);
         add_estimate(chart, name, 0, row->added_ns, row->added);
     }
 }

@@ -270,9 +270,13 @@ static struct text clocks_sentence(const struct one_way *delays, bool is_simulat
     double widest_ns = NAN;
     struct text sentence = {0};
 
-    for (size_t i = 0; i < delays->trace.count; i++)
-        widest_ns =
-            fmax(widest_ns, delays->trace.rows[i].upper_ns + delays->trace.rows[i].lower_ns);
+    for (size_t i = 0; i < delays->trace.count; i++) {
+        double width_ns = delays->trace.rows[i].upper_ns + delays->trace.rows[i].lower_ns;
+
+        /* A moment with packets one way only has no band. */
+        if (isfinite(width_ns))
+            widest_ns = fmax(widest_ns, width_ns);
+    }
     if (delays->synchronised)
         text_add(&sentence, "Only as far as the clocks are synchronised, as was claimed");
     else if (widest_ns > 0)
@@ -280,7 +284,12 @@ static struct text clocks_sentence(const struct one_way *delays, bool is_simulat
                  format_time(widest_ns / 2).text);
     else
         text_add(&sentence, "No: the stamps do not bound the offset");
-    if (isfinite(overall.drift_low_ppm + overall.drift_high_ppm))
+    bool has_bounds = isfinite(overall.drift_low_ppm + overall.drift_high_ppm);
+
+    if (has_bounds && segment_drift_may_be_zero(&overall))
+        text_add(&sentence, "; no drift shows (bounds %.2f to %.2f ppm)", overall.drift_low_ppm,
+                 overall.drift_high_ppm);
+    else if (has_bounds)
         text_add(&sentence, "; the far clock%s drifts by %.2f ppm (bounds %.2f to %.2f)",
                  is_simulated ? ", a simulated one," : "", overall.drift_ppm, overall.drift_low_ppm,
                  overall.drift_high_ppm);

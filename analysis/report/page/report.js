@@ -80,7 +80,7 @@ function axesOf(chart) {
             .filter(v => v >= low && v <= high).map(v => ({v, label: percentile(v)}));
     }
     return {x, y: {logscale: chart.log_y, axisLabelFormatter: shown, axisLabelFontSize: 11,
-                   axisLabelWidth: 38, pixelsPerLabel: 22}};
+                   axisLabelWidth: 48, pixelsPerLabel: 22}};
 }
 
 // One finger scrolls the page, and two zoom the chart.

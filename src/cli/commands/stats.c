@@ -30,6 +30,11 @@ static void print_baseline(const struct baseline *baseline)
     for (size_t i = 0; i < findings.count; i++)
         print_paragraph("%s", findings.items[i]);
     texts_free(&findings);
+    for (const struct baseline_row *row = baseline->rows; row < baseline->rows + baseline->count;
+         row++)
+        if (row->floor.count > 1)
+            print_paragraph("The row of %s is from the medians of %zu and of %zu repeats.",
+                            row->name, row->own.count, row->floor.count);
     if (baseline->lacks_interval)
         print_paragraph("%s", NO_INTERVAL_ADVICE);
 }
