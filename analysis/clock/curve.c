@@ -48,7 +48,7 @@ static double sharp_turn_ns(const struct clock_track *track, size_t reach, doubl
 
     for (size_t i = 0; i < count; i++)
         turns_ns[i] = turn_ns(track, reach + i * places / count, reach);
-    return SHARPNESS * fmax(2 * select_median(turns_ns, count), queueing_ns / 2);
+    return (double)SHARPNESS * fmax(2 * select_median(turns_ns, count), queueing_ns / 2);
 }
 
 static bool is_smooth(const uint8_t *places, size_t first, size_t end)
@@ -78,8 +78,8 @@ static void mark_turns(const struct clock_track *track, size_t reach, double que
 
 static void mark_outages(const struct clock_track *track, uint8_t *places)
 {
-    double outage_ns =
-        OUTAGE_SPACINGS * time_between_ns(track, 0, track->count - 1) / (double)track->count;
+    double outage_ns = (double)OUTAGE_SPACINGS * time_between_ns(track, 0, track->count - 1) /
+                       (double)track->count;
 
     for (size_t at = 1; at < track->count; at++)
         if (time_between_ns(track, at - 1, at) > outage_ns &&

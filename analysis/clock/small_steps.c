@@ -70,7 +70,7 @@ static double unseen_wander_ns(const struct clock_bound *bounds, size_t count)
         longest_ns = fmax(longest_ns, (double)difference(bounds[i].time_ns, bounds[i - 1].time_ns));
     double spacing_ns = 2 * (span_ns - longest_ns) / (double)count;
 
-    return longest_ns > LONG_GAP * spacing_ns ? OUTAGE_WANDER * longest_ns : 0;
+    return longest_ns > (double)LONG_GAP * spacing_ns ? OUTAGE_WANDER * longest_ns : 0;
 }
 
 static void mark_step(const struct step_search *search, size_t first, size_t block, size_t end)

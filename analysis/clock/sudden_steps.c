@@ -155,9 +155,9 @@ static bool is_step(const struct step_search *search, const struct cells *cells,
     double spacings = gap_ns / fmax(fmax(left.spacing_ns, right.spacing_ns), 1);
     double direction = size_ns > 0 ? 1 : -1;
     double explained_ns = gap_ns * fmax(fmax(left.rate * direction, right.rate * direction), 0) +
-                          (spacings > LONG_GAP ? OUTAGE_WANDER * gap_ns : 0);
+                          (spacings > (double)LONG_GAP ? OUTAGE_WANDER * gap_ns : 0);
     double roughness_ns = fmax(fmax(left.roughness_ns, right.roughness_ns), cells->roughness_ns);
-    double noise_ns = ROUGHNESS_FACTOR * roughness_ns * fmin(fmax(spacings, 1), LONG_GAP) +
+    double noise_ns = (double)ROUGHNESS_FACTOR * roughness_ns * fmin(fmax(spacings, 1), LONG_GAP) +
                       shrinkage_ns(at - back, back, before) + shrinkage_ns(at, ahead, after);
     bool bands_meet = after.low_ns <= before.high_ns && after.high_ns >= before.low_ns;
 

@@ -86,7 +86,7 @@ static double half_width_ns(const double sections_ns[SECTIONS], double whole_ns)
     double correlation = products > 0 ? fmin(products / squares, CORRELATION_LIMIT) : 0;
     double variance = squares / (SECTIONS - 1) * (1 + correlation) / (1 - correlation);
 
-    return STUDENT_T_95 * sqrt(variance / SECTIONS);
+    return STUDENT_T_95 * sqrt(variance / (double)SECTIONS);
 }
 
 static void look(struct convergence *convergence)

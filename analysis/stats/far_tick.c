@@ -14,7 +14,7 @@ enum {
 
 static bool is_multiple(int64_t ns, double tick_ns)
 {
-    return fabs(remainder((double)ns, tick_ns)) <= ROUNDING_NS;
+    return fabs(remainder((double)ns, tick_ns)) <= (double)ROUNDING_NS;
 }
 
 static double binary_tick_ns(int bits)

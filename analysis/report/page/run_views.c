@@ -54,8 +54,8 @@ static int64_t least_drawn_ns(const struct tail *tail)
 
     for (size_t i = 0; i < tail->spike_count; i++)
         rtts_ns[i] = (double)tail->spikes[i].rtt_ns;
-    double least_ns =
-        quantile_of(rtts_ns, tail->spike_count, 1 - SPIKE_LIMIT / (double)tail->spike_count);
+    double least_ns = quantile_of(rtts_ns, tail->spike_count,
+                                  1 - (double)SPIKE_LIMIT / (double)tail->spike_count);
 
     free(rtts_ns);
     return (int64_t)least_ns;
@@ -95,8 +95,8 @@ static void add_heat_map(struct chart *chart, const struct run_samples *samples,
 
     if (count < 10 * HEAT_COLUMNS || !(span > 0))
         return;
-    chart->cell_width = span / HEAT_COLUMNS;
-    chart->cell_ratio = pow(high_ns / low_ns, 1.0 / HEAT_ROWS);
+    chart->cell_width = span / (double)HEAT_COLUMNS;
+    chart->cell_ratio = pow(high_ns / low_ns, 1.0 / (double)HEAT_ROWS);
     double rows_per_log = 1 / log(chart->cell_ratio);
 
     for (size_t i = 0; i < samples->count; i++) {

@@ -18,7 +18,7 @@ static void check_resolution(const struct capture_result *result, const struct t
     for (int protocol = 0; protocol < PROTOCOLS; protocol++) {
         const struct distribution *rtt = &result->protocols[protocol].rtt;
 
-        matters |= rtt->count > 0 && rtt->median < TICKS_NEEDED * (double)tick_ns &&
+        matters |= rtt->count > 0 && rtt->median < (double)TICKS_NEEDED * (double)tick_ns &&
                    (rtt->min == 0 || (rtt->min < rtt->max && times->gaps >= 40));
     }
     if (matters && tick_ns > 1)

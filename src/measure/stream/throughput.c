@@ -93,7 +93,7 @@ bool throughput_check_idle(const struct run_spec *run, const struct stream_spec 
     if (spec->no_offload && end_spec_has_middleware(&run->near))
         return REFUSE(error, "--no-offload has no effect on the %s path",
                       run->near.choice.kind->name);
-    if (spec->loss_limit != NOT_GIVEN && !spec->ramp)
+    if (spec->loss_limit != (double)NOT_GIVEN && !spec->ramp)
         return REFUSE(error, "--loss-limit has no effect without --ramp");
     return run_spec_check_idle(run, error);
 }
