@@ -8,6 +8,9 @@ xdp_sources = files(
 
 # The kernel's headers for this machine are in a folder that clang does not search for BPF.
 machine = run_command(compiler.cmd_array(), '-print-multiarch', check: false).stdout().strip()
+if machine == ''  # later versions of clang do not say
+  machine = host_machine.cpu_family() + '-linux-gnu'
+endif
 xdp_objects = []
 foreach name : ['take', 'answer']
   xdp_objects += custom_target(
