@@ -203,7 +203,7 @@ def test_without_root_a_thread_knows_its_own_switches(hosts):
     text = near.shell("setpriv --reuid 65534 --regid 65534 --clear-groups ./twohop "
                       f"ping {FAR} {BRIEF} --wait spin --cpu {CPUS['near']} 2>&1")
     first_row = text.split("every\n")[1].splitlines()[0]
-    assert first_row.startswith("near: a task of unknown name") and "hypervisor  " not in text
+    assert first_row.startswith("near: a task of unknown name") and ": hypervisor" not in text
     assert "as root it would name tasks" in " ".join(text.split())
 
 

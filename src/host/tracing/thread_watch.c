@@ -189,7 +189,8 @@ static void log_pause(struct thread_watch *watch, struct span pause, struct sign
         log_span(watch, CAUSE_PAGE_FAULT, "", pause);
     else if (pause.kind == PAUSE_GAP && is_traced && watch->is_virtual && !signs.was_preempted &&
              !signs.has_slept)
-        log_span(watch, CAUSE_HYPERVISOR, "", pause);
+        log_span(watch, CAUSE_HYPERVISOR,
+                 watch->settings.trace.skips_receive_softirq ? "hypervisor, or NET_RX" : "", pause);
     else
         log_span(watch, CAUSE_UNKNOWN, "", pause);
 }
