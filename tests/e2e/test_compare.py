@@ -73,6 +73,7 @@ def test_far_end_error_is_passed_on(hosts):
 
 
 @needs_dpdk
+@pytest.mark.plain_build("slow, and other tests take its parts through the sanitizers")
 def test_demo_compares_every_path_and_leaves_nothing(new_host):
     host = new_host()
     demo = host.run("demo -o out")

@@ -81,7 +81,7 @@ def browse(host, page):
 @needs_dpdk
 @needs_dds
 @needs_xdp
-@pytest.mark.plain_build("slow, and the demo has another test under the sanitizers")
+@pytest.mark.plain_build("slow, and other tests take the demo's parts through the sanitizers")
 def test_the_demos_report_answers_zooms_and_reads_in_a_browser(new_host):
     host = new_host()
     demo = host.json("demo -o demo")
@@ -93,10 +93,12 @@ def test_the_demos_report_answers_zooms_and_reads_in_a_browser(new_host):
     assert low < new_low < new_high < high and new_high - new_low < (high - low) / 3
 
     # The value under the pointer is that percentile of udp's samples.
-    percentile, value = map(float, re.match(r"p([\d.]+): udp ([\d.]+)", seen["reading"]).groups())
+    reading = seen["reading"].replace(",", "")
+    percentile, value = map(float, re.match(r"p([\d.]+): udp ([\d.]+)", reading).groups())
     rtts = [int(row["rtt_ns"]) / 1000 for row in csv.DictReader(io.StringIO(
         host.run("export demo/compare.run").stdout)) if row["label"] == "udp" and row["rtt_ns"]]
-    least, most = numpy.percentile(rtts, [percentile - 0.06, min(percentile + 0.06, 100)])
+    least = numpy.percentile(rtts, percentile - 0.06, method="lower")
+    most = numpy.percentile(rtts, min(percentile + 0.06, 100), method="higher")
     assert least - 0.6 <= value <= most + 0.6
     for words in ("What is the baseline?", "What does bypass gain?", "the quickest socket path",
                   "What does the middleware add?", "The largest cause is",
