@@ -12,6 +12,7 @@ HOST = "[host far]\naddress = 127.0.0.1\nvia = env\n"
 
 
 @pytest.mark.parametrize("name, cells", [("perftest", 58), ("opendds", 42), ("fan-out", 10)])
+@pytest.mark.plain_build("slow, and other tests take plans through the sanitizers")
 def test_short_form_of_each_shipped_plan(new_host, name, cells):
     host = new_host()
     result = host.json("run --test-hosts --duration 40ms --rounds 1 -o out",
