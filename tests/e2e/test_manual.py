@@ -112,7 +112,8 @@ class Lab:
 
 
 def words_of_heading(text):
-    return re.sub(r"[\d.,\s]+", " ", text).strip()
+    """Without its figures, and the units that are chosen to suit them."""
+    return re.sub(r"(\d [nµm]?s\b|[\d.,\s])+", " ", text).strip()
 
 
 @needs_dpdk
