@@ -152,27 +152,23 @@ static void put_script(FILE *script, const struct chart *chart, enum chart_forma
 {
     size_t height = chart->rows.count > 0 ? 110 + 44 * chart->rows.count : 330;
 
-    if (format != CHART_INLINE)
-        height += 50 + 22 * chart->count; /* for the title and the key */
+    height += 50 + 22 * chart->count; /* for the title and the key */
 
     fprintf(script,
-            "set encoding utf8\nset terminal %s size %d,%zu noenhanced font 'sans-serif,%d' "
+            "set encoding utf8\nset terminal %s size 720,%zu noenhanced font 'sans-serif,%d' "
             "background 'white'\n"
             "set border 3 lc '#555555'\nset tics nomirror out\nset grid lc '#dddddd' lt 1\n"
             "set format xy '%%.10g'\nset rmargin 4\nunset key\n",
-            format == CHART_PNG ? "pngcairo" : "svg", format == CHART_INLINE ? 540 : 720, height,
-            format == CHART_PNG ? 10 : 14);
-    if (format != CHART_INLINE) {
-        put_setting(script, "title", chart->title.chars);
-        fputs("set key below left Left reverse maxcols 1\n", script);
-    }
+            format == CHART_PNG ? "pngcairo" : "svg", height, format == CHART_PNG ? 10 : 14);
+    put_setting(script, "title", chart->title.chars);
+    fputs("set key below left Left reverse maxcols 1\n", script);
     put_axes(script, chart);
     for (size_t i = 0; i < chart->count; i++) {
         const struct series *series = &chart->items[i];
 
         fprintf(script, "%s '-' %s lc rgb '%s' title ", i == 0 ? "plot" : ",", style_of(series),
                 series_colour(series));
-        put_quoted(script, format == CHART_INLINE ? "" : series->label, LABEL_LIMIT);
+        put_quoted(script, series->label, LABEL_LIMIT);
     }
     for (size_t i = 0; i < chart->count; i++)
         put_data(script, &chart->items[i]);

@@ -4,7 +4,6 @@
 #include "analysis/report/chart.h"
 
 enum chart_format {
-    CHART_INLINE, /* SVG without title or key, which the page gives as text */
     CHART_SVG,
     CHART_PNG,
 };

@@ -18,10 +18,14 @@ void row_group_name(const struct text_table *text, const struct table_layout *la
             continue;
         const char *field = text_table_field(text, column);
         size_t used = strlen(name);
+        const char *separator = used ? ", " : "";
         bool needs_heading = !isalpha((unsigned char)*field);
 
-        snprintf(name + used, size - used, "%s%s%s%s", used ? ", " : "",
-                 needs_heading ? layout->headings[column] : "", needs_heading ? " " : "", field);
+        if (needs_heading)
+            snprintf(name + used, size - used, "%s%s %s", separator, layout->headings[column],
+                     field);
+        else
+            snprintf(name + used, size - used, "%s%s", separator, field);
     }
 }
 

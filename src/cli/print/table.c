@@ -142,7 +142,9 @@ static void print_cells(const struct table_row *row, const size_t widths[TABLE_C
         if (!is_left)
             owed += padding;
         printf("%*s%s", (int)owed, "", text);
-        owed = (is_left ? padding : 0) + (column < narrow_gaps ? 1 : 2);
+        owed = column < narrow_gaps ? 1 : 2;
+        if (is_left)
+            owed += padding;
     }
     putchar('\n');
 }
